@@ -1,0 +1,75 @@
+// Package testkit holds what the tests of several packages share.
+package testkit
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+var update = flag.Bool("update", false, "rewrite the golden files")
+
+// Root returns the path of a file in the repository.
+func Root(elem ...string) string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(append([]string{filepath.Dir(file), "..", ".."}, elem...)...)
+}
+
+// Shared returns the path of a file in the reference data, a folder named shared
+// beside the repository, and skips the test if that folder is absent.
+func Shared(tb testing.TB, elem ...string) string {
+	tb.Helper()
+	dir := Root("..", "shared")
+	if _, err := os.Stat(dir); err != nil {
+		tb.Skip("the reference data in ../shared is absent")
+	}
+	return filepath.Join(append([]string{dir}, elem...)...)
+}
+
+// Need returns the path of an outside program. If it is not installed the test is
+// skipped, or fails where QUORATE_NEED_TOOLS is set, as it is in CI.
+func Need(tb testing.TB, program string) string {
+	tb.Helper()
+	path, err := exec.LookPath(program)
+	if err == nil {
+		return path
+	}
+	if os.Getenv("QUORATE_NEED_TOOLS") != "" {
+		tb.Fatalf("%s is not installed", program)
+	}
+	tb.Skipf("%s is not installed", program)
+	return ""
+}
+
+// Golden compares got with the file testdata/name, or with -update rewrites it.
+func Golden(tb testing.TB, name, got string) {
+	tb.Helper()
+	path := filepath.Join("testdata", name)
+	if *update {
+		if err := os.WriteFile(path, []byte(got), 0o644); err != nil {
+			tb.Fatal(err)
+		}
+	}
+	want, err := os.ReadFile(path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	if diff := cmp.Diff(string(want), got); diff != "" {
+		tb.Errorf("output differs from %s (-want +got):\n%s", path, diff)
+	}
+}
+
+// File writes a file in a folder that is removed after the test, and returns its path.
+func File(tb testing.TB, name, content string) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), name)
+	if err := os.WriteFile(path, []byte(content), 0o644); err != nil {
+		tb.Fatal(err)
+	}
+	return path
+}
