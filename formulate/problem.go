@@ -1,0 +1,131 @@
+// Package formulate states the search for the best votes as a weighted partial
+// MAX-SMT problem, and writes that problem for other solvers.
+//
+// The formulation is that of Matsui, Kojima and Tsuchiya, "Maximizing the
+// Availability of Distributed Systems that Use Voting", §3.2. Each server p has an
+// integer v_p ≥ 0 and each group g a Boolean x_g, with
+//
+//	hard:  x_g ⇔ 2·Σ_{p∈g} v_p > Σ_p v_p
+//	soft:  x_g, of weight P(g)·scale
+//
+// As in §3.4, the group of all servers and the groups that never occur are left
+// out. That would let votes that are all zero tie for best, so one more hard
+// constraint asks for at least one vote.
+package formulate
+
+import (
+	"math"
+
+	"quorate/internal/input"
+	"quorate/quorum"
+)
+
+// weightBits is the size of the sum of all weights at the finest scale. It leaves
+// solvers room to add a few such sums in an int64.
+const weightBits = 60
+
+// A Soft constraint asks that a group wins.
+type Soft struct {
+	Group  quorum.Set
+	Weight int64 // positive
+}
+
+// A Problem is the value that every backend takes: find the votes that meet the
+// requirements and give the winning groups the greatest weight.
+type Problem struct {
+	Table *quorum.Table
+	Requirements
+	Soft  []Soft  // ascending by Group
+	Scale float64 // the weight of probability 1
+	// Rounding bounds the availability that is lost by solving for the integer
+	// weights in place of the table's probabilities.
+	Rounding float64
+}
+
+// New formulates the problem for a table at the finest scale that fits. One unit of
+// weight is then under 1e-17 of the probability that the weights share.
+func New(t *quorum.Table, r Requirements) (*Problem, error) {
+	// A power of two multiplies without error. The cap keeps it finite.
+	_, exponent := math.Frexp(softMass(t))
+	return NewScaled(t, r, math.Ldexp(1, min(weightBits-exponent, 1000)))
+}
+
+// NewScaled formulates the problem with the weights P(g)·scale, each rounded to
+// the nearest integer.
+func NewScaled(t *quorum.Table, r Requirements, scale float64) (*Problem, error) {
+	if err := checkTable(t); err != nil {
+		return nil, err
+	}
+	if err := r.check(t.Servers); err != nil {
+		return nil, err
+	}
+	if mass := softMass(t); !(scale >= 1 && scale*mass <= 1<<weightBits) {
+		return nil, input.Invalidf("the scale is %g; for this table it must be from 1 to %.3g", scale, 1<<weightBits/mass)
+	}
+	p := &Problem{Table: t, Requirements: r, Scale: scale, Soft: make([]Soft, 0, len(t.Groups))}
+	for _, g := range t.Groups {
+		if g.Set == t.All() {
+			continue
+		}
+		weight := math.Round(g.P * scale)
+		p.Rounding += math.Abs(math.FMA(g.P, scale, -weight)) / scale
+		if weight > 0 {
+			p.Soft = append(p.Soft, Soft{Group: g.Set, Weight: int64(weight)})
+		}
+	}
+	return p, nil
+}
+
+// checkTable guards against tables that were put together in code; the readers
+// check files more closely.
+func checkTable(t *quorum.Table) error {
+	if n := len(t.Servers); n < 1 || n > quorum.MaxServers {
+		return input.Invalidf("the table has %d servers; it needs 1 to %d", n, quorum.MaxServers)
+	}
+	var previous quorum.Set
+	for _, g := range t.Groups {
+		switch {
+		case g.Set <= previous || !g.Set.SubsetOf(t.All()):
+			return input.Invalidf("the table's groups are out of order or hold an unknown server")
+		case !(g.P >= 0 && g.P < 2):
+			return input.Invalidf("the group %q has the probability %g", g.Set.Names(t.Servers), g.P)
+		}
+		previous = g.Set
+	}
+	return nil
+}
+
+// softMass returns the probability of all the groups but that of all servers.
+func softMass(t *quorum.Table) float64 {
+	var mass float64
+	for _, g := range t.Groups {
+		if g.Set != t.All() {
+			mass += g.P
+		}
+	}
+	return mass
+}
+
+// Size returns the number of servers.
+func (p *Problem) Size() int { return len(p.Table.Servers) }
+
+// Weight returns the objective: the weight of the groups that win under v.
+func (p *Problem) Weight(v quorum.Votes) int64 {
+	total := v.Total()
+	var weight int64
+	for _, s := range p.Soft {
+		if 2*v.Of(s.Group) > total {
+			weight += s.Weight
+		}
+	}
+	return weight
+}
+
+// TotalWeight returns the weight of all soft constraints, which no votes exceed.
+func (p *Problem) TotalWeight() int64 {
+	var weight int64
+	for _, s := range p.Soft {
+		weight += s.Weight
+	}
+	return weight
+}

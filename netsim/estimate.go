@@ -1,0 +1,32 @@
+package netsim
+
+import "quorate/quorum"
+
+// A Method is a way to obtain a partition table.
+type Method string
+
+// The methods. Auto only asks for one; an [Estimate] names the one that was used.
+const (
+	Auto     Method = "auto"
+	Exact    Method = "exact"
+	Simulate Method = "simulate"
+	Replay   Method = "log"   // from an outage log
+	Given    Method = "table" // read from a file
+)
+
+// An Estimate is a partition table together with where it came from and how far
+// it can be trusted.
+type Estimate struct {
+	Table  *quorum.Table
+	Method Method
+	// Summary says in one line, for people, how the table was made.
+	Summary string
+	// Dropped bounds the probability that the exact method left out: the true
+	// availability of any votes is at most this much above the table's.
+	Dropped float64
+	// Margins holds, for a sampled table, the half-width of the 95% confidence
+	// interval of each of Table.Groups.
+	Margins []float64
+	// Warnings are things that a user should know before relying on the table.
+	Warnings []string
+}
