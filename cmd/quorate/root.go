@@ -1,0 +1,60 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"quorate/internal/input"
+)
+
+// commands lists the constructor of every command.
+var commands []func() *cobra.Command
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "quorate",
+		Short: "Find the votes that keep a replicated cluster up the most",
+		Long: `Find the votes that keep a replicated cluster up the most.
+
+INPUT is a model, a partition table or an outage log; - is standard input.
+Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.`,
+		Args:          cobra.ArbitraryArgs,
+		RunE:          helpOrUnknown,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(usageError)
+	for _, command := range commands {
+		root.AddCommand(command())
+	}
+	return root
+}
+
+// helpOrUnknown runs when no command is recognised.
+func helpOrUnknown(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return root.Help()
+	}
+	var names []string
+	for _, c := range root.Commands() {
+		names = append(names, c.Name())
+	}
+	return input.Invalidf("unknown command %q%s", args[0], input.Suggest(args[0], names))
+}
+
+func usageError(cmd *cobra.Command, err error) error {
+	return input.Invalidf("%w\nusage: %s", err, cmd.UseLine())
+}
+
+// arguments accepts from least to most arguments, and calls anything else bad usage.
+func arguments(least, most int) cobra.PositionalArgs {
+	check := cobra.RangeArgs(least, most)
+	if least == most {
+		check = cobra.ExactArgs(least)
+	}
+	return func(cmd *cobra.Command, args []string) error {
+		if err := check(cmd, args); err != nil {
+			return usageError(cmd, err)
+		}
+		return nil
+	}
+}
