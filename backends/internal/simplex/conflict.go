@@ -1,0 +1,64 @@
+package simplex
+
+import (
+	"math"
+
+	"quorate/quorum"
+)
+
+// Conflict appends to rows the row that [Vertex.Enter] has just refused, and the
+// basis rows that it contradicts.
+//
+// It reports whether the contradiction is proved. The proof is Farkas's: integer
+// multiples of the rows add up to one with no positive coefficient and a positive
+// right-hand side, which no v ≥ 0 satisfies. It is checked from the rows alone, so a
+// rounding error elsewhere can only make it fail.
+func (v *Vertex) Conflict(refused Row, rows []Row) ([]Row, bool) {
+	largest := v.det
+	for _, a := range v.alpha {
+		largest = max(largest, -a)
+	}
+	// Multipliers under 2^53 are integers as they stand, and 65 of them fit an int64.
+	_, exponent := math.Frexp(largest)
+	scale := math.Ldexp(1, min(0, 53-exponent))
+
+	var sum combination
+	sum.add(refused, int64(v.det*scale))
+	rows = append(rows, refused)
+	for k, a := range v.alpha {
+		if -a > v.noise() {
+			sum.add(v.basis[k], int64(-a*scale))
+			rows = append(rows, v.basis[k])
+		}
+	}
+	return rows, sum.absurd(len(v.basis))
+}
+
+// A combination is a sum of multiples of rows.
+type combination struct {
+	coefficients    [quorum.MaxServers]int64
+	least, leastAbs float64
+}
+
+func (c *combination) add(row Row, times int64) {
+	for s := row.Plus; s != 0; s &= s - 1 {
+		c.coefficients[s.First()] += times
+	}
+	for s := row.Minus; s != 0; s &= s - 1 {
+		c.coefficients[s.First()] -= times
+	}
+	term := float64(times) * float64(row.Least)
+	c.least += term
+	c.leastAbs += math.Abs(term)
+}
+
+func (c *combination) absurd(n int) bool {
+	for _, a := range c.coefficients[:n] {
+		if a > 0 {
+			return false
+		}
+	}
+	// 65 products and sums err by less than this share of their magnitudes.
+	const roundoff = 0x1p-45
+	return c.least > c.leastAbs*roundoff
+}

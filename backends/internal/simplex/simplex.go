@@ -1,0 +1,155 @@
+// Package simplex decides whether real votes exist that satisfy some inequalities.
+//
+// It is the dual simplex method for
+//
+//	minimize Σ v  subject to  v ≥ 0  and rows  v(Plus) − v(Minus) ≥ Least,
+//
+// with few variables and very many rows. A [Vertex] holds only the n rows that are
+// tight at it, and the caller, who knows how to search its rows quickly, feeds it
+// violated ones. The inverse of the basis is kept as integers over a common
+// denominator, so errors do not build up however many pivots are made.
+package simplex
+
+import (
+	"math"
+
+	"quorate/quorum"
+)
+
+// Tolerance is how far below its Least a row may fall and still count as satisfied.
+// Rows have integer data, so true violations are far larger.
+const Tolerance = 1e-7
+
+// NoTag marks the rows v ≥ 0.
+const NoTag = -1
+
+// A Row is the inequality v(Plus) − v(Minus) ≥ Least.
+type Row struct {
+	Plus, Minus quorum.Set
+	Least       int64
+	Tag         int32 // for the caller to know the row by
+}
+
+// A Vertex is the cheapest point that satisfies the n rows of its basis.
+type Vertex struct {
+	Point []float64
+
+	basis   []Row
+	inverse []float64 // det·basis⁻¹, a row of n for each server
+	prices  []float64 // det times the dual value of each basis row
+	det     float64
+	alpha   []float64 // det times the entering row, in terms of the basis rows
+}
+
+// New returns the vertex v = 0 for n servers.
+func New(n int) *Vertex {
+	v := &Vertex{
+		Point:   make([]float64, n),
+		basis:   make([]Row, n),
+		inverse: make([]float64, n*n),
+		prices:  make([]float64, n),
+		alpha:   make([]float64, n),
+	}
+	v.Reset()
+	return v
+}
+
+// Reset goes back to v = 0.
+func (v *Vertex) Reset() {
+	clear(v.Point)
+	clear(v.inverse)
+	v.det = 1
+	for i := range v.basis {
+		v.basis[i] = Row{Plus: quorum.SetOf(i), Tag: NoTag}
+		v.inverse[i*len(v.basis)+i] = 1
+		// Slightly unequal costs keep the method from cycling.
+		v.prices[i] = 1 + 1e-5*math.Sqrt(float64(i+2))
+	}
+}
+
+// Set makes v a copy of w.
+func (v *Vertex) Set(w *Vertex) {
+	copy(v.Point, w.Point)
+	copy(v.basis, w.basis)
+	copy(v.inverse, w.inverse)
+	copy(v.prices, w.prices)
+	v.det = w.det
+}
+
+// Clone returns a copy of v.
+func (v *Vertex) Clone() *Vertex {
+	w := New(len(v.Point))
+	w.Set(v)
+	return w
+}
+
+// Basis returns the rows that are tight at v. The caller must not change them.
+func (v *Vertex) Basis() []Row { return v.basis }
+
+// Negative returns the row v ≥ 0 of a server that violates it, if one does.
+func (v *Vertex) Negative() (Row, bool) {
+	for i, x := range v.Point {
+		if x < -Tolerance {
+			return Row{Plus: quorum.SetOf(i), Tag: NoTag}, true
+		}
+	}
+	return Row{}, false
+}
+
+// Enter brings a violated row into the basis. If the row contradicts the basis, it
+// leaves v where it is and returns false; [Vertex.Conflict] then says why.
+func (v *Vertex) Enter(row Row) bool {
+	n := len(v.basis)
+	alpha := v.alpha
+	clear(alpha)
+	for s := row.Plus; s != 0; s &= s - 1 {
+		for k, x := range v.inverse[s.First()*n:][:len(alpha)] {
+			alpha[k] += x
+		}
+	}
+	for s := row.Minus; s != 0; s &= s - 1 {
+		for k, x := range v.inverse[s.First()*n:][:len(alpha)] {
+			alpha[k] -= x
+		}
+	}
+	leaving, smallest := -1, v.noise()
+	for k, a := range alpha {
+		if a > smallest && (leaving < 0 || v.prices[k]*alpha[leaving] < v.prices[leaving]*a) {
+			leaving = k
+		}
+	}
+	if leaving < 0 {
+		return false
+	}
+	v.basis[leaving] = row
+	v.pivot(leaving)
+	return true
+}
+
+// noise is the size under which an entry counts as zero. It matters only with many
+// servers, once the integers have outgrown a float64.
+func (v *Vertex) noise() float64 { return v.det * 1e-11 }
+
+func (v *Vertex) pivot(leaving int) {
+	n := len(v.basis)
+	alpha, pivot := v.alpha, v.alpha[leaving]
+	for i := range n {
+		row := v.inverse[i*n:][:len(alpha)]
+		kept := row[leaving]
+		for k, a := range alpha {
+			row[k] = math.RoundToEven((row[k]*pivot - kept*a) / v.det)
+		}
+		row[leaving] = kept
+		var x float64
+		for k := range v.basis {
+			x += row[k] * float64(v.basis[k].Least)
+		}
+		v.Point[i] = x / pivot
+	}
+	kept := v.prices[leaving]
+	for k, a := range alpha {
+		v.prices[k] = max(0, (v.prices[k]*pivot-kept*a)/v.det)
+	}
+	v.prices[leaving] = kept
+	v.det = pivot
+}

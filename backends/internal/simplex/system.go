@@ -1,0 +1,98 @@
+package simplex
+
+import (
+	"math"
+
+	"quorate/backends/internal/split"
+	"quorate/quorum"
+)
+
+// An Outcome is what became of an attempt to satisfy some rows.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Feasible   Outcome = iota
+	Infeasible         // proved
+	Undecided          // the arithmetic gave out; nothing may be concluded
+)
+
+// pivotsPerServer ends a solve that is cycling. Real ones take a few for each server.
+const pivotsPerServer = 200
+
+// A System is a list of rows, searched in full for the most violated one.
+type System struct {
+	Rows []Row
+	// Conflict holds rows that cannot all be satisfied, after Solve has found so.
+	Conflict []Row
+
+	tally split.Tally[float64]
+}
+
+// Solve moves v to the cheapest point that satisfies all rows. The basis of v must
+// be among them, or among the rows v ≥ 0.
+func (s *System) Solve(v *Vertex) Outcome {
+	for range pivotsPerServer * len(v.Point) {
+		row, violated := v.Negative()
+		if !violated {
+			row, violated = s.mostViolated(v)
+		}
+		if !violated {
+			return Feasible
+		}
+		if !v.Enter(row) {
+			var proved bool
+			if s.Conflict, proved = v.Conflict(row, s.Conflict[:0]); proved {
+				return Infeasible
+			}
+			break
+		}
+	}
+	return Undecided
+}
+
+func (s *System) mostViolated(v *Vertex) (Row, bool) {
+	s.tally.Load(v.Point)
+	// Sums of large votes are rounded, and must not look like violations.
+	worst, deficit := -1, Tolerance+s.tally.Of(quorum.All(len(v.Point)))*0x1p-48
+	for i := range s.Rows {
+		r := &s.Rows[i]
+		if d := float64(r.Least) - s.tally.Of(r.Plus) + s.tally.Of(r.Minus); d > deficit {
+			worst, deficit = i, d
+		}
+	}
+	if worst < 0 {
+		return Row{}, false
+	}
+	return s.Rows[worst], true
+}
+
+// Wins returns the row that makes a group of the servers all win.
+func Wins(group, all quorum.Set) Row { return Row{Plus: group, Minus: all &^ group, Least: 1} }
+
+// AtLeast returns the row that gives a server at least some votes.
+func AtLeast(server int, votes int64) Row { return Row{Plus: quorum.SetOf(server), Least: votes} }
+
+// AtMost returns the row that gives a server at most some votes.
+func AtMost(server int, votes int64) Row { return Row{Minus: quorum.SetOf(server), Least: -votes} }
+
+// Rounded returns the integers nearest to scale times the point.
+func (v *Vertex) Rounded(scale float64) quorum.Votes {
+	votes := make(quorum.Votes, len(v.Point))
+	for i, x := range v.Point {
+		votes[i] = int64(min(max(math.Round(x*scale), 0), quorum.MaxVote))
+	}
+	return votes
+}
+
+// Fractional returns the server whose vote is farthest from an integer, unless all
+// are integers.
+func (v *Vertex) Fractional() (server int, found bool) {
+	farthest := 10 * Tolerance
+	for i, x := range v.Point {
+		if d := math.Abs(x - math.Round(x)); d > farthest {
+			server, farthest, found = i, d, true
+		}
+	}
+	return server, found
+}
