@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate/internal/input"
+	"quorate/internal/version"
 )
 
 // commands lists the constructor of every command.
@@ -17,6 +18,7 @@ func rootCommand() *cobra.Command {
 
 INPUT is a model, a partition table or an outage log; - is standard input.
 Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.`,
+		Version:       version.String(),
 		Args:          cobra.ArbitraryArgs,
 		RunE:          helpOrUnknown,
 		SilenceErrors: true,

@@ -14,6 +14,9 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the golden files")
 
+// Updating reports whether the tests were asked, by -update, to rewrite what they expect.
+func Updating() bool { return *update }
+
 // Root returns the path of a file in the repository.
 func Root(elem ...string) string {
 	_, file, _, _ := runtime.Caller(0)
