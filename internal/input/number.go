@@ -1,0 +1,40 @@
+package input
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Number parses a finite decimal number, which may have a decimal comma and a
+// percent sign.
+func Number(s string) (value float64, ok bool) {
+	s, percent := strings.CutSuffix(strings.TrimSpace(s), "%")
+	s = strings.Replace(strings.TrimSpace(s), ",", ".", 1)
+	s = strings.Replace(s, "\u2212", "-", 1) // the typographic minus
+	// ParseFloat also takes hexadecimal numbers, and words such as "inf".
+	if s == "" || strings.ContainsFunc(s, notDecimal) {
+		return 0, false
+	}
+	if percent {
+		s = hundredth(s)
+	}
+	value, err := strconv.ParseFloat(s, 64)
+	return value, err == nil && !math.IsInf(value, 0)
+}
+
+func notDecimal(r rune) bool { return (r < '0' || r > '9') && !strings.ContainsRune(".eE+-", r) }
+
+// hundredth moves the decimal point, since dividing by 100 would round twice and
+// make 83.19% differ from 0.8319.
+func hundredth(s string) string {
+	mantissa, exponent, found := strings.Cut(strings.ToLower(s), "e")
+	if !found {
+		return s + "e-2"
+	}
+	e, err := strconv.ParseInt(exponent, 10, 32)
+	if err != nil {
+		return ""
+	}
+	return mantissa + "e" + strconv.FormatInt(e-2, 10)
+}
