@@ -1,0 +1,37 @@
+package netsim
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"quorate/internal/input"
+	"quorate/internal/tablefile"
+)
+
+// ReadTable parses a partition table in CSV or JSON. The name is for messages.
+//
+// The estimate has the method, error and warnings that the file states. If it
+// states no method that this package knows, that is [Given].
+func ReadTable(name string, data []byte) (*Estimate, error) {
+	text, err := input.Text(name, data)
+	if err != nil {
+		return nil, err
+	}
+	file, err := tablefile.Read(name, text)
+	if err != nil {
+		return nil, err
+	}
+	method := Method(file.Method)
+	if !slices.Contains([]Method{Exact, Simulate, Replay}, method) {
+		method = Given
+	}
+	return &Estimate{
+		Table:    file.Table,
+		Method:   method,
+		Summary:  cmp.Or(file.Summary, fmt.Sprintf("a given table of %d groups", len(file.Table.Groups))),
+		Dropped:  file.Dropped,
+		Margins:  file.Margins,
+		Warnings: file.Warnings,
+	}, nil
+}
