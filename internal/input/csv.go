@@ -50,7 +50,7 @@ type Row struct {
 func OpenCSV(name, text string, isHeader func(cells []string) bool) *CSV {
 	var best *CSV
 	for _, separator := range []byte(separators) {
-		c := &CSV{name: name, rest: text, line: 1, separator: separator}
+		c := OpenBareCSV(name, text, separator)
 		if !c.findHeader(isHeader) {
 			continue
 		}
@@ -59,6 +59,12 @@ func OpenCSV(name, text string, isHeader func(cells []string) bool) *CSV {
 		}
 	}
 	return best
+}
+
+// OpenBareCSV reads a text that has no header, so that its rows may have any
+// number of cells.
+func OpenBareCSV(name, text string, separator byte) *CSV {
+	return &CSV{name: name, rest: text, line: 1, separator: separator}
 }
 
 func (c *CSV) findHeader(isHeader func([]string) bool) bool {
@@ -82,7 +88,7 @@ func (c *CSV) Rows() iter.Seq2[Row, error] {
 		var row Row
 		for {
 			var err error
-			if row, err = c.next(row.Cells[:0]); err == nil && len(row.Cells) > len(c.Header) {
+			if row, err = c.next(row.Cells[:0]); err == nil && c.Header != nil && len(row.Cells) > len(c.Header) {
 				err = Errorf(c.name, row.Line, "the row has %d cells and the header only %d; put a cell that holds %q in double quotes",
 					len(row.Cells), len(c.Header), c.separator)
 			}
