@@ -1,0 +1,129 @@
+// Package exhaustive finds the best votes for up to 7 servers by trying every voting
+// system. It shares no code with the other backends, so that it can be their oracle.
+package exhaustive
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"quorate/backends"
+	"quorate/formulate"
+	"quorate/quorum"
+)
+
+// MaxServers is the size of the largest problem. Seven servers have 122,921 voting
+// systems without ties, and eight have 33 million.
+const MaxServers = 7
+
+// maxCounted is how many assignments are tried one by one around fixed votes: a few
+// seconds' worth.
+const maxCounted = 1 << 22
+
+// Backend is the exhaustive search. Among equally good votes it returns those with
+// the smallest total.
+//
+// Its answer is always proved, unless some votes are fixed above zero and the others
+// range too widely to count through.
+type Backend struct{}
+
+// Solve implements [backends.Backend].
+func (Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
+	if p.Size() > MaxServers {
+		return backends.Solution{}, fmt.Errorf("%w: exhaustive takes at most %d servers, and there are %d",
+			backends.ErrUnavailable, MaxServers, p.Size())
+	}
+	// The catalogue holds one size of votes for each system, so it cannot honour a
+	// fixed size. Without those it gives a bound.
+	relaxed := *p
+	relaxed.Fixed = slices.DeleteFunc(slices.Clone(p.Fixed), func(f formulate.Fixed) bool { return f.Votes > 0 })
+	best := bestListed(&relaxed)
+	if best.Status == backends.Infeasible || p.FixedTotal() == 0 {
+		return best, nil
+	}
+	return bestCounted(ctx, p, best.Bound)
+}
+
+// bestListed returns the best allowed system in the catalogue.
+func bestListed(p *formulate.Problem) backends.Solution {
+	weights := newWeigher(p.Soft)
+	best := backends.Solution{Status: backends.Infeasible}
+	for _, s := range catalogue(p.Size(), p.Enough()) {
+		if weight := weights.of(s.winners); best.Votes == nil || weight > best.Bound {
+			if v := s.assignment(p.Size()); p.Allows(v) {
+				best = backends.Solution{Status: backends.Optimal, Votes: v, Bound: weight}
+			}
+		}
+	}
+	return best
+}
+
+// bestCounted counts through the votes of the servers that are not fixed.
+func bestCounted(ctx context.Context, p *formulate.Problem, bound int64) (backends.Solution, error) {
+	v := make(quorum.Votes, p.Size())
+	free := p.Table.All()
+	for _, f := range p.Fixed {
+		v[f.Server], free = f.Votes, free.Without(f.Server)
+	}
+	limit := min(p.Enough(), int64(math.Pow(maxCounted, 1/float64(max(free.Len(), 1))))-1)
+	complete := limit == p.Enough() || free == 0
+
+	var best quorum.Votes
+	bestWeight := int64(-1)
+	for tried, more := 1, true; more; tried, more = tried+1, advance(v, free, limit) {
+		weight := p.Weight(v)
+		if (weight > bestWeight || weight == bestWeight && v.Total() < best.Total()) && p.Allows(v) {
+			best, bestWeight = slices.Clone(v), weight
+		}
+		if tried%4096 == 0 && ctx.Err() != nil {
+			complete = false
+			break
+		}
+	}
+	switch {
+	case best == nil && complete:
+		return backends.Solution{Status: backends.Infeasible}, nil
+	case best == nil:
+		return backends.Solution{}, backends.ErrNoVotes
+	case complete || bestWeight == bound:
+		return backends.Solution{Status: backends.Optimal, Votes: best, Bound: bestWeight}, nil
+	}
+	return backends.Solution{Status: backends.Feasible, Votes: best, Bound: bound}, nil
+}
+
+// advance steps the votes of the free servers like an odometer whose digits run from
+// 0 to limit, and reports false when it rolls over.
+func advance(v quorum.Votes, free quorum.Set, limit int64) bool {
+	for i := range free.Members() {
+		if v[i] < limit {
+			v[i]++
+			return true
+		}
+		v[i] = 0
+	}
+	return false
+}
+
+// A weigher holds, for each byte of a family, the weight of each of its values.
+type weigher [len(family{})][256]int64
+
+func newWeigher(soft []formulate.Soft) *weigher {
+	var w weigher
+	for _, s := range soft {
+		for value := range 256 {
+			if value>>(s.Group%8)&1 != 0 {
+				w[s.Group/8][value] += s.Weight
+			}
+		}
+	}
+	return &w
+}
+
+func (w *weigher) of(f family) int64 {
+	var weight int64
+	for i, value := range f {
+		weight += w[i][value]
+	}
+	return weight
+}

@@ -1,0 +1,49 @@
+// Package backendtest holds what the tests of several backends share.
+package backendtest
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"quorate/formulate"
+	"quorate/quorum"
+)
+
+// Problem formulates a problem that must be valid.
+func Problem(tb testing.TB, t *quorum.Table, r formulate.Requirements) *formulate.Problem {
+	tb.Helper()
+	p, err := formulate.New(t, r)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return p
+}
+
+// RandomRequirements returns any mix of requirements on n servers, from none to some
+// that cannot be met.
+func RandomRequirements(rng *rand.Rand, n int) formulate.Requirements {
+	var r formulate.Requirements
+	if rng.IntN(3) == 0 {
+		r.MaxVote = 1 + rng.Int64N(3)
+	}
+	if rng.IntN(4) == 0 {
+		r.MaxVoters = 1 + rng.IntN(n)
+	}
+	if rng.IntN(3) == 0 {
+		for _, server := range rng.Perm(n)[:min(n, 1+rng.IntN(2))] {
+			r.Fixed = append(r.Fixed, formulate.Fixed{Server: server, Votes: rng.Int64N(3)})
+		}
+	}
+	for rng.IntN(3) == 0 {
+		var parts [5]quorum.Set // three shares of one group, another group, and the failed
+		for i := range n {
+			part := rng.IntN(len(parts))
+			parts[part] = parts[part].With(i)
+		}
+		groups := []quorum.Set{parts[0] | parts[1] | parts[2], parts[3]}
+		groups = slices.DeleteFunc(groups, func(g quorum.Set) bool { return g == 0 })
+		r.Survive = append(r.Survive, formulate.Scenario{Name: "a failure", Groups: groups})
+	}
+	return r
+}
