@@ -1,0 +1,86 @@
+package export
+
+import (
+	"bytes"
+	"strings"
+)
+
+// A file is a user's configuration, kept so that it can be printed again with a
+// few lines changed and every other byte as it was.
+type file struct {
+	lines   []string // decoded, without their ends
+	raw     []string // as they were saved, with their ends
+	newline string
+}
+
+func newFile(data []byte, text string) file {
+	f := file{lines: strings.Split(text, "\n"), raw: strings.SplitAfter(string(data), "\n"), newline: "\n"}
+	if len(f.raw) != len(f.lines) || bytes.IndexByte(data, 0) >= 0 {
+		// Neither product reads UTF-16, so nothing is lost by writing UTF-8.
+		f.raw = strings.SplitAfter(text, "\n")
+	}
+	if strings.HasSuffix(f.raw[0], "\r\n") {
+		f.newline = "\r\n"
+	}
+	return f
+}
+
+// edits are changes to a [file], by line numbers from 1.
+type edits struct {
+	replaced map[int]string
+	removed  map[int]bool
+	added    map[int][]string // after the line
+}
+
+func newEdits() edits { return edits{map[int]string{}, map[int]bool{}, map[int][]string{}} }
+
+func (e edits) add(after int, line string) { e.added[after] = append(e.added[after], line) }
+
+// edited returns the file with the edits made.
+func (f file) edited(e edits) string {
+	var b strings.Builder
+	for i, raw := range f.raw {
+		if line, ok := e.replaced[i+1]; ok {
+			raw = line + raw[len(strings.TrimRight(raw, "\r\n")):]
+		}
+		if !e.removed[i+1] {
+			b.WriteString(raw)
+		}
+		for _, line := range e.added[i+1] {
+			if !strings.HasSuffix(b.String(), "\n") {
+				b.WriteString(f.newline)
+			}
+			b.WriteString(line + f.newline)
+		}
+	}
+	return b.String()
+}
+
+// indent returns the white space at the start of a line.
+func (f file) indent(line int) string {
+	text := f.lines[line-1]
+	return text[:len(text)-len(strings.TrimLeft(text, " \t"))]
+}
+
+// A setting is a key with its value, on the lines from line to last.
+type setting struct {
+	key, value string
+	line, last int
+}
+
+// set gives a setting a new value, keeping the way in which it is written.
+func (f file) set(e edits, s setting, value string) {
+	if value == s.value {
+		return
+	}
+	text := f.lines[s.line-1]
+	if at := strings.LastIndex(text, s.value); at >= 0 && s.last == s.line {
+		e.replaced[s.line] = text[:at] + value + text[at+len(s.value):]
+		return
+	}
+	// Only Java properties can have a value with escapes or on several lines.
+	e.replaced[s.line] = f.indent(s.line) + s.key + "=" + value
+	for line := s.line + 1; line <= s.last; line++ {
+		e.removed[line] = true
+	}
+}

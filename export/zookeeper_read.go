@@ -1,0 +1,168 @@
+package export
+
+import (
+	"math"
+	"regexp"
+	"strings"
+
+	"quorate/quorum"
+)
+
+// A zooFile holds the settings of a zoo.cfg that bear on votes.
+type zooFile struct {
+	servers  []setting         // of each member
+	weights  map[int64]setting // by id
+	group    *setting
+	grouped  map[int64]bool // the ids in the group
+	oracle   *setting
+	reconfig bool // whether the ensemble can be reconfigured while it runs
+}
+
+var (
+	property = regexp.MustCompile(`^([^\s=:]*)\s*[=:]?\s*(.*?)\s*$`)
+	escape   = regexp.MustCompile(`\\(.)`)
+	// observerRole ends the part of a server's value that comes before any
+	// address for clients.
+	observerRole = regexp.MustCompile(`(?i):observer(\s*(;|\||$))`)
+	zooHost      = regexp.MustCompile(`^(?:\[([^\]]+)\]|([^:\[]+)):\d`)
+)
+
+// properties returns the settings of a Java properties file.
+func properties(lines []string) []setting {
+	var settings []setting
+	for i := 0; i < len(lines); i++ {
+		first := i
+		part := strings.TrimLeft(lines[i], " \t\f")
+		if part == "" || part[0] == '#' || part[0] == '!' {
+			continue
+		}
+		var whole strings.Builder
+		for i+1 < len(lines) && (len(part)-len(strings.TrimRight(part, `\`)))%2 == 1 {
+			whole.WriteString(part[:len(part)-1])
+			i++
+			part = strings.TrimLeft(lines[i], " \t\f")
+		}
+		if m := property.FindStringSubmatch(whole.String() + part); m != nil {
+			settings = append(settings, setting{key: m[1], value: escape.ReplaceAllString(m[2], "$1"), line: first + 1, last: i + 1})
+		}
+	}
+	return settings
+}
+
+func (c *Config) readZooKeeper() error {
+	c.zoo = &zooFile{weights: map[int64]setting{}, grouped: map[int64]bool{}}
+	for _, s := range properties(c.file.lines) {
+		var err error
+		switch kind, id, _ := strings.Cut(s.key, "."); kind {
+		case "server":
+			err = c.readZooServer(s, id)
+		case "weight":
+			err = c.readZooWeight(s, id)
+		case "group":
+			err = c.readZooGroup(s)
+		case "oraclePath":
+			c.zoo.oracle = &s
+		case "reconfigEnabled":
+			c.zoo.reconfig = strings.EqualFold(s.value, "true")
+		case "dynamicConfigFile":
+			err = c.errorf(s.line, "the servers and their weights are in %q; give that file instead", s.value)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(c.members) == 0 {
+		return c.errorf(0, "there are no server.N lines, so this ZooKeeper runs alone")
+	}
+	return c.weighZooServers()
+}
+
+func (c *Config) readZooServer(s setting, idText string) error {
+	id, err := c.number(s.line, "the server's number", idText, math.MaxInt64)
+	if err != nil {
+		return err
+	}
+	m := member{id: id, votes: 1, line: s.line}
+	for address := range strings.SplitSeq(s.value, "|") {
+		host := zooHost.FindStringSubmatch(strings.TrimSpace(address))
+		if host == nil {
+			return c.errorf(s.line, "%s is %q; it must be HOST:PORT:PORT", s.key, s.value)
+		}
+		m.names = append(m.names, host[1]+host[2])
+	}
+	if observerRole.MatchString(s.value) {
+		m.votes = 0
+	}
+	c.zoo.servers = append(c.zoo.servers, s)
+	return c.add(m)
+}
+
+func (c *Config) readZooWeight(s setting, idText string) error {
+	id, err := c.number(s.line, "the server's number", idText, math.MaxInt64)
+	if err != nil {
+		return err
+	}
+	if earlier, ok := c.zoo.weights[id]; ok {
+		return c.errorf(s.line, "%s is already set on line %d", s.key, earlier.line)
+	}
+	c.zoo.weights[id] = s
+	return nil
+}
+
+func (c *Config) readZooGroup(s setting) error {
+	if c.zoo.group != nil {
+		return c.errorf(s.line, "there is a group on line %d already; with several, a quorum is a majority of groups, which votes cannot express", c.zoo.group.line)
+	}
+	c.zoo.group = &s
+	for idText := range strings.SplitSeq(s.value, ":") {
+		id, err := c.number(s.line, "a member of "+s.key, idText, math.MaxInt64)
+		if err != nil {
+			return err
+		}
+		c.zoo.grouped[id] = true
+	}
+	return nil
+}
+
+// weighZooServers gives the participants their weights, as ZooKeeper would.
+func (c *Config) weighZooServers() error {
+	z := c.zoo
+	if z.oracle != nil {
+		c.warn(z.oracle.line, "with oraclePath ZooKeeper ignores weights, and asks the oracle when it has two servers")
+		return nil
+	}
+	for i := range c.members {
+		m := &c.members[i]
+		weight, weighted := z.weights[m.id]
+		switch {
+		case weighted && z.group == nil:
+			return c.errorf(weight.line, "ZooKeeper refuses weights without a group line, such as group.1=1:2:3")
+		case m.votes == 0:
+			// An observer's weight counts for nothing.
+		case z.group != nil && !z.grouped[m.id]:
+			return c.errorf(z.group.line, "server %d is not in the group, which ZooKeeper refuses", m.id)
+		case weighted:
+			var err error
+			if m.votes, err = c.number(weight.line, weight.key, weight.value, quorum.MaxVote); err != nil {
+				return err
+			}
+		}
+	}
+	return c.checkZooGroup()
+}
+
+// checkZooGroup refuses a group with a member that has a weight but never votes.
+// ZooKeeper would count that weight in the total.
+func (c *Config) checkZooGroup() error {
+	if c.zoo.group == nil {
+		return nil
+	}
+	for idText := range strings.SplitSeq(c.zoo.group.value, ":") {
+		id, _ := c.number(0, "", idText, math.MaxInt64) // checked when the group was read
+		i := c.find(id)
+		if (i < 0 || observerRole.MatchString(c.zoo.servers[i].value)) && c.zoo.weights[id].value != "0" {
+			return c.errorf(c.zoo.group.line, "%d is in the group, but no participant has that number", id)
+		}
+	}
+	return nil
+}
