@@ -1,0 +1,94 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"quorate"
+	"quorate/internal/input"
+	"quorate/quorum"
+)
+
+// votesFlags are a flag that takes votes, as a list or a file, and --ids.
+type votesFlags struct {
+	name, value string
+}
+
+// register adds the flag. The usage says what the votes are for.
+func (f *votesFlags) register(cmd *cobra.Command, name, usage string) {
+	f.name = name
+	cmd.Flags().StringVar(&f.value, name, "", usage+": a `list` such as a=2,b=1, or a zoo.cfg, a corosync.conf or the JSON of solve")
+	if cmd.Flags().Lookup("ids") == nil {
+		cmd.Flags().String("ids", "", "the servers' `ids` in zoo.cfg or corosync.conf, as in a=1,b=2, if their hosts have other names")
+	}
+}
+
+func (f *votesFlags) given() bool { return f.value != "" }
+
+// votes returns the votes for the given servers, or nil if the flag was not given.
+func (f *votesFlags) votes(cmd *cobra.Command, servers []string) (quorum.Votes, error) {
+	if !f.given() {
+		return nil, nil
+	}
+	file, err := f.file(cmd)
+	if err != nil {
+		return nil, err
+	}
+	votes, warnings, err := file.For(servers)
+	warn(cmd, warnings)
+	return votes, err
+}
+
+// assignment returns the votes under their own names, for a command with no INPUT.
+func (f *votesFlags) assignment(cmd *cobra.Command) (quorate.Assignment, error) {
+	file, err := f.file(cmd)
+	if err != nil {
+		return quorate.Assignment{}, err
+	}
+	votes, warnings, err := file.For(file.Servers())
+	warn(cmd, warnings)
+	return quorate.Assignment{Servers: file.Servers(), Votes: votes}, err
+}
+
+// file reads the flag's value, which is a path unless it looks like a list.
+func (f *votesFlags) file(cmd *cobra.Command) (*quorate.VotesFile, error) {
+	a, listErr := quorate.ParseAssignment(f.value)
+	if listErr == nil {
+		return &quorate.VotesFile{Name: "--" + f.name, Assignment: a}, nil
+	}
+	if _, err := os.Stat(f.value); err != nil && strings.ContainsAny(f.value, "=,") {
+		return nil, fmt.Errorf("--%s: %w", f.name, listErr)
+	}
+	return readVotes(cmd, f.value)
+}
+
+// readVotes reads a file of votes, or standard input for "-", and applies --ids.
+func readVotes(cmd *cobra.Command, path string) (*quorate.VotesFile, error) {
+	var data []byte
+	var err error
+	if path == "-" {
+		path = "standard input"
+		data, err = input.ReadAll(path, cmd.InOrStdin())
+	} else {
+		data, err = input.ReadFile(path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	file, err := quorate.ReadVotes(path, data)
+	ids := cmd.Flag("ids").Value.String()
+	if err != nil || file.Config == nil || ids == "" {
+		return file, err
+	}
+	named, err := quorate.ParseAssignment(ids)
+	for i := 0; err == nil && i < len(named.Servers); i++ {
+		err = file.Config.Name(named.Votes[i], named.Servers[i])
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--ids: %w", err)
+	}
+	return file, nil
+}
