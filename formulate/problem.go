@@ -15,6 +15,7 @@ package formulate
 
 import (
 	"math"
+	"slices"
 
 	"quorate/internal/input"
 	"quorate/quorum"
@@ -63,17 +64,53 @@ func NewScaled(t *quorum.Table, r Requirements, scale float64) (*Problem, error)
 		return nil, input.Invalidf("the scale is %g; for this table it must be from 1 to %.3g", scale, 1<<weightBits/mass)
 	}
 	p := &Problem{Table: t, Requirements: r, Scale: scale, Soft: make([]Soft, 0, len(t.Groups))}
-	for _, g := range t.Groups {
+	evened := evenOut(t.Groups)
+	for i, g := range t.Groups {
 		if g.Set == t.All() {
 			continue
 		}
-		weight := math.Round(g.P * scale)
+		weight := math.Round(evened[i] * scale)
 		p.Rounding += math.Abs(math.FMA(g.P, scale, -weight)) / scale
 		if weight > 0 {
 			p.Soft = append(p.Soft, Soft{Group: g.Set, Weight: int64(weight)})
 		}
 	}
 	return p, nil
+}
+
+// noise is the relative difference up to which two probabilities are taken to be the
+// same one, computed along different paths.
+const noise = 1e-13
+
+// evenOut returns the groups' probabilities with those that differ only by noise made
+// equal. Otherwise solvers would fit votes to the noise, and fail to see that servers
+// are interchangeable.
+func evenOut(groups []quorum.Group) []float64 {
+	evened := make([]float64, len(groups))
+	for i, g := range groups {
+		evened[i] = g.P
+	}
+	sorted := slices.Clone(evened)
+	slices.Sort(sorted)
+	standIn := make(map[float64]float64)
+	for len(sorted) > 0 {
+		end := 1
+		for end < len(sorted) && sorted[end] <= sorted[0]*(1+noise) {
+			end++
+		}
+		for _, p := range sorted[:end] {
+			if median := sorted[end/2]; p != median {
+				standIn[p] = median
+			}
+		}
+		sorted = sorted[end:]
+	}
+	for i, p := range evened {
+		if median, found := standIn[p]; found {
+			evened[i] = median
+		}
+	}
+	return evened
 }
 
 // checkTable guards against tables that were put together in code; the readers

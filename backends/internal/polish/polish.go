@@ -42,6 +42,12 @@ func NewLandscape(p *formulate.Problem, splits []split.Split) *Landscape {
 	return l
 }
 
+// WithoutKings returns the problem's splits as [split.WithoutKings] leaves them.
+func (l *Landscape) WithoutKings() []split.Split { return l.terrain }
+
+// Scalable reports whether every multiple of allowed votes is allowed.
+func (l *Landscape) Scalable() bool { return l.scalable }
+
 // A Best keeps the best allowed votes that it is offered.
 type Best struct {
 	Votes  quorum.Votes // nil until allowed votes are offered
@@ -67,12 +73,19 @@ func (b *Best) Offer(v quorum.Votes) bool {
 	return true
 }
 
+// Merge takes the votes of another Best for the same problem, if they are better.
+func (b *Best) Merge(other Best) {
+	if other.Weight > b.Weight {
+		*b = other
+	}
+}
+
 // Start returns the best of the monarchies, the votes that people would try, and a
 // short search from there; or nil if none of them meets the requirements.
 func (l *Landscape) Start(ctx context.Context) quorum.Votes {
 	n := l.problem.Size()
 	best := l.NewBest()
-	best.Offer(l.bestMonarchy())
+	best.Offer(l.BestMonarchy())
 	best.Offer(l.fitted(quorum.EqualVotes(n)))
 	best.Offer(l.byReliability())
 	const sweeps = 12
@@ -97,8 +110,8 @@ func (l *Landscape) kingWeights() []int64 {
 	return weights
 }
 
-// bestMonarchy returns the best allowed votes that have a king, or nil if none do.
-func (l *Landscape) bestMonarchy() quorum.Votes {
+// BestMonarchy returns the best allowed votes that have a king, or nil if none do.
+func (l *Landscape) BestMonarchy() quorum.Votes {
 	var best quorum.Votes
 	bestWeight := int64(-1)
 	for king, weight := range l.kingWeights() {

@@ -34,9 +34,24 @@ func (l *Landscape) Smallest(ctx context.Context, v quorum.Votes) quorum.Votes {
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(shrinkGrace, cancel) })()
 
-	s := shrinker{Landscape: l, best: l.odd(v), weight: split.Weight(l.splits, v), budget: shrinkBranches}
-	s.collect(s.best)
-	s.search(graced, simplex.New(len(v)))
+	v = l.odd(v)
+	return l.shrink(graced, v, v)
+}
+
+// WithinLimits returns allowed votes that are at least as good as v, which may break
+// the limits on votes, or nil if it finds none.
+func (l *Landscape) WithinLimits(ctx context.Context, v quorum.Votes) quorum.Votes {
+	if !(formulate.Requirements{MaxVoters: l.problem.MaxVoters, Survive: l.problem.Survive}).Allows(v) {
+		return nil
+	}
+	return l.shrink(ctx, v, nil)
+}
+
+// shrink returns votes as good as v that are smaller than known, or else known.
+func (l *Landscape) shrink(ctx context.Context, v, known quorum.Votes) quorum.Votes {
+	s := shrinker{Landscape: l, best: known, weight: split.Weight(l.splits, v), budget: shrinkBranches}
+	s.collect(v)
+	s.search(ctx, simplex.New(len(v)))
 	return s.best
 }
 
@@ -131,7 +146,7 @@ func (s *shrinker) search(ctx context.Context, vertex *simplex.Vertex, branches 
 	for _, x := range vertex.Point {
 		total += x
 	}
-	if total > float64(s.best.Total())-1.01 {
+	if s.best != nil && total > float64(s.best.Total())-1.01 {
 		return
 	}
 	server, fractional := vertex.Fractional()
@@ -141,7 +156,7 @@ func (s *shrinker) search(ctx context.Context, vertex *simplex.Vertex, branches 
 	}
 	if len(branches) == 0 {
 		// Rounding moves a margin by at most n/2, so some scale up to n will do.
-		for scale := 1.0; scale <= float64(len(s.best)) && ctx.Err() == nil; scale++ {
+		for scale := 1.0; scale <= float64(len(vertex.Point)) && ctx.Err() == nil; scale++ {
 			if s.offer(vertex.Rounded(scale)) {
 				break
 			}
@@ -158,7 +173,11 @@ func (s *shrinker) offer(v quorum.Votes) bool {
 	if !s.problem.Allows(v) {
 		return false
 	}
-	if v = s.odd(v); v.Total() >= s.best.Total() || v.Total()%2 < s.best.Total()%2 || split.Weight(s.splits, v) < s.weight {
+	v = s.odd(v)
+	if s.best != nil && (v.Total() >= s.best.Total() || v.Total()%2 < s.best.Total()%2) {
+		return false
+	}
+	if split.Weight(s.splits, v) < s.weight {
 		return false
 	}
 	s.best = v

@@ -1,0 +1,114 @@
+// Package bnb is the default backend: a branch-and-cut search in pure Go.
+//
+// Local search finds good votes, and one of three exact searches proves that none
+// are better, or finds those that are:
+//
+//   - over the cones of real votes in which the same groups win (internal/cone);
+//   - over the votes themselves, when each server has few values (internal/lattice);
+//   - over the choice of voters, when their number is limited.
+//
+// Floating point steers these searches, but whatever prunes is checked in integers.
+package bnb
+
+import (
+	"context"
+	"math"
+	"runtime"
+
+	"quorate/backends"
+	"quorate/backends/amirwool"
+	"quorate/backends/bnb/internal/cone"
+	"quorate/backends/bnb/internal/lattice"
+	"quorate/backends/bnb/internal/task"
+	"quorate/backends/internal/split"
+	"quorate/formulate"
+	"quorate/internal/input"
+)
+
+// Backend solves problems of any size under all [formulate.Requirements]. Its answer
+// does not depend on Threads, unless the context ends the search.
+type Backend struct {
+	// Threads is the number of threads to use; 0 means one for each core.
+	Threads int
+	// Gap ends the search once no votes can lower the unavailability by more than
+	// this share of it; 0 asks for a proof.
+	Gap float64
+}
+
+// Solve implements [backends.Backend].
+func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
+	if !(b.Gap >= 0) || math.IsInf(b.Gap, 0) {
+		return backends.Solution{}, input.Invalidf("the gap is %g; it must be 0 or more", b.Gap)
+	}
+	if rangesConflict(p) {
+		return backends.Solution{Status: backends.Infeasible}, nil
+	}
+	threads := b.Threads
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	t := task.New(p, threads, b.Gap)
+	t.Best.Offer(amirwool.Backend{}.Votes(p.Table))
+	t.Best.Offer(t.Landscape.Start(ctx))
+	bound := search(ctx, t)
+
+	switch {
+	case bound < 0:
+		return backends.Solution{Status: backends.Infeasible}, nil
+	case t.Best.Votes == nil:
+		return backends.Solution{}, backends.ErrNoVotes
+	}
+	s := backends.Solution{Status: backends.Feasible, Votes: t.Landscape.Smallest(ctx, t.Best.Votes), Bound: bound}
+	if p.Weight(s.Votes) == bound {
+		s.Status = backends.Optimal
+	}
+	return s, nil
+}
+
+// rangesConflict reports whether the limits on votes and voters leave no votes at all.
+func rangesConflict(p *formulate.Problem) bool {
+	for i := range p.Size() {
+		if least, most := p.Range(i); least > most {
+			return true
+		}
+	}
+	may, must := eligible(p)
+	return may == 0 || p.MaxVoters > 0 && must.Len() > p.MaxVoters
+}
+
+// search improves on t.Best, which must be as good as every monarchy, and returns a
+// weight that no allowed votes exceed.
+func search(ctx context.Context, t *task.Task) int64 {
+	bound := split.Ceiling(t.Splits)
+	settled := func(proved int64) bool {
+		bound = max(min(bound, proved), t.Best.Weight)
+		return bound <= t.Enough() || ctx.Err() != nil
+	}
+	if settled(bound) {
+		return bound
+	}
+	if may, _ := eligible(t.Problem); may != t.Table.All() {
+		settled(searchAmong(ctx, t, may))
+		return bound
+	}
+	t.FindTwins(ctx)
+	anneal(ctx, t, 1)
+
+	// The root of the tree settles most problems, and its bound holds under any limits.
+	tree := cone.NewTree(t)
+	if settled(tree.Root(ctx)) {
+		return bound
+	}
+	if anneal(ctx, t, annealingRounds(t)); settled(bound) {
+		return bound
+	}
+	switch {
+	case lattice.Suits(t):
+		settled(lattice.Search(ctx, t))
+	case 0 < t.MaxVoters && t.MaxVoters < t.Size():
+		settled(searchVoters(ctx, t))
+	default:
+		settled(tree.Search(ctx))
+	}
+	return bound
+}

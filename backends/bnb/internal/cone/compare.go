@@ -1,0 +1,111 @@
+package cone
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"quorate/quorum"
+)
+
+const (
+	// minViolation is the number of levels by which a clause must be violated to be added.
+	minViolation = 13
+	// clausesPerComparison limits what one comparison adds in a round.
+	clausesPerComparison = 50
+	// newComparisons limits how many comparisons come into use in a round.
+	newComparisons = 100
+)
+
+// A comparer finds the violated clauses "A+S wins and A+T loses only if v(S) > v(T)"
+// in a dense space.
+type comparer struct {
+	found  []uint32
+	ranked []rankedSet
+	unused []unusedComparison
+}
+
+type rankedSet struct {
+	set   uint32
+	worth float32
+}
+
+// An unusedComparison is in no clause yet, but no value of it satisfies them all.
+type unusedComparison struct {
+	l           literal
+	over, under int
+}
+
+// separate adds clauses over comparisons of up to largest servers, and counts them.
+func (c *comparer) separate(s *state, r *relaxation, largest int) (added int) {
+	groups := s.levels[len(s.comparisons):]
+	c.unused = c.unused[:0]
+	for k, p := range s.comparisons {
+		l := literal(k)
+		inUse := r.slots[l] != 0 || s.fixed(l)
+		if !inUse && k >= s.bySize[largest] {
+			continue
+		}
+		over, under := spread(groups, uint32(p.plus), uint32(p.minus), s.others(p))
+		switch {
+		case inUse:
+			added += c.cut(s, l, over) + c.cut(s, s.not(l), under)
+		case over+under > int(highest)+minViolation:
+			c.unused = append(c.unused, unusedComparison{l, over, under})
+		}
+	}
+	// Comparisons of fewer servers are in more clauses, and so do more.
+	slices.SortStableFunc(c.unused, func(a, b unusedComparison) int {
+		pa, pb := s.comparisons[a.l], s.comparisons[b.l]
+		return cmp.Or(cmp.Compare((pa.plus|pa.minus).Len(), (pb.plus|pb.minus).Len()), cmp.Compare(b.over+b.under, a.over+a.under))
+	})
+	for _, u := range c.unused[:min(len(c.unused), newComparisons)] {
+		s.setValue(u.l, float32(u.over)/float32(u.over+u.under))
+		added += c.cut(s, u.l, u.over) + c.cut(s, s.not(u.l), u.under)
+	}
+	return added
+}
+
+// others returns the servers that A ranges over. One is left out, since putting the
+// rest of the servers in A's place gives the same clause.
+func (s *space) others(p plane) uint32 {
+	rest := uint32(s.all &^ (p.plus | p.minus))
+	return rest &^ (1 << (bits.Len32(rest) - 1))
+}
+
+// cut adds the violated clauses that would make the comparison l hold, given the most
+// by which A+S exceeds A+T.
+func (c *comparer) cut(s *state, l literal, over int) (added int) {
+	limit := int(s.levels[l]) + minViolation
+	if over <= limit {
+		return 0
+	}
+	p := s.plane(l)
+	c.found = exceeding(c.found[:0], s.levels[len(s.comparisons):], uint32(p.plus), uint32(p.minus), s.others(p), limit)
+	if len(c.found) > clausesPerComparison && p.plus != 0 {
+		c.keepWeightiest(s, l)
+	}
+	for _, from := range c.found {
+		a := quorum.Set(from)
+		if s.add(s.not(s.group(a|p.plus)), s.group(a|p.minus), l) {
+			added++
+		}
+	}
+	return added
+}
+
+// keepWeightiest keeps the sets whose clauses would be dearest to mend.
+func (c *comparer) keepWeightiest(s *state, l literal) {
+	p := s.plane(l)
+	c.ranked = c.ranked[:0]
+	for _, from := range c.found {
+		winner, loser := s.group(quorum.Set(from)|p.plus), s.group(quorum.Set(from)|p.minus)
+		violation := int(s.levels[winner]) - int(s.levels[loser]) - int(s.levels[l])
+		c.ranked = append(c.ranked, rankedSet{from, float32(violation) * float32(1+min(s.penalty[s.not(winner)], s.penalty[loser]))})
+	}
+	slices.SortFunc(c.ranked, func(a, b rankedSet) int { return cmp.Compare(b.worth, a.worth) })
+	c.found = c.found[:0]
+	for _, r := range c.ranked[:clausesPerComparison] {
+		c.found = append(c.found, r.set)
+	}
+}

@@ -1,0 +1,182 @@
+package cone
+
+import "math"
+
+// A relaxation finds prices for the clauses of a state, and values for its literals.
+//
+// It is the proximal point method, with each subproblem
+//
+//	minimize Σ cost(v)·z(v) + (z(v) − centre(v))² / 2·ease(v)  subject to the clauses
+//
+// attacked by one pass of Hildreth's coordinate ascent over the prices before the
+// centre moves. A variable's z runs from −½ for false to ½ for true. Its ease is
+// inverse to the weights that act on it, so that weights of any size settle alike.
+// Unlike the simplex method it needs no factorization, and starts as well from a
+// parent's prices after any change of clauses.
+type relaxation struct {
+	slots     []int32   // of each variable, or 0 if it is in no clause
+	variables []literal // of each slot; slot 0 pads clauses of two literals
+	// These are for each slot too.
+	target   []float32 // z before it is clipped to its range
+	centre   []float32
+	ease     []float32
+	pressure []float32 // the sum of the prices of the variable's clauses
+
+	triples []triple
+	long    []longRow
+	terms   []term
+}
+
+// A term is a literal as the relaxation sees it.
+type term struct {
+	slot int32
+	sign float32 // 1 for the variable itself, -1 for its reverse
+	pull float32 // sign times ease
+}
+
+// A triple is a clause of up to three literals: Σ sign·z ≥ need.
+type triple struct {
+	terms             [3]term
+	need, step, price float32
+}
+
+// A longRow is any other clause.
+type longRow struct {
+	terms             []term
+	need, step, price float32
+}
+
+// A variable's ease is the inverse of a mix of its penalty, the prices on it, and the
+// typical such sum, which stands in where it has neither. The shares are tuned.
+const (
+	penaltyShare  = 0.5
+	pressureShare = 0.5
+	typicalShare  = 0.2
+)
+
+// solve makes some passes over the clauses, and stores the prices and values in s.
+func (r *relaxation) solve(s *state, passes int) {
+	r.assignSlots(s)
+	r.setEase(s)
+	r.compile(s)
+	for range passes {
+		ascend(r.triples, r.target)
+		r.ascendLong()
+		recentre(r.target, r.centre)
+	}
+	r.store(s)
+}
+
+// assignSlots numbers the variables that are in a clause, and sums the prices on them.
+func (r *relaxation) assignSlots(s *state) {
+	for _, v := range r.variables {
+		r.slots[v] = 0
+	}
+	r.variables, r.target, r.pressure = append(r.variables[:0], 0), append(r.target[:0], 0), append(r.pressure[:0], 0)
+	for _, c := range s.clauses {
+		for _, l := range s.of(c) {
+			v := s.variable(l)
+			slot := r.slots[v]
+			if slot == 0 {
+				slot = int32(len(r.variables))
+				r.slots[v] = slot
+				r.variables, r.pressure = append(r.variables, v), append(r.pressure, 0)
+				r.target = append(r.target, float32(s.penalty[s.not(v)]-s.penalty[v]))
+			}
+			r.pressure[slot] += c.price
+			r.target[slot] += c.price * sign(l, v) // for now, the net pull towards true
+		}
+	}
+}
+
+func sign(l, variable literal) float32 {
+	if l == variable {
+		return 1
+	}
+	return -1
+}
+
+// setEase scales each variable, and turns the pull on it into its target.
+func (r *relaxation) setEase(s *state) {
+	// The typical weight is a geometric mean, read off the floats' exponents.
+	var exponents, count uint64
+	r.ease, r.centre = append(r.ease[:0], 0), append(r.centre[:0], 0)
+	for slot, v := range r.variables[1:] {
+		weight := penaltyShare*float32(s.penalty[v]+s.penalty[s.not(v)]) + pressureShare*r.pressure[slot+1]
+		if weight >= 1 {
+			exponents += uint64(math.Float32bits(weight))
+			count++
+		}
+		r.ease, r.centre = append(r.ease, weight), append(r.centre, s.value(v)-0.5)
+	}
+	typical := float32(1)
+	if count > 0 {
+		typical = math.Float32frombits(uint32(exponents / count))
+	}
+	for slot := 1; slot < len(r.ease); slot++ {
+		r.ease[slot] = 1 / (r.ease[slot] + typicalShare*typical)
+		r.target[slot] = r.centre[slot] + r.ease[slot]*r.target[slot]
+	}
+}
+
+// compile lays the clauses out for the passes.
+func (r *relaxation) compile(s *state) {
+	r.triples, r.long, r.terms = r.triples[:0], r.long[:0], r.terms[:0]
+	for _, c := range s.clauses {
+		need := 1 - float32(c.size)/2
+		if c.size <= 3 {
+			r.triples = append(r.triples, triple{need: need, price: c.price})
+			t := &r.triples[len(r.triples)-1]
+			t.step = r.fill(s, t.terms[:], s.of(c))
+			continue
+		}
+		r.terms = append(r.terms, make([]term, c.size)...)
+		terms := r.terms[len(r.terms)-int(c.size):]
+		r.long = append(r.long, longRow{terms, need, r.fill(s, terms, s.of(c)), c.price})
+	}
+}
+
+// fill makes terms of literals, and returns the change of price that moves their sum by 1.
+func (r *relaxation) fill(s *state, terms []term, literals []literal) (step float32) {
+	var ease float32
+	for i, l := range literals {
+		v := s.variable(l)
+		slot := r.slots[v]
+		terms[i] = term{slot, sign(l, v), sign(l, v) * r.ease[slot]}
+		ease += r.ease[slot]
+	}
+	return 1 / ease
+}
+
+func (r *relaxation) ascendLong() {
+	for i := range r.long {
+		row := &r.long[i]
+		short := row.need
+		for _, t := range row.terms {
+			short -= t.sign * clip(r.target[t.slot])
+		}
+		change := max(short*row.step, -row.price)
+		row.price += change
+		for _, t := range row.terms {
+			r.target[t.slot] += t.pull * change
+		}
+	}
+}
+
+func (r *relaxation) store(s *state) {
+	triples, long := r.triples, r.long
+	for i := range s.clauses {
+		c := &s.clauses[i]
+		if c.size <= 3 {
+			c.price, triples = triples[0].price, triples[1:]
+		} else {
+			c.price, long = long[0].price, long[1:]
+		}
+		if c.idle++; c.price > 0 {
+			c.idle = 0
+		}
+	}
+	for slot, v := range r.variables[1:] {
+		s.setValue(v, r.centre[slot+1]+0.5)
+	}
+}

@@ -1,0 +1,175 @@
+package cone
+
+import "slices"
+
+// A level is the value of a literal in the relaxation, from 0 to 1 in steps. The two
+// ends are kept for literals that are fixed. A literal's reverse has the inverse bits.
+type level = uint8
+
+const (
+	fixedFalse level = 0
+	lowest     level = 1
+	highest    level = 254
+	fixedTrue  level = 255
+
+	levelsPerUnit = float32(highest - lowest)
+)
+
+// A clause says that one of some literals holds.
+type clause struct {
+	start int32 // of its literals in the list that all clauses share
+	size  uint8
+	idle  uint8   // for how many solves in a row it has had no price
+	price float32 // its dual value
+}
+
+// maxIdle is the number of solves after which a clause with no price is dropped. It
+// is found again if it is needed again.
+const maxIdle = 2
+
+// A state is what is known in one node of the search.
+type state struct {
+	*space
+	levels   []level // of each literal
+	ceiling  int64   // the weight if each split that is not fixed went its better way
+	clauses  []clause
+	literals []literal
+	refuted  bool // whether the node is known to hold no votes of interest
+
+	changed bool     // whether a literal was fixed since the clauses were simplified
+	seen    []uint32 // fingerprints of the clauses; one may overwrite another
+}
+
+func (s *state) fixed(l literal) bool { return s.levels[l] == fixedFalse || s.levels[l] == fixedTrue }
+
+// value returns the value of l in the relaxation.
+func (s *state) value(l literal) float32 {
+	return float32(min(max(s.levels[l], lowest), highest)-lowest) / levelsPerUnit
+}
+
+func (s *state) setLevel(l literal, to level) { s.levels[l], s.levels[s.not(l)] = to, ^to }
+
+func (s *state) setValue(l literal, x float32) { s.setLevel(l, lowest+level(x*levelsPerUnit+0.5)) }
+
+// fix makes l hold in this node and those below it.
+func (s *state) fix(l literal) {
+	switch s.levels[l] {
+	case fixedTrue:
+	case fixedFalse:
+		s.refuted = true
+	default:
+		s.setLevel(l, fixedTrue)
+		s.ceiling -= s.penalty[l]
+		s.changed = true
+	}
+}
+
+func (s *state) of(c clause) []literal { return s.literals[c.start:][:c.size] }
+
+// add adds a clause, and reports whether that told the node anything new.
+func (s *state) add(literals ...literal) bool {
+	start := len(s.literals)
+	kept, open := s.reduce(s.literals, literals)
+	if open && s.firstSight(kept[start:]) {
+		s.literals = kept
+		s.clauses = append(s.clauses, clause{start: int32(start), size: uint8(len(kept) - start)})
+		return true
+	}
+	return !open && (s.changed || s.refuted)
+}
+
+// reduce appends the literals of a clause that are not fixed, and reports whether
+// the clause is still open. If only one is left it is fixed; if none, the node is refuted.
+func (s *state) reduce(to, literals []literal) (_ []literal, open bool) {
+	start := len(to)
+	for _, l := range literals {
+		switch s.levels[l] {
+		case fixedTrue:
+			return to[:start], false
+		case fixedFalse:
+		default:
+			to = append(to, l)
+		}
+	}
+	switch len(to) - start {
+	case 0:
+		s.refuted = true
+	case 1:
+		s.fix(to[start])
+	default:
+		return to, true
+	}
+	return to[:start], false
+}
+
+// firstSight records a clause, and reports whether it seems to be new.
+func (s *state) firstSight(literals []literal) bool {
+	var hash uint64
+	for _, l := range literals {
+		h := uint64(l+1) * 0x9e3779b97f4a7c15
+		hash += (h ^ h>>29) * 0xbf58476d1ce4e5b9
+	}
+	slot, fingerprint := &s.seen[hash>>40&uint64(len(s.seen)-1)], uint32(hash>>8)
+	if *slot == fingerprint {
+		return false
+	}
+	*slot = fingerprint
+	return true
+}
+
+// simplify drops idle clauses and takes the fixed literals out of the others, until
+// that fixes no more.
+func (s *state) simplify() {
+	for again := true; again && !s.refuted; again = s.changed {
+		s.changed = false
+		clauses, literals := s.clauses[:0], s.literals[:0]
+		for _, c := range s.clauses {
+			if c.idle >= maxIdle {
+				continue
+			}
+			start, open := len(literals), false
+			if literals, open = s.reduce(literals, s.of(c)); open {
+				c.start, c.size = int32(start), uint8(len(literals)-start)
+				clauses = append(clauses, c)
+			}
+		}
+		s.clauses, s.literals = clauses, literals
+	}
+}
+
+// remember records the present clauses, so that add knows them.
+func (s *state) remember() {
+	size := 1 << 10
+	for size < 8*len(s.clauses) {
+		size *= 2
+	}
+	s.seen = slices.Grow(s.seen[:0], size)[:size]
+	clear(s.seen)
+	for _, c := range s.clauses {
+		s.firstSight(s.of(c))
+	}
+}
+
+// A snapshot is a state put by for the children of its node, which share it.
+type snapshot struct {
+	levels   []level // of each variable
+	ceiling  int64
+	clauses  []clause
+	literals []literal
+}
+
+func (s *state) save() *snapshot {
+	return &snapshot{slices.Clone(s.levels[:s.variables()]), s.ceiling, slices.Clone(s.clauses), slices.Clone(s.literals)}
+}
+
+func (s *state) load(from *snapshot) {
+	for v, to := range from.levels {
+		s.setLevel(literal(v), to)
+	}
+	s.ceiling, s.refuted = from.ceiling, false
+	s.clauses = append(s.clauses[:0], from.clauses...)
+	s.literals = append(s.literals[:0], from.literals...)
+}
+
+// bytes returns about how much memory the snapshot takes.
+func (s *snapshot) bytes() int { return len(s.levels) + 12*len(s.clauses) + 4*len(s.literals) }

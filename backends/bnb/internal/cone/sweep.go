@@ -1,0 +1,112 @@
+package cone
+
+import (
+	"context"
+	"slices"
+
+	"quorate/backends/internal/simplex"
+	"quorate/backends/internal/split"
+	"quorate/quorum"
+)
+
+// A sweeper looks for real votes that follow the relaxation. It takes the literals
+// from the surest to the least sure, and keeps each that the earlier ones leave room
+// for. Each that they do not gives a clause, and the votes are a candidate.
+type sweeper struct {
+	system       simplex.System
+	vertex, last *simplex.Vertex
+	tally        split.Tally[float64]
+	order        []literal
+	clause       []literal
+}
+
+// sweep adds the violated clauses that it finds and counts them. It returns no votes
+// if there are none with the fixed literals, or if ctx ends.
+func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) (votes quorum.Votes, added int) {
+	w.system.Rows = w.system.Rows[:0]
+	for v := range literal(s.variables()) {
+		if s.fixed(v) {
+			w.system.Rows = append(w.system.Rows, s.row(s.likelier(v)))
+		}
+	}
+	w.vertex.Reset()
+	if outcome := w.system.Solve(w.vertex); outcome != simplex.Feasible {
+		s.refuted = s.refuted || outcome == simplex.Infeasible
+		return nil, 0
+	}
+	w.tally.Load(w.vertex.Point)
+	for _, l := range w.rank(s, r) {
+		row := s.row(l)
+		w.system.Rows = append(w.system.Rows, row)
+		if w.tally.Of(row.Plus)-w.tally.Of(row.Minus) > 1-simplex.Tolerance {
+			continue
+		}
+		if ctx.Err() != nil {
+			return nil, added
+		}
+		w.last.Set(w.vertex)
+		outcome := w.system.Solve(w.vertex)
+		if outcome == simplex.Feasible {
+			w.tally.Load(w.vertex.Point)
+			continue
+		}
+		w.vertex.Set(w.last)
+		w.system.Rows = w.system.Rows[:len(w.system.Rows)-1]
+		if outcome == simplex.Infeasible && w.forbid(s, w.system.Conflict) {
+			added++
+		}
+	}
+	// Rounding moves a margin by at most n/2, and the margins are at least the scale.
+	return w.vertex.Rounded(float64(len(w.vertex.Point))), added
+}
+
+// rank returns the likelier literal of each open variable that matters, surest first.
+func (w *sweeper) rank(s *state, r *relaxation) []literal {
+	w.order = w.order[:0]
+	for _, l := range s.weighty {
+		if !s.fixed(l) {
+			w.order = append(w.order, s.likelier(l))
+		}
+	}
+	for slot, v := range r.variables {
+		if r.pressure[slot] > 0 && s.penalty[v]+s.penalty[s.not(v)] == 0 && !s.fixed(v) {
+			w.order = append(w.order, s.likelier(v))
+		}
+	}
+	slices.SortStableFunc(w.order, func(a, b literal) int { return int(s.levels[b]) - int(s.levels[a]) })
+	return w.order
+}
+
+// forbid adds the clause that not all of some rows hold, if it is violated.
+func (w *sweeper) forbid(s *state, conflict []simplex.Row) bool {
+	w.clause = w.clause[:0]
+	for _, row := range conflict {
+		if row.Tag != simplex.NoTag {
+			w.clause = append(w.clause, s.not(literal(row.Tag)))
+		}
+	}
+	return s.violates(w.clause) && s.add(w.clause...)
+}
+
+// violates reports whether the relaxation clearly violates a clause.
+func (s *state) violates(literals []literal) bool {
+	var sum float32
+	for _, l := range literals {
+		sum += s.value(l)
+	}
+	return sum < 1-float32(minViolation)/levelsPerUnit
+}
+
+// likelier returns whichever of l and its reverse has the higher value.
+func (s *state) likelier(l literal) literal {
+	if s.levels[l] > fixedTrue/2 {
+		return l
+	}
+	return s.not(l)
+}
+
+// row returns l as an inequality. Real votes can be scaled up until any lead is 1.
+func (s *space) row(l literal) simplex.Row {
+	p := s.plane(l)
+	return simplex.Row{Plus: p.plus, Minus: p.minus, Least: 1, Tag: int32(l)}
+}

@@ -1,0 +1,134 @@
+package cone
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"quorate/backends/bnb/internal/task"
+	"quorate/backends/internal/split"
+	"quorate/quorum"
+)
+
+// A node is its parent with some more literals fixed.
+type node struct {
+	parent *snapshot
+	fixes  []literal
+	bound  int64
+}
+
+// A Tree is a search in progress. It ignores any limit on the number of voters, so
+// under one only its bounds are of use.
+type Tree struct {
+	task    *task.Task
+	space   *space
+	workers []*worker
+	open    []node // ascending by bound
+	stuck   int64  // the highest bound of a node that had to be given up
+}
+
+const (
+	// Nodes are visited in batches, each against the best weight known before it. The
+	// size of a batch does not follow the number of threads, so the answer does not.
+	minBatch, maxBatch = 2, 128
+	// maxBytes is the memory for open nodes. Beyond it the search turns to the nodes
+	// that are nearest to being closed.
+	maxBytes = 384 << 20
+)
+
+// NewTree returns the tree for a task, of which Root must be called first.
+func NewTree(t *task.Task) *Tree {
+	return &Tree{task: t, space: newSpace(t), workers: make([]*worker, min(t.Threads, maxBatch)), stuck: -1}
+}
+
+// Root visits the first node, and returns a bound on the votes that are to be searched.
+func (t *Tree) Root(ctx context.Context) int64 {
+	t.visit(ctx, []node{t.root()}, rootEffort)
+	return t.bound()
+}
+
+// Search goes on until the task is settled or ctx ends, and returns a bound.
+func (t *Tree) Search(ctx context.Context) int64 {
+	for t.bound() > t.task.Enough() && len(t.open) > 0 && ctx.Err() == nil {
+		t.visit(ctx, t.take(), nodeEffort)
+	}
+	return t.bound()
+}
+
+func (t *Tree) bound() int64 {
+	if len(t.open) == 0 {
+		return t.stuck
+	}
+	return max(t.stuck, t.open[len(t.open)-1].bound)
+}
+
+// root returns the node of all votes that are positive, have no king, and descend
+// among twins. Its literals start as they are under the best votes.
+func (t *Tree) root() node {
+	s := t.space
+	guide := t.task.Best.Votes
+	if guide == nil {
+		guide = quorum.EqualVotes(t.task.Size())
+	}
+	var tally split.Tally[int64]
+	tally.Load(guide)
+	start := &snapshot{levels: make([]level, s.variables()), ceiling: split.Ceiling(t.task.Splits)}
+	for v := range start.levels {
+		if start.levels[v] = lowest; s.holds(literal(v), &tally) {
+			start.levels[v] = highest
+		}
+	}
+	fixes := []literal{s.group(s.all)}
+	for l := range literal(s.bySize[1]) {
+		fixes = append(fixes, l)
+	}
+	for i := range t.task.Size() {
+		fixes = append(fixes, s.not(s.group(quorum.SetOf(i))))
+	}
+	for _, class := range t.task.Twins {
+		for i := range class.Members() {
+			for j := range (class &^ quorum.All(i+1)).Members() {
+				fixes = append(fixes, s.stronger(i, j))
+			}
+		}
+	}
+	return node{start, fixes, start.ceiling}
+}
+
+// take removes the next batch from the open nodes.
+func (t *Tree) take() []node {
+	size := min(len(t.open), max(minBatch, min(len(t.open)/4, maxBatch)))
+	bytes := 0
+	for _, n := range t.open {
+		bytes += n.parent.bytes() / 2
+	}
+	from := len(t.open) - size
+	if bytes > maxBytes {
+		from = 0
+	}
+	batch := slices.Clone(t.open[from : from+size])
+	t.open = slices.Delete(t.open, from, from+size)
+	return batch
+}
+
+// visit replaces a batch of nodes by their children.
+func (t *Tree) visit(ctx context.Context, batch []node, e effort) {
+	outcomes := make([]outcome, len(batch))
+	t.task.Each(len(batch), func(thread, i int) {
+		if ctx.Err() != nil {
+			outcomes[i] = outcome{best: t.task.Best, stuck: batch[i].bound}
+			return
+		}
+		if t.workers[thread] == nil {
+			t.workers[thread] = newWorker(t.task, t.space)
+		}
+		outcomes[i] = t.workers[thread].visit(ctx, batch[i], e)
+	})
+	for _, o := range outcomes {
+		t.task.Best.Merge(o.best)
+		t.open = append(t.open, o.children...)
+		t.stuck = max(t.stuck, o.stuck)
+	}
+	t.open = slices.DeleteFunc(t.open, func(n node) bool { return n.bound <= t.task.Best.Weight })
+	slices.SortStableFunc(t.open, func(a, b node) int { return cmp.Compare(a.bound, b.bound) })
+}

@@ -1,0 +1,205 @@
+package cone
+
+import (
+	"context"
+	"math"
+
+	"quorate/backends/bnb/internal/task"
+	"quorate/backends/bnb/internal/whole"
+	"quorate/backends/internal/polish"
+	"quorate/backends/internal/simplex"
+	"quorate/backends/internal/split"
+	"quorate/quorum"
+)
+
+// A worker bounds nodes, one at a time. What it makes of a node depends only on the
+// node and the best weight known.
+type worker struct {
+	task      *task.Task
+	scenarios [][]literal // the clause of each failure to survive
+	best      polish.Best
+
+	state
+	relaxation relaxation
+	certifier  certifier
+	comparer   comparer
+	sweeper    sweeper
+}
+
+func newWorker(t *task.Task, s *space) *worker {
+	w := &worker{
+		task:       t,
+		state:      state{space: s, levels: make([]level, s.size, s.size+64)},
+		relaxation: relaxation{slots: make([]int32, s.variables())},
+		sweeper:    sweeper{vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
+	}
+	for _, scenario := range t.Survive {
+		var clause []literal
+		for _, g := range scenario.Groups {
+			clause = append(clause, s.group(g))
+		}
+		w.scenarios = append(w.scenarios, clause)
+	}
+	return w
+}
+
+// An effort says how hard a worker tries to close a node before it branches.
+type effort struct {
+	minRounds, maxRounds int
+	// progress is the share of the room above the best weight that a round must
+	// close to earn another.
+	progress float64
+	compared int // the most servers in a comparison that comes into use
+}
+
+var (
+	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, compared: 4}
+	nodeEffort = effort{minRounds: 2, maxRounds: 30, progress: 0.1, compared: 3}
+)
+
+// passes is the number of passes over the clauses in a round.
+const passes = 40
+
+// An outcome is what became of a node.
+type outcome struct {
+	best     polish.Best
+	children []node
+	// stuck is the bound of a node that could be neither closed nor split, or -1.
+	stuck int64
+}
+
+// visit closes a node or splits it.
+func (w *worker) visit(ctx context.Context, n node, e effort) outcome {
+	w.best = w.task.Best
+	w.load(n.parent)
+	for _, l := range n.fixes {
+		w.fix(l)
+	}
+	n.bound = w.tighten(ctx, n.bound, e)
+	o := outcome{stuck: -1}
+	if !w.closed(n.bound) {
+		o.children, o.stuck = w.divide(ctx, n)
+	}
+	o.best = w.best
+	return o
+}
+
+func (w *worker) closed(bound int64) bool { return w.refuted || min(bound, w.ceiling) <= w.best.Weight }
+
+// tighten alternates between solving the relaxation and adding clauses that it
+// violates, and returns the best bound.
+func (w *worker) tighten(ctx context.Context, bound int64, e effort) int64 {
+	for round := 0; ; round++ {
+		if w.simplify(); w.closed(bound) {
+			return bound
+		}
+		w.relaxation.solve(&w.state, passes)
+		latest := w.certifier.bound(&w.state, &w.relaxation)
+		gained := float64(bound - latest)
+		if bound = min(bound, latest); w.closed(bound) {
+			return bound
+		}
+		w.certifier.fixDear(&w.state, &w.relaxation, latest-w.best.Weight)
+		slow := gained < e.progress*float64(bound-w.best.Weight)
+		if round >= e.maxRounds || round >= e.minRounds && slow || ctx.Err() != nil {
+			w.simplify()
+			return bound
+		}
+		w.separate(ctx, e)
+	}
+}
+
+// separate adds clauses that the relaxation violates.
+func (w *worker) separate(ctx context.Context, e effort) {
+	w.remember()
+	w.favourIdle()
+	added := 0
+	for _, clause := range w.scenarios {
+		if w.violates(clause) {
+			w.add(clause...)
+		}
+	}
+	if w.dense() {
+		added = w.comparer.separate(&w.state, &w.relaxation, e.compared)
+	}
+	// The sweep is dear, and finds little while comparisons still find much.
+	if added <= len(w.clauses)/sweepShare && !w.refuted {
+		votes, _ := w.sweeper.sweep(ctx, &w.state, &w.relaxation)
+		w.offer(ctx, votes)
+	}
+}
+
+// offer considers votes that were found with no regard for the limits on them.
+func (w *worker) offer(ctx context.Context, votes quorum.Votes) {
+	if votes != nil && split.Weight(w.task.Splits, votes) > w.best.Weight && !w.best.Offer(votes) {
+		w.best.Offer(w.task.Landscape.WithinLimits(ctx, votes))
+	}
+}
+
+// sweepShare is the number of clauses for each new one at which a sweep is made.
+const sweepShare = 200
+
+// favourIdle lets each split that is in no clause go its better way.
+func (w *worker) favourIdle() {
+	for _, l := range w.weighty {
+		if w.levels[l] < highest && !w.fixed(l) && w.relaxation.slots[w.variable(l)] == 0 {
+			w.setLevel(l, highest)
+		}
+	}
+}
+
+// wholeBudget is how many subproblems the search for whole votes gets in a node that
+// can still be split.
+const wholeBudget = 30
+
+// divide returns the children of a node that its bound does not close, or else a
+// bound if it is stuck, or else nothing.
+func (w *worker) divide(ctx context.Context, n node) (children []node, stuck int64) {
+	l, found := w.choose()
+	if !found || !w.task.Scalable() {
+		budget := wholeBudget
+		if !found {
+			budget = math.MaxInt
+		}
+		if whole.Search(ctx, w.task, w.cone(n.bound), &w.best, budget) {
+			return nil, -1
+		}
+	}
+	if !found {
+		return nil, n.bound
+	}
+	parent := w.save()
+	return []node{{parent, []literal{l}, n.bound}, {parent, []literal{w.not(l)}, n.bound}}, -1
+}
+
+// cone returns the whole votes that a nudge can bring into the node, less some that
+// cannot beat the best.
+func (w *worker) cone(bound int64) whole.Cone {
+	c := whole.Cone{Hopes: make([]int64, len(w.task.Splits))}
+	for v := range literal(w.variables()) {
+		if w.fixed(v) {
+			row := w.row(w.likelier(v))
+			if w.compares(v) || w.task.Bounded() {
+				row.Least = 0
+			}
+			c.Rows = append(c.Rows, row)
+		}
+	}
+	for k, s := range w.task.Splits {
+		l := w.group(s.Side)
+		switch w.levels[l] {
+		case fixedTrue:
+			c.Hopes[k] = s.Wins
+		case fixedFalse:
+			c.Hopes[k], l = s.Loses, w.not(l)
+		default:
+			c.Hopes[k] = max(s.Wins, s.Loses)
+			continue
+		}
+		// The bound counts on this split's weight, which a tie would forfeit.
+		if bound-c.Hopes[k] <= w.best.Weight {
+			c.Rows = append(c.Rows, w.row(l))
+		}
+	}
+	return c
+}

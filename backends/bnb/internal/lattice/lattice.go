@@ -1,0 +1,130 @@
+// Package lattice searches the votes themselves, server by server. It suits servers
+// that have few values to choose from, where ties and whole numbers matter most.
+//
+// Once some servers have their votes, splits that divide the other servers alike all
+// gain the same lead from those others. So they are merged into one curve: their
+// weight as a function of that lead. The sum of the curves' peaks is a bound, and the
+// number of curves halves with every server, so the many deep nodes are the cheap ones.
+package lattice
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"quorate/backends/bnb/internal/task"
+	"quorate/formulate"
+	"quorate/quorum"
+)
+
+const (
+	// maxCells limits the memory of the curves, to 8 bytes times this.
+	maxCells = 32 << 20
+	// Beyond fewValues for a server and 2^maxBits votes in all, cones are quicker.
+	fewValues = 4
+	maxBits   = 36
+)
+
+// Suits reports whether this search is the quickest for t.
+func Suits(t *task.Task) bool {
+	var bits, width float64
+	widest := int64(0)
+	for i := range t.Size() {
+		least, most := t.Range(i)
+		bits += math.Log2(float64(most - least + 1))
+		width += float64(most - least)
+		widest = max(widest, most-least+1)
+	}
+	var cells float64
+	for left := range t.Size() + 1 {
+		cells += min(float64(len(t.Splits)), math.Ldexp(1, left-1)) * (width*float64(left)/float64(t.Size()) + 1)
+	}
+	return cells <= maxCells && (widest <= fewValues || bits <= maxBits)
+}
+
+// Search improves on t.Best and returns a bound on the votes that it is to search.
+func Search(ctx context.Context, t *task.Task) int64 {
+	s := searcher{ctx: ctx, Task: t, votes: make(quorum.Votes, t.Size()), least: make(quorum.Votes, t.Size()), most: make(quorum.Votes, t.Size())}
+	order := make([]int, t.Size())
+	for i := range order {
+		order[i] = i
+		s.least[i], s.most[i] = t.Range(i)
+	}
+	// Fixed servers cost nothing, and weighty ones tighten the bound soonest.
+	slices.SortStableFunc(order, func(i, j int) int {
+		byRange := cmp.Compare(s.most[i]-s.least[i], s.most[j]-s.least[j])
+		if best := t.Best.Votes; best != nil {
+			return cmp.Or(byRange, cmp.Compare(best[j], best[i]))
+		}
+		return byRange
+	})
+	s.levels = newLevels(t, order)
+	return s.explore(0, 0)
+}
+
+type searcher struct {
+	*task.Task
+	ctx         context.Context
+	levels      []level
+	least, most quorum.Votes
+	votes       quorum.Votes // of the servers decided so far
+	decided     quorum.Set
+	work        int
+	stopped     bool
+}
+
+// explore searches below the curves that stand at one depth, and returns a bound.
+func (s *searcher) explore(depth, voters int) int64 {
+	here := &s.levels[depth]
+	s.decided = s.decided.With(here.server)
+	defer func() { s.decided = s.decided.Without(here.server) }()
+
+	bound := int64(-1)
+	least, most := s.choices(here, voters)
+	for votes := most; votes >= least; votes-- {
+		s.votes[here.server] = votes
+		if slices.ContainsFunc(s.Survive, s.doomed) {
+			continue
+		}
+		ceiling := here.fold(&s.levels[depth+1], votes-s.least[here.server], s.most[here.server]-votes)
+		switch {
+		case ceiling <= s.Enough() || s.interrupted(len(here.curves)):
+		case depth+1 < s.Size():
+			ceiling = min(ceiling, s.explore(depth+1, voters+int(min(votes, 1))))
+		default:
+			s.Best.Offer(slices.Clone(s.votes))
+			ceiling = s.Best.Weight
+		}
+		bound = max(bound, ceiling)
+	}
+	return bound
+}
+
+// choices returns the range of votes that is open to the server of a level.
+func (s *searcher) choices(here *level, voters int) (least, most int64) {
+	least, most = s.least[here.server], s.most[here.server]
+	if here.twin >= 0 {
+		most = s.votes[here.twin]
+	}
+	if s.MaxVoters > 0 && voters == s.MaxVoters {
+		most = 0
+	}
+	return least, most
+}
+
+// doomed reports whether no group of a scenario can still win.
+func (s *searcher) doomed(scenario formulate.Scenario) bool {
+	return !slices.ContainsFunc(scenario.Groups, func(g quorum.Set) bool {
+		rest := s.Table.All() &^ g
+		return s.votes.Of(g&s.decided)+s.most.Of(g&^s.decided) > s.votes.Of(rest&s.decided)+s.least.Of(rest&^s.decided)
+	})
+}
+
+// interrupted looks at the context only now and then, since nodes take nanoseconds.
+func (s *searcher) interrupted(work int) bool {
+	if s.work += work; s.work > 1<<20 {
+		s.work, s.stopped = 0, s.ctx.Err() != nil
+	}
+	return s.stopped
+}

@@ -1,0 +1,61 @@
+// Package task holds what the searches of the bnb backend share: the problem in the
+// form that they work on, and the best votes so far.
+package task
+
+import (
+	"quorate/backends/internal/polish"
+	"quorate/backends/internal/split"
+	"quorate/formulate"
+	"quorate/quorum"
+)
+
+// A Task asks for allowed votes that weigh more than Best.
+//
+// A search may leave out votes that have a king, as those are scored beforehand, and
+// votes that differ from others only by swapping twins.
+type Task struct {
+	*formulate.Problem
+	Landscape *polish.Landscape
+	Splits    []split.Split // without kings
+	Twins     []quorum.Set  // classes of interchangeable servers
+	Best      polish.Best
+	Threads   int
+	// Gap is the share of the unavailability by which a search may miss the optimum.
+	Gap float64
+
+	perfect float64 // the weight of an availability of 1
+}
+
+// New returns the task for a problem. It has no votes yet, and knows of no twins.
+func New(p *formulate.Problem, threads int, gap float64) *Task {
+	splits := split.Of(p)
+	landscape := polish.NewLandscape(p, splits)
+	return &Task{
+		Problem: p, Landscape: landscape, Splits: landscape.WithoutKings(), Best: landscape.NewBest(),
+		Threads: threads, Gap: gap, perfect: (1 - p.Table.P(p.Table.All())) * p.Scale,
+	}
+}
+
+// Enough returns the highest bound at which a search may stop.
+func (t *Task) Enough() int64 {
+	if t.Best.Weight < 0 || t.Gap == 0 {
+		return t.Best.Weight
+	}
+	slack := t.Gap * (t.perfect - float64(t.Best.Weight))
+	return t.Best.Weight + int64(min(max(slack, 0), 1<<61))
+}
+
+// Bounded reports whether every server has a limit on its votes. Only then can a tie
+// be worth having: otherwise one more vote for some server breaks all ties at no cost.
+func (t *Task) Bounded() bool {
+	for i := range t.Size() {
+		if _, most := t.Range(i); most == quorum.MaxVote {
+			return false
+		}
+	}
+	return true
+}
+
+// Scalable reports whether every multiple of allowed votes is allowed, so that real
+// votes are as good as whole ones.
+func (t *Task) Scalable() bool { return t.Landscape.Scalable() }

@@ -1,0 +1,72 @@
+package task
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"quorate/formulate"
+	"quorate/quorum"
+)
+
+// FindTwins fills in Twins: the classes of servers any two of which can swap places
+// without changing the problem. Within a class, a search can take the votes to descend.
+func (t *Task) FindTwins(ctx context.Context) {
+	scenarios := sortedScenarios(t.Survive, func(g quorum.Set) quorum.Set { return g })
+	t.Twins = nil
+	// With two servers, the stronger of them is a king, so there is no order to choose.
+	for rest := t.Table.All(); rest != 0 && t.Size() > 2; {
+		first := rest.First()
+		class := quorum.SetOf(first)
+		for other := range rest.Without(first).Members() {
+			if ctx.Err() == nil && t.swappable(first, other, scenarios) {
+				class = class.With(other)
+			}
+		}
+		if rest &^= class; class.Len() > 1 {
+			t.Twins = append(t.Twins, class)
+		}
+	}
+}
+
+func (t *Task) swappable(i, j int, scenarios [][]quorum.Set) bool {
+	leastI, mostI := t.Range(i)
+	leastJ, mostJ := t.Range(j)
+	if leastI != leastJ || mostI != mostJ {
+		return false
+	}
+	pair := quorum.SetOf(i, j)
+	swap := func(g quorum.Set) quorum.Set {
+		if g.Has(i) != g.Has(j) {
+			return g ^ pair
+		}
+		return g
+	}
+	for _, s := range t.Soft {
+		if g := swap(s.Group); g != s.Group && t.weightOf(g) != s.Weight {
+			return false
+		}
+	}
+	return slices.EqualFunc(scenarios, sortedScenarios(t.Survive, swap), slices.Equal)
+}
+
+func (t *Task) weightOf(g quorum.Set) int64 {
+	i, found := slices.BinarySearchFunc(t.Soft, g, func(s formulate.Soft, g quorum.Set) int { return cmp.Compare(s.Group, g) })
+	if !found {
+		return 0
+	}
+	return t.Soft[i].Weight
+}
+
+// sortedScenarios returns the renamed groups of each scenario, in a canonical order.
+func sortedScenarios(scenarios []formulate.Scenario, rename func(quorum.Set) quorum.Set) [][]quorum.Set {
+	sorted := make([][]quorum.Set, len(scenarios))
+	for i, s := range scenarios {
+		for _, g := range s.Groups {
+			sorted[i] = append(sorted[i], rename(g))
+		}
+		slices.Sort(sorted[i])
+	}
+	slices.SortFunc(sorted, slices.Compare)
+	return slices.CompactFunc(sorted, slices.Equal)
+}
