@@ -6,6 +6,7 @@ import (
 
 	"quorate/backends"
 	"quorate/backends/amirwool"
+	"quorate/backends/bnb"
 	"quorate/backends/exhaustive"
 	"quorate/internal/input"
 )
@@ -38,7 +39,9 @@ func newBackend(o BackendOptions) (backends.Backend, error) {
 	switch o.name() {
 	case "amir-wool":
 		return o.AmirWool, nil
-	case "bnb", "exhaustive":
+	case "bnb":
+		return bnb.Backend{Threads: o.Threads, Gap: o.Gap}, nil
+	case "exhaustive":
 		return exhaustive.Backend{}, nil
 	}
 	return nil, input.Invalidf("unknown backend %q: choose one of %s", o.Name, strings.Join(BackendNames(), ", "))
