@@ -1,0 +1,72 @@
+package family
+
+import (
+	"math/big"
+
+	"quorate/analysis/internal/zdd"
+	"quorate/quorum"
+)
+
+// A blocking set meets every quorum, so that its failure leaves none.
+
+// BlockingBounds returns a small blocking set, and a size under which there is
+// none. They are cheap, and for votes they meet.
+func (f *Family) BlockingBounds() (small quorum.Subset, least int) {
+	sys := f.System
+	if sys.Votes != nil {
+		left := sys.VotesOf(sys.All())
+		for _, i := range Order(sys) {
+			if left >= sys.Quota {
+				small, left = small.With(i), left-sys.Votes[i]
+			}
+		}
+		return small, small.Len()
+	}
+
+	if small = f.Smallest(); !f.Blocks(small) {
+		small = sys.All()
+	}
+	// No element blocks more quorums than it is in.
+	most, degrees := new(big.Int), f.Degrees()
+	for i := range degrees {
+		if degrees[i].Cmp(most) > 0 {
+			most = &degrees[i]
+		}
+	}
+	return f.Shrink(small), Ceil(new(big.Rat).SetFrac(f.Count(), most))
+}
+
+// Ceil rounds up a small positive number.
+func Ceil(r *big.Rat) int {
+	whole := int(new(big.Int).Quo(r.Num(), r.Denom()).Int64())
+	if r.IsInt() {
+		return whole
+	}
+	return whole + 1
+}
+
+// Shrink returns a minimal blocking set inside a blocking set.
+func (f *Family) Shrink(blocking quorum.Subset) quorum.Subset {
+	for i := len(f.System.Elements) - 1; i >= 0; i-- {
+		if blocking.Has(i) && f.Blocks(blocking.Without(i)) {
+			blocking = blocking.Without(i)
+		}
+	}
+	return blocking
+}
+
+// Blocking returns the minimal blocking sets: all those of at most so many elements,
+// and perhaps others. They are NP-hard to find, so the store may run out.
+func (f *Family) Blocking(most int) zdd.Node {
+	if sys := f.System; sys.Votes != nil {
+		return f.Store.Threshold(0, descending(sys.Votes), sys.VotesOf(sys.All())-sys.Quota+1)
+	}
+	return f.Store.Transversals(f.Minimal(), most)
+}
+
+// BlockingWithin returns a smallest blocking set, if it has at most so many elements.
+func (f *Family) BlockingWithin(most int) (set quorum.Subset, ok bool) {
+	found := f.Blocking(most)
+	set = f.Store.Diagram(found).Smallest()
+	return set, found != zdd.Empty && set.Len() <= most
+}

@@ -1,0 +1,184 @@
+// Package family turns a quorum system into a decision diagram, on which the
+// analyses work without listing the quorums.
+package family
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"quorate/analysis/internal/zdd"
+	"quorate/internal/input"
+	"quorate/quorum"
+)
+
+// maxVoteStates bounds the diagram of a voting system. Any votes on 36 servers fit,
+// and so do 64 servers with 50,000 votes in all.
+const maxVoteStates = 2_000_000
+
+// A Family is the quorums of a system.
+type Family struct {
+	*zdd.Diagram
+	System *quorum.System
+	Store  *zdd.Store
+	Root   zdd.Node
+}
+
+// Compile checks a system and returns its quorums. Work on them ends with ctx.
+func Compile(ctx context.Context, sys *quorum.System) (*Family, error) {
+	if err := validate(sys); err != nil {
+		return nil, err
+	}
+	f := &Family{System: sys, Store: zdd.New(ctx, Order(sys))}
+	var err error
+	if f.Root, err = build(ctx, f.Store, sys, 0, 0); err != nil {
+		return nil, err
+	}
+	f.Diagram = f.Store.Diagram(f.Root)
+	return f, nil
+}
+
+// Order returns an order of the elements that keeps the diagram small: most votes
+// first, and the parts of a composition one after another.
+func Order(sys *quorum.System) []int {
+	if sys.Outer == nil {
+		order := zdd.InOrder(len(sys.Elements))
+		if sys.Votes != nil {
+			slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(sys.Votes[j], sys.Votes[i]) })
+		}
+		return order
+	}
+	var order []int
+	starts := firstElements(sys)
+	for _, part := range Order(sys.Outer) {
+		for _, element := range Order(sys.Inner[part]) {
+			order = append(order, starts[part]+element)
+		}
+	}
+	return order
+}
+
+// firstElements returns where each part of a composition starts, and the last ends.
+func firstElements(sys *quorum.System) []int {
+	starts := make([]int, len(sys.Inner)+1)
+	for i, part := range sys.Inner {
+		starts[i+1] = starts[i] + len(part.Elements)
+	}
+	return starts
+}
+
+// build returns the quorums of a part whose elements and levels start as given.
+func build(ctx context.Context, store *zdd.Store, sys *quorum.System, element, level int) (zdd.Node, error) {
+	switch {
+	case sys.Outer != nil:
+		return compose(ctx, store, sys, element, level)
+	case sys.Votes != nil:
+		return Threshold(store, level, sys.Votes, sys.Quota)
+	}
+	shifted := make([]quorum.Subset, len(sys.Quorums))
+	for i, q := range sys.Quorums {
+		for member := range q.Members() {
+			shifted[i] = shifted[i].With(element + member)
+		}
+	}
+	root := store.Of(shifted...)
+	return root, Err(store)
+}
+
+func compose(ctx context.Context, store *zdd.Store, sys *quorum.System, element, level int) (zdd.Node, error) {
+	outer, err := Compile(ctx, sys.Outer)
+	if err != nil {
+		return zdd.Empty, err
+	}
+	parts, starts := make([]zdd.Node, len(sys.Inner)), firstElements(sys)
+	for _, i := range Order(sys.Outer) {
+		if parts[i], err = build(ctx, store, sys.Inner[i], element+starts[i], level); err != nil {
+			return zdd.Empty, err
+		}
+		level += len(sys.Inner[i].Elements)
+	}
+	root := store.Substitute(outer.Diagram, parts)
+	return root, Err(store)
+}
+
+// Threshold returns the minimal sets that hold a quota of votes. From level on, the
+// store must have their elements in the [Order] of those votes.
+func Threshold(store *zdd.Store, level int, votes quorum.Votes, quota int64) (zdd.Node, error) {
+	var root zdd.Node
+	if !store.Try(maxVoteStates, func() { root = store.Threshold(level, descending(votes), quota) }) && store.Err() == nil {
+		return zdd.Empty, input.Invalidf("these votes have too many different sums: the limit is %d, "+
+			"which any votes on 36 servers meet, and 50000 votes in all on 64", maxVoteStates)
+	}
+	return root, Err(store)
+}
+
+func descending(votes quorum.Votes) []int64 {
+	return slices.SortedFunc(slices.Values(votes), func(a, b int64) int { return cmp.Compare(b, a) })
+}
+
+// Err returns the error of a store, with the limit stated if it was reached.
+func Err(store *zdd.Store) error {
+	if errors.Is(store.Err(), zdd.ErrTooLarge) {
+		return input.Invalidf("the system is too large: the limit is %d nodes of decision diagrams", zdd.MaxNodes)
+	}
+	return store.Err()
+}
+
+// Disjoint returns two quorums that do not meet, or nil if there are none.
+func (f *Family) Disjoint() []quorum.Subset {
+	outside := zdd.Choice{From: f.Diagram, Complement: true}
+	return f.Store.Cover(f.System.Votes, outside, outside)
+}
+
+// Minimal returns the quorums that contain no other.
+func (f *Family) Minimal() zdd.Node {
+	if f.System.Votes != nil {
+		return f.Root
+	}
+	return f.Store.Minimal(f.Root)
+}
+
+func validate(sys *quorum.System) error {
+	switch n := len(sys.Elements); {
+	case n > quorum.MaxElements:
+		return input.Invalidf("%d elements are too many: the limit is %d", n, quorum.MaxElements)
+	case sys.Outer != nil:
+		return validateParts(sys)
+	case sys.Votes != nil:
+		return validateVotes(sys)
+	case len(sys.Quorums) == 0:
+		return input.Invalidf("the system has no quorums")
+	}
+	all := sys.All()
+	for _, q := range sys.Quorums {
+		if q.Len() == 0 || !q.Within(all) {
+			return input.Invalidf("a quorum must have one or more of the system's elements, and no others")
+		}
+	}
+	return nil
+}
+
+func validateParts(sys *quorum.System) error {
+	if len(sys.Inner) != len(sys.Outer.Elements) || firstElements(sys)[len(sys.Inner)] != len(sys.Elements) {
+		return input.Invalidf("a composition needs an inner system for each outer element, and a name for each inner one")
+	}
+	for _, part := range append([]*quorum.System{sys.Outer}, sys.Inner...) {
+		if err := validate(part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func validateVotes(sys *quorum.System) error {
+	switch {
+	case len(sys.Votes) != len(sys.Elements):
+		return input.Invalidf("there are %d votes for %d elements", len(sys.Votes), len(sys.Elements))
+	case slices.ContainsFunc(sys.Votes, func(v int64) bool { return v < 0 || v > quorum.MaxVote }):
+		return input.Invalidf("votes must be from 0 to %d", int64(quorum.MaxVote))
+	case sys.Quota < 1 || sys.Quota > sys.VotesOf(sys.All()):
+		return input.Invalidf("the system has no quorums: one needs %d of %d votes", sys.Quota, sys.VotesOf(sys.All()))
+	}
+	return nil
+}
