@@ -196,7 +196,7 @@ func (p *problem) rankElements() (order []int, flaw *Witness) {
 		case needI == zdd.Empty:
 			return 1
 		}
-		flaw = p.witness("neither of the first two can stand in for the other in its quorum",
+		flaw = p.witness("swap the two elements, and neither quorum still holds one",
 			quorum.SubsetOf(j), quorum.SubsetOf(i), p.Store.First(needJ).With(j), p.Store.First(needI).With(i))
 		return 0
 	})

@@ -1,0 +1,168 @@
+// Package verify checks a quorum system against the sets of elements that may fail
+// together, by set operations or by the Gröbner bases of Pellegrini and Zanolini, An
+// Algebraic Model for Quorum Systems. The numbers of theorems are that paper's.
+package verify
+
+import (
+	"cmp"
+	"context"
+	"math/big"
+	"slices"
+
+	"quorate/analysis/internal/family"
+	"quorate/analysis/internal/zdd"
+	"quorate/internal/input"
+	"quorate/quorum"
+)
+
+// A Kind says what two quorums must have in common.
+type Kind string
+
+// The kinds of quorum system.
+const (
+	Classical     Kind = "classical"     // an element (Definition 23)
+	Dissemination Kind = "dissemination" // one outside any fail-prone set (Definition 27)
+	Masking       Kind = "masking"       // one outside any two fail-prone sets (Definition 35)
+)
+
+// faultSets returns how many fail-prone sets a shared element must be outside of,
+// or -1 for an unknown kind.
+func (k Kind) faultSets() int { return slices.Index([]Kind{Classical, Dissemination, Masking}, k) }
+
+// A Method is a way to reach the verdicts.
+type Method string
+
+// The methods.
+const (
+	Direct   Method = "direct"   // by set operations, for large systems
+	Groebner Method = "groebner" // by counting the standard monomials of Gröbner bases
+)
+
+// Options say what to check, and how. The zero value is [Classical] and [Direct].
+type Options struct {
+	Kind   Kind
+	Method Method
+	Bases  bool // whether [Groebner] writes out the bases
+}
+
+// A Result has the verdicts on a system.
+type Result struct {
+	Kind           Kind     `json:"kind"`
+	Method         Method   `json:"method"`
+	Elements       []string `json:"elements"`
+	QuorumCount    *big.Int `json:"quorum_count"`
+	FailProneCount *big.Int `json:"fail_prone_count"`
+
+	Consistent bool `json:"consistent"` // every two quorums share what Kind asks for
+	Available  bool `json:"available"`  // every fail-prone set misses some quorum
+	// Q3 and Q4 say that no three, or four, fail-prone sets cover all the elements:
+	// that some dissemination, or masking, system exists for them.
+	Q3 bool `json:"q3"`
+	Q4 bool `json:"q4"`
+
+	// Witnesses has the evidence for each verdict that is false, under its JSON name.
+	Witnesses map[string]*Witness `json:"witnesses"`
+	// Ideals has the computations of [Groebner].
+	Ideals []Ideal `json:"ideals,omitempty"`
+}
+
+// Sound reports whether the system is both consistent and available.
+func (r *Result) Sound() bool { return r.Consistent && r.Available }
+
+// A Witness is the sets that break a condition. Against consistency it has two
+// quorums, and the fail-prone sets that hold all they share. Against availability it
+// has a fail-prone set that meets every quorum, and against Q3 and Q4 those that cover.
+type Witness struct {
+	Quorums   [][]string `json:"quorums,omitempty"`
+	FailProne [][]string `json:"fail_prone,omitempty"`
+}
+
+// A checker is a method. Each function returns a witness, or nil if its condition holds.
+type checker interface {
+	inconsistent(kind Kind) *Witness
+	unavailable() *Witness
+	covering(sets int) *Witness
+	err() error
+}
+
+// Check verifies a system against a fail-prone system over its elements.
+func Check(ctx context.Context, sys *quorum.System, failProne quorum.FailProne, opts Options) (*Result, error) {
+	r := &Result{Kind: cmp.Or(opts.Kind, Classical), Method: cmp.Or(opts.Method, Direct), Elements: sys.Elements}
+	if r.Kind.faultSets() < 0 {
+		return nil, input.Invalidf("unknown kind of quorum system %q", r.Kind)
+	}
+	p, err := newProblem(ctx, sys, failProne)
+	if err != nil {
+		return nil, err
+	}
+	r.QuorumCount, r.FailProneCount = p.quorums.Count(), p.faults.Count()
+
+	var c checker
+	switch r.Method {
+	case Direct:
+		c = direct{p}
+	case Groebner:
+		if c, err = newAlgebra(ctx, p, opts.Bases, &r.Ideals); err != nil {
+			return nil, err
+		}
+	default:
+		return nil, input.Invalidf("unknown method %q", r.Method)
+	}
+	r.Witnesses = map[string]*Witness{}
+	note := func(verdict string, w *Witness) bool {
+		if w != nil {
+			r.Witnesses[verdict] = w
+		}
+		return w == nil
+	}
+	r.Consistent = note("consistent", c.inconsistent(r.Kind))
+	r.Available = note("available", c.unavailable())
+	r.Q3 = note("q3", c.covering(3))
+	r.Q4 = note("q4", c.covering(4))
+	if err := c.err(); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// A problem is the two families, in one store.
+type problem struct {
+	quorums   *family.Family
+	faults    *zdd.Diagram
+	failProne quorum.FailProne
+	elements  []string
+}
+
+func newProblem(ctx context.Context, sys *quorum.System, failProne quorum.FailProne) (*problem, error) {
+	quorums, err := family.Compile(ctx, sys)
+	if err != nil {
+		return nil, err
+	}
+	n, all, store := len(sys.Elements), sys.All(), quorums.Store
+	faults := store.Of(failProne.Sets...)
+	switch {
+	case failProne.Threshold < 0 || failProne.Threshold > n:
+		return nil, input.Invalidf("the number of faults must be from 0 to the number of elements, %d", n)
+	case failProne.Threshold > 0 && len(failProne.Sets) > 0:
+		return nil, input.Invalidf("fail-prone sets are either listed or given by a threshold, not both")
+	case slices.ContainsFunc(failProne.Sets, func(set quorum.Subset) bool { return !set.Within(all) }):
+		return nil, input.Invalidf("a fail-prone set has an element that the system lacks")
+	case len(failProne.Sets) == 0:
+		// A threshold of 0 gives the empty set. With no set at all, every condition
+		// "for each fail-prone set" would hold of any system.
+		faults = store.Threshold(0, slices.Repeat([]int64{1}, n), int64(failProne.Threshold))
+	}
+	return &problem{quorums, store.Diagram(faults), failProne, sys.Elements}, family.Err(store)
+}
+
+// witness names some quorums followed by some fail-prone sets. It is nil for none.
+func (p *problem) witness(quorums int, sets []quorum.Subset) *Witness {
+	if sets == nil {
+		return nil
+	}
+	names := make([][]string, len(sets))
+	for i, set := range sets {
+		names[i] = set.Names(p.elements)
+	}
+	return &Witness{Quorums: names[:quorums:quorums], FailProne: names[quorums:]}
+}
