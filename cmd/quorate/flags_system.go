@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"quorate"
+	"quorate/analysis/construct"
+	"quorate/internal/input"
+	"quorate/quorum"
+)
+
+// systemHelp ends the help of the commands that take a quorum system.
+const systemHelp = `FILE is YAML or JSON with the keys elements, quorums and fail_prone, or the JSON of
+solve; - is standard input. --system takes one of these, or A*B for A with a copy
+of B in the place of each element:
+
+  majority:N   threshold:N,K   star:N   wheel:N   fpp:Q   ext-fpp:Q,A/B
+  nucleus:R    triangular:R    grid:RxC   row-grid:RxC`
+
+// systemFlags choose a quorum system, and how long to work on it.
+type systemFlags struct {
+	name      string
+	votes     votesFlags
+	timeLimit time.Duration
+}
+
+func (f *systemFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.name, "system", "", "a named `construction`, such as fpp:2")
+	f.votes.register(cmd, "votes", "the system in which a quorum has over half of these votes")
+	cmd.Flags().DurationVar(&f.timeLimit, "time-limit", time.Minute, "give up after this `time` (0: no limit)")
+}
+
+// load returns the system that the flags or the one argument give.
+func (f *systemFlags) load(cmd *cobra.Command, args []string) (*quorate.SystemFile, error) {
+	switch file, name, votes := len(args) > 0, f.name != "", f.votes.given(); {
+	case file && !name && !votes:
+		return loadSystem(cmd, args[0])
+	case name && !file && !votes:
+		sys, err := construct.System(f.name)
+		return &quorate.SystemFile{System: sys}, err
+	case votes && !file && !name:
+		a, err := f.votes.assignment(cmd)
+		return &quorate.SystemFile{System: quorum.VotingSystem(a.Servers, a.Votes)}, err
+	}
+	return nil, usageError(cmd, errors.New("give one of FILE, --system and --votes"))
+}
+
+func loadSystem(cmd *cobra.Command, path string) (*quorate.SystemFile, error) {
+	var data []byte
+	var err error
+	if path == "-" {
+		path = "standard input"
+		data, err = input.ReadAll(path, cmd.InOrStdin())
+	} else {
+		data, err = input.ReadFile(path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	file, err := quorate.ReadSystem(path, data)
+	if err == nil {
+		warn(cmd, file.Warnings)
+	}
+	return file, err
+}
+
+// within runs work under --time-limit.
+func (f *systemFlags) within(cmd *cobra.Command, work func(context.Context) error) error {
+	switch {
+	case f.timeLimit < 0:
+		return input.Invalidf("--time-limit is %v; it must not be negative", f.timeLimit)
+	case f.timeLimit == 0:
+		return work(cmd.Context())
+	}
+	ctx, cancel := context.WithTimeout(cmd.Context(), f.timeLimit)
+	defer cancel()
+	err := work(ctx)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("no answer within the time limit of %v; --time-limit allows more", f.timeLimit)
+	}
+	return err
+}
