@@ -9,9 +9,10 @@ type Method string
 const (
 	Auto     Method = "auto"
 	Exact    Method = "exact"
-	Simulate Method = "simulate"
-	Replay   Method = "log"   // from an outage log
-	Given    Method = "table" // read from a file
+	Simulate Method = "simulate" // failures and repairs, one after another
+	Sample   Method = "sample"   // steady states, drawn so that rare outages are seen
+	Replay   Method = "log"      // from an outage log
+	Given    Method = "table"    // read from a file
 )
 
 // An Estimate is a partition table together with where it came from and how far
@@ -29,4 +30,18 @@ type Estimate struct {
 	Margins []float64
 	// Warnings are things that a user should know before relying on the table.
 	Warnings []string
+
+	runs []*quorum.Table // the independent runs of which Table is the mean
+}
+
+// A Holdout is data on which to score votes without the flattery of the noise that
+// they were fitted to.
+type Holdout struct {
+	// Fit is the table to which votes are to be fitted anew, or nil if those that
+	// were fitted to the estimate will do.
+	Fit *quorum.Table
+	// Test is the table on which to score them.
+	Test *quorum.Table
+	// Summary says in a few words what Test is.
+	Summary string
 }

@@ -2,7 +2,14 @@
 // a partition table.
 package netsim
 
-import "quorate/quorum"
+import (
+	"cmp"
+	"slices"
+
+	"quorate/internal/input"
+	"quorate/internal/topology"
+	"quorate/quorum"
+)
 
 // A Kind tells servers, routers, links and failure domains apart.
 type Kind uint8
@@ -37,6 +44,30 @@ type Component struct {
 type Failure struct {
 	Down    float64 // the fraction of time in the steady state, MTTR / (MTTF + MTTR)
 	Assumed bool    // whether it is a default, for want of a figure in the model
+
+	// The rest shapes a simulation's course, and has no effect on the steady state.
+
+	MTTR     float64      // the mean time to repair, in hours; 0 stands for 4
+	Uptime   Distribution // of the time to failure
+	Downtime Distribution // of the time to repair
+}
+
+// defaultMTTR is the mean time to repair, in hours, where a model gives none.
+const defaultMTTR = 4
+
+// meanTimes returns the mean times to failure and to repair, in hours.
+func (f Failure) meanTimes() (mttf, mttr float64) {
+	mttr = cmp.Or(f.MTTR, defaultMTTR)
+	return mttr * (1 - f.Down) / f.Down, mttr
+}
+
+// uncertain reports whether the component is sometimes up and sometimes down.
+func (f Failure) uncertain() bool { return 0 < f.Down && f.Down < 1 }
+
+// assumedFailure returns the figures of a component for which a model gives none.
+func assumedFailure(kind Kind) Failure {
+	down := [...]float64{Server: 1e-3, Router: 1e-4, Link: 1e-3, Domain: 1e-4}
+	return Failure{Down: down[kind], Assumed: true}
 }
 
 // A Location is a point on the earth, in degrees.
@@ -54,6 +85,12 @@ type Model struct {
 	Components []Component
 	// Votes is today's assignment, or nil if the model gives none.
 	Votes quorum.Votes
+	// Topology is the path of the topology file that the model drew on, if any.
+	Topology string
+
+	defaults map[Kind]Failure
+	graph *topology.Graph
+	nodeNames []string // of the components that the graph's nodes became
 }
 
 // Servers returns the names of the servers, in order.
@@ -75,3 +112,60 @@ func (m *Model) OfKind(kind Kind) []ID {
 	}
 	return ids
 }
+
+// Assumed returns the components whose failure figures are defaults.
+func (m *Model) Assumed() []ID {
+	var ids []ID
+	for id, c := range m.Components {
+		if c.Failure.Assumed {
+			ids = append(ids, ID(id))
+		}
+	}
+	return ids
+}
+
+// Lookup returns the component of the given name. A node of a topology file also
+// answers to its label and its id, and a link to "a--b" and "b--a" for its ends.
+func (m *Model) Lookup(name string) (ID, error) {
+	if id := m.index(name); id >= 0 {
+		return id, nil
+	}
+	names := make([]string, len(m.Components))
+	for id, c := range m.Components {
+		if c.Kind == Link && (name == m.linkName(c.Ends[0], c.Ends[1]) || name == m.linkName(c.Ends[1], c.Ends[0])) {
+			return ID(id), nil
+		}
+		names[id] = c.Name
+	}
+	switch node, err := m.findNode(name); {
+	case err != nil:
+		return 0, err
+	case node >= 0:
+		return m.index(m.nodeNames[node]), nil
+	}
+	return 0, input.Invalidf("unknown component %.200q%s", name, input.Suggest(name, names))
+}
+
+// findNode returns the node of the topology that has a label or id, or -1. The error
+// is for a label that several have.
+func (m *Model) findNode(name string) (int, error) {
+	if m.graph == nil {
+		return -1, nil
+	}
+	node, err := m.graph.Find(name)
+	switch {
+	case err == nil:
+		return node, nil
+	case slices.ContainsFunc(m.graph.Nodes, func(n topology.Node) bool { return n.Label == name }):
+		return -1, input.Invalidf("%w", err)
+	}
+	return -1, nil
+}
+
+// index returns the component whose own name is given, or -1.
+func (m *Model) index(name string) ID {
+	return ID(slices.IndexFunc(m.Components, func(c Component) bool { return c.Name == name }))
+}
+
+func (m *Model) linkName(a, b ID) string { return m.Components[a].Name + "--" + m.Components[b].Name }
+

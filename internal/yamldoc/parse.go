@@ -19,7 +19,10 @@ func Parse(name string, data []byte) (*Node, error) {
 	if len(data) > MaxBytes {
 		return nil, input.Errorf(name, 0, "the file is too large: YAML and JSON may have %d MB", MaxBytes>>20)
 	}
-	text := string(data)
+	text, err := input.Text(name, data)
+	if err != nil {
+		return nil, err
+	}
 	parse := parseYAML
 	// JSON is nearly YAML, but not with surrogate pairs, long keys or leading tabs.
 	if json.Valid([]byte(text)) {

@@ -1,0 +1,105 @@
+package netsim
+
+import (
+	"slices"
+	"strconv"
+)
+
+// WithDown returns a copy of m in which each component is down for the given
+// fraction of the time, cut off at 0 and 1. Repairs take as long as before.
+func (m *Model) WithDown(down func(ID) float64) *Model {
+	changed := *m
+	changed.Components = slices.Clone(m.Components)
+	for id := range changed.Components {
+		changed.Components[id].Failure.Down = min(max(down(ID(id)), 0), 1)
+	}
+	return &changed
+}
+
+// WithServer returns a copy of m with one more server, which has the model's default
+// figures and no vote. It is linked to each server or router in attach, unless the
+// network is perfect, and joins each domain in attach.
+//
+// The new server comes after the others, so in the copy the ID of every router, link
+// and domain is one higher. The name must be new, and m must have room for a server.
+func (m *Model) WithServer(name string, attach ...ID) *Model {
+	server := ID(len(m.OfKind(Server)))
+	moved := func(id ID) ID {
+		if id >= server {
+			return id + 1
+		}
+		return id
+	}
+	grown := *m
+	grown.Components = renumbered(m.Components, moved)
+	grown.Components = slices.Insert(grown.Components, int(server), Component{Name: name, Failure: m.defaultFailure(Server)})
+	if m.Votes != nil {
+		grown.Votes = append(slices.Clone(m.Votes), 0)
+	}
+	for _, id := range attach {
+		if to := &grown.Components[moved(id)]; to.Kind == Domain {
+			to.Members = append(to.Members, server)
+		} else if !m.perfect() {
+			grown.Components = append(grown.Components, Component{
+				Name:    freeName(grown.linkName(server, moved(id)), func(name string) bool { return grown.index(name) >= 0 }),
+				Kind:    Link,
+				Failure: m.defaultFailure(Link),
+				Ends:    [2]ID{server, moved(id)},
+			})
+		}
+	}
+	return &grown
+}
+
+func (m *Model) defaultFailure(kind Kind) Failure {
+	if f, given := m.defaults[kind]; given {
+		return f
+	}
+	return assumedFailure(kind)
+}
+
+// renumbered returns a copy of the components that refers to each by its new ID.
+func renumbered(components []Component, moved func(ID) ID) []Component {
+	components = slices.Clone(components)
+	for i := range components {
+		c := &components[i]
+		if c.Kind == Link {
+			c.Ends = [2]ID{moved(c.Ends[0]), moved(c.Ends[1])}
+		}
+		c.Members = slices.Clone(c.Members)
+		for j, member := range c.Members {
+			c.Members[j] = moved(member)
+		}
+	}
+	return components
+}
+
+// freeName returns the first of name, name#2, name#3... that is not taken.
+func freeName(name string, taken func(string) bool) string {
+	free := name
+	for n := 2; taken(free); n++ {
+		free = name + "#" + strconv.Itoa(n)
+	}
+	return free
+}
+
+// perfect reports whether all live servers and routers always reach each other.
+func (m *Model) perfect() bool {
+	return !slices.ContainsFunc(m.Components, func(c Component) bool { return c.Kind == Link })
+}
+
+// wired returns the components of m. A perfect network is spelled out after them, as
+// a hub and links that never fail, so that no method needs a case for it.
+func (m *Model) wired() []Component {
+	if !m.perfect() {
+		return m.Components
+	}
+	hub := ID(len(m.Components))
+	components := append(slices.Clone(m.Components), Component{Kind: Router})
+	for id, c := range m.Components {
+		if c.Kind != Domain {
+			components = append(components, Component{Kind: Link, Ends: [2]ID{ID(id), hub}})
+		}
+	}
+	return components
+}

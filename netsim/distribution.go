@@ -1,0 +1,88 @@
+package netsim
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// A Family is a kind of probability distribution for times.
+type Family uint8
+
+// The families.
+const (
+	Exponential Family = iota
+	Pareto
+	Weibull
+	LogNormal
+	Fixed
+)
+
+var familyNames = []string{"exponential", "pareto", "weibull", "lognormal", "fixed"}
+
+func (f Family) String() string { return familyNames[f] }
+
+// A Distribution is the law of a time, but for its scale. The zero value is exponential.
+type Distribution struct {
+	Family Family
+	// Shape is α for [Pareto], above 1; k for [Weibull]; and σ for [LogNormal].
+	Shape float64
+}
+
+// unitMean returns the mean at a scale of 1. The scale is the least value of a Pareto
+// time, λ of a Weibull time, the median of a log-normal time, and else the mean.
+func (d Distribution) unitMean() float64 {
+	switch d.Family {
+	case Pareto:
+		return d.Shape / (d.Shape - 1)
+	case Weibull:
+		return math.Gamma(1 + 1/d.Shape)
+	case LogNormal:
+		return math.Exp(d.Shape * d.Shape / 2)
+	default:
+		return 1
+	}
+}
+
+// A lifetime is a distribution with its scale: the law of how long a state lasts.
+type lifetime struct {
+	Distribution
+	scale float64
+}
+
+func (d Distribution) withMean(mean float64) lifetime { return lifetime{d, mean / d.unitMean()} }
+
+// draw returns the length of a state that has just begun.
+func (l *lifetime) draw(rng *rand.Rand) float64 {
+	switch l.Family {
+	case Exponential:
+		return l.scale * rng.ExpFloat64()
+	case Pareto:
+		return l.scale * math.Exp(rng.ExpFloat64()/l.Shape)
+	case Weibull:
+		return l.scale * math.Pow(rng.ExpFloat64(), 1/l.Shape)
+	case LogNormal:
+		return l.scale * math.Exp(l.Shape*rng.NormFloat64())
+	default:
+		return l.scale
+	}
+}
+
+// drawRest returns what is left of the state that is met at a random moment. Such a
+// moment falls evenly within a state that is chosen in proportion to its length, so
+// the density f(t) becomes t·f(t)/mean, which has a closed form in every family.
+func (l *lifetime) drawRest(rng *rand.Rand) float64 {
+	length := 1.0
+	switch l.Family {
+	case Exponential:
+		return l.draw(rng)
+	case Pareto:
+		length = math.Exp(rng.ExpFloat64() / (l.Shape - 1))
+	case Weibull:
+		length = math.Pow(distuv.Gamma{Alpha: 1 + 1/l.Shape, Beta: 1, Src: rng}.Rand(), 1/l.Shape)
+	case LogNormal:
+		length = math.Exp(l.Shape * (l.Shape + rng.NormFloat64()))
+	}
+	return l.scale * length * (1 - rng.Float64())
+}

@@ -1,0 +1,184 @@
+package netsim
+
+import (
+	"os"
+	"path/filepath"
+
+	"quorate/internal/input"
+	"quorate/internal/topology"
+	"quorate/internal/yamldoc"
+)
+
+// readTopology adds the routers and links of the topology file, if there is one.
+func (r *reader) readTopology() error {
+	section := r.sections["topology"]
+	if section == nil {
+		return nil
+	}
+	given := fields{"file": section}
+	var err error
+	if section.Kind != yamldoc.Scalar {
+		if given, err = section.Fields(topologyKeys...); err != nil {
+			return err
+		}
+	}
+	if given["file"] == nil {
+		return section.Errorf("name the topology's file")
+	}
+	if err := r.openTopology(given["file"]); err != nil {
+		return err
+	}
+	names, err := r.readAttributeNames(given["attributes"])
+	if err != nil {
+		return err
+	}
+	nodes, err := r.addNodes(names)
+	if err != nil {
+		return err
+	}
+	return r.addTopologyLinks(nodes, names)
+}
+
+func (r *reader) openTopology(file *yamldoc.Node) error {
+	path, err := file.Text()
+	if err != nil {
+		return err
+	}
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(file.File), path)
+	}
+	// Reading a pipe or a device might never end.
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return file.Errorf("the topology %q is not a regular file", path)
+	}
+	data, err := input.ReadFile(path)
+	if err != nil {
+		return file.Errorf("cannot read the topology: %s", input.Printable(err.Error()))
+	}
+	r.Topology = path
+	r.graph, err = topology.Read(path, data)
+	return err
+}
+
+// readAttributeNames returns, for each figure, the attribute that holds it.
+func (r *reader) readAttributeNames(n *yamldoc.Node) (map[string]string, error) {
+	given, err := n.Fields(attributeKeys...)
+	if err != nil {
+		return nil, err
+	}
+	names := map[string]string{}
+	for _, key := range attributeKeys {
+		names[key] = key
+		if name := given[key]; name != nil {
+			if !r.hasAttribute(name.Value) {
+				return nil, name.Errorf("no node or link of the topology has the attribute %s", name)
+			}
+			names[key] = name.Value
+		}
+	}
+	return names, nil
+}
+
+func (r *reader) hasAttribute(name string) bool {
+	for _, n := range r.graph.Nodes {
+		if _, ok := n.Attributes.Get(name); ok {
+			return true
+		}
+	}
+	for _, l := range r.graph.Links {
+		if _, ok := l.Attributes.Get(name); ok {
+			return true
+		}
+	}
+	return false
+}
+
+// attributeFields presents attributes as if they stood in the model, so that the same
+// code reads them.
+func (r *reader) attributeFields(attributes topology.Attributes, line int, names map[string]string) fields {
+	given := fields{}
+	for key, name := range names {
+		if value, ok := attributes.Get(name); ok {
+			given[key] = &yamldoc.Node{File: r.Topology, Line: line, Kind: yamldoc.Scalar, Value: value}
+		}
+	}
+	return given
+}
+
+// addNodes makes each node a component, and returns them.
+func (r *reader) addNodes(attributeNames map[string]string) ([]ID, error) {
+	r.nodeNames = r.graph.Names()
+	declared, err := r.declaredNodes()
+	if err != nil {
+		return nil, err
+	}
+	ids := make([]ID, len(r.graph.Nodes))
+	for i, node := range r.graph.Nodes {
+		id, exists := declared[i]
+		if !exists {
+			name := input.Printable(r.nodeNames[i])
+			if r.taken(name) {
+				name = freeName(name+"#"+input.Printable(node.ID), r.taken)
+			}
+			id = r.add(Component{Name: name, Kind: Router}, statement{})
+		}
+		c := &r.Components[id]
+		f, err := r.usual[c.Kind].with(r.attributeFields(node.Attributes, node.Line, attributeNames))
+		if err == nil {
+			f, err = f.with(r.stated[id].fields)
+		}
+		if err != nil {
+			return nil, err
+		}
+		c.Failure = f.Failure
+		if c.Place == nil && node.Place != nil {
+			c.Place = new(Location(*node.Place))
+		}
+		ids[i], r.nodeNames[i] = id, c.Name
+	}
+	return ids, nil
+}
+
+// declaredNodes returns the nodes that the model itself describes: as a router with a
+// node's label or id, or as a server with a node's name and nothing to attach to.
+func (r *reader) declaredNodes() (map[int]ID, error) {
+	declared := map[int]ID{}
+	for node, name := range r.nodeNames {
+		if id, ok := r.ids[name]; ok && (r.Components[id].Kind == Router || r.stated[id].fields["attach"] == nil) {
+			declared[node] = id
+		}
+	}
+	for _, id := range r.OfKind(Router) {
+		at := yamldoc.Node{File: r.sections["routers"].File, Line: r.stated[id].line}
+		node, err := r.findNode(r.Components[id].Name)
+		if err != nil {
+			return nil, at.Errorf("%w", err)
+		}
+		if other, ok := declared[node]; ok && other != id {
+			return nil, at.Errorf("%q and %q are the same node of the topology", r.Components[other].Name, r.Components[id].Name)
+		}
+		if node >= 0 {
+			declared[node] = id
+		}
+	}
+	return declared, nil
+}
+
+func (r *reader) addTopologyLinks(nodes []ID, attributeNames map[string]string) error {
+	for _, link := range r.graph.Links {
+		given := r.attributeFields(link.Attributes, link.Line, attributeNames)
+		f, err := r.usual[Link].with(given)
+		if err != nil {
+			return err
+		}
+		km, err := readLength(given)
+		if err != nil {
+			return err
+		}
+		if length, known := r.graph.Length(link); km == nil && known {
+			km = new(min(length, largestAmount))
+		}
+		r.addLink("", [2]ID{nodes[link.Ends[0]], nodes[link.Ends[1]]}, f, km)
+	}
+	return nil
+}
