@@ -67,11 +67,15 @@ func OpenBareCSV(name, text string, separator byte) *CSV {
 	return &CSV{name: name, rest: text, line: 1, separator: separator}
 }
 
+// Separator returns the character that parts the cells.
+func (c *CSV) Separator() byte { return c.separator }
+
 func (c *CSV) findHeader(isHeader func([]string) bool) bool {
 	for range maxPreamble {
 		row, err := c.next(nil)
-		if err != nil || row.Cells == nil {
-			return false
+		if err != nil { // a title need not be good CSV
+			_, c.rest, _ = strings.Cut(c.rest, "\n")
+			c.line++
 		}
 		if len(row.Cells) > 1 && isHeader(row.Cells) {
 			c.Header, c.HeaderLine = row.Cells, row.Line

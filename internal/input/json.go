@@ -46,6 +46,12 @@ func (j *JSON) Peek() byte {
 	return 0
 }
 
+// AtRecords reports whether the next value is a list that starts with an object.
+func (j *JSON) AtRecords() bool {
+	rest, isList := strings.CutPrefix(j.text[j.offset():], "[")
+	return isList && strings.HasPrefix(strings.TrimSpace(rest), "{")
+}
+
 // Line returns the line on which the next value starts.
 func (j *JSON) Line() int {
 	at := j.offset()
