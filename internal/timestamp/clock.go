@@ -1,0 +1,236 @@
+package timestamp
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// An Order says how the numbers of a date such as 01/02/03 are arranged.
+type Order string
+
+// The orders. With none given, the dates of a file must settle it themselves.
+const (
+	DayFirst   Order = "dmy"
+	MonthFirst Order = "mdy"
+	YearFirst  Order = "ymd"
+)
+
+// earliestEpoch is the least number that is taken for seconds since 1970. It falls
+// in 1973.
+const earliestEpoch = 1e8
+
+// A Clock turns the stamps of one file into numbers: seconds since 1970 if the
+// file is dated, and else the file's own numbers, in a unit that need not be known.
+type Clock struct {
+	order    Order
+	zone     *time.Location // of stamps that name none
+	places   map[string]*time.Location
+	witness  map[Order]string // a date that can be read in this order only
+	dates    bool             // whether a date was seen
+	small    bool             // whether a number below earliestEpoch was
+	loose    bool             // whether a number was that does not spell a date, as 20240131 does
+	zoned    bool
+	zoneless bool
+}
+
+// NewClock returns a clock for the given order of dates and the given zone, either
+// of which may be empty.
+func NewClock(order Order, zone string) (*Clock, error) {
+	c := &Clock{order: order, places: map[string]*time.Location{}, witness: map[Order]string{}}
+	if order != "" && order != DayFirst && order != MonthFirst && order != YearFirst {
+		return nil, fmt.Errorf("--date-order %q is not one of dmy, mdy, ymd", order)
+	}
+	if zone != "" {
+		var err error
+		if c.zone, err = c.location(zone); err != nil {
+			return nil, fmt.Errorf("--time-zone %q is not known; use a name such as Europe/Berlin, or an offset such as +01:00", zone)
+		}
+	}
+	return c, nil
+}
+
+// Observe notes what a stamp shows about its file. All stamps are to be observed
+// before any is resolved.
+func (c *Clock) Observe(s Stamp) {
+	switch s.form {
+	case absent:
+	case plain:
+		_, spelled := s.spelledDate()
+		c.small = c.small || s.number < earliestEpoch
+		c.loose = c.loose || !spelled
+	default:
+		c.dates = true
+		c.zoned = c.zoned || s.zone != ""
+		c.zoneless = c.zoneless || s.zone == ""
+		c.observeOrder(s)
+	}
+}
+
+// Glance notes the order of day and month in a text from a row that is not used.
+func (c *Clock) Glance(text string) {
+	if c.order == "" && len(c.witness) == 0 && len(text) > 2 && strings.ContainsAny(text[:3], "/.-") {
+		if s, err := Parse(text); err == nil {
+			c.observeOrder(s)
+		}
+	}
+}
+
+func (c *Clock) observeOrder(s Stamp) {
+	if s.form != yearLast && s.form != dotted {
+		return
+	}
+	for i, order := range [...]Order{DayFirst, MonthFirst} {
+		if s.date[i] > 12 && s.date[1-i] <= 12 && c.witness[order] == "" {
+			c.witness[order] = s.text
+		}
+	}
+}
+
+// Dated reports whether the numbers of this clock are seconds since 1970.
+func (c *Clock) Dated() bool { return c.dates || !c.small || !c.loose }
+
+// MixesZones reports whether UTC had to be assumed for some times, while others
+// name their zone.
+func (c *Clock) MixesZones() bool { return c.zoned && c.zoneless && c.zone == nil }
+
+// Resolve returns the number for a stamp. An error reads on from the stamp's text.
+func (c *Clock) Resolve(s Stamp) (float64, error) {
+	switch spelled, ok := s.spelledDate(); {
+	case s.form != plain && !c.Dated():
+		return 0, errors.New("is a date, but the log's times are plain numbers")
+	case s.form != plain:
+		return c.resolveDate(s)
+	case !c.Dated():
+		return s.number, nil
+	case ok && (!c.loose || s.number < earliestEpoch):
+		return c.resolveDate(spelled)
+	case s.number < earliestEpoch:
+		return 0, errors.New("is a plain number, but the log's times are dates")
+	}
+	// Milli-, micro- and nanoseconds since 1970 are told by their size.
+	for _, perSecond := range [...]float64{1, 1e3, 1e6, 1e9} {
+		if s.number < 1000*earliestEpoch*perSecond {
+			return s.number / perSecond, nil
+		}
+	}
+	return 0, errors.New("is too large for a time since 1970")
+}
+
+// spelledDate reads a number such as 20240131 or 20240131140500 as a date.
+func (s Stamp) spelledDate() (Stamp, bool) {
+	const layout = "20060102150405"
+	if n := len(s.text); s.form != plain || n != 8 && n != 12 && n != len(layout) {
+		return s, false
+	}
+	t, err := time.Parse(layout[:len(s.text)], s.text)
+	return s.at(t, ""), err == nil && 1970 <= t.Year() && t.Year() < 2100
+}
+
+func (c *Clock) resolveDate(s Stamp) (float64, error) {
+	year, month, day, err := c.arrange(s)
+	if err != nil {
+		return 0, err
+	}
+	if year < 100 {
+		year = 1969 + (year+31)%100 // as POSIX has it
+	}
+	if noon := time.Date(year, time.Month(month), day, 12, 0, 0, 0, time.UTC); noon.Day() != day || int(noon.Month()) != month || year < 1000 {
+		return 0, errors.New("is not a day of the calendar")
+	}
+	whole, fraction := math.Modf(s.number)
+	in := func(zone *time.Location) time.Time {
+		return time.Date(year, time.Month(month), day, 0, 0, int(whole), 0, zone)
+	}
+	// The given zone also settles what an abbreviation such as IST stands for.
+	if c.zone != nil {
+		if name, _ := in(c.zone).Zone(); s.zone == "" || s.zone == name {
+			return float64(in(c.zone).Unix()) + fraction, nil
+		}
+	}
+	zone, err := c.location(s.zone)
+	if err != nil {
+		return 0, fmt.Errorf("has the unknown or ambiguous zone %q; name the place with --time-zone", s.zone)
+	}
+	return float64(in(zone).Unix()) + fraction, nil
+}
+
+func (c *Clock) arrange(s Stamp) (year, month, day int, err error) {
+	order := c.order
+	dayFirst, monthFirst := c.witness[DayFirst], c.witness[MonthFirst]
+	switch {
+	case s.form == settled:
+		order = YearFirst
+	case order != "":
+	case s.form == anyOrder:
+		return 0, 0, 0, errors.New("does not show which number is the year; say with --date-order dmy, mdy or ymd")
+	case dayFirst != "" && monthFirst != "":
+		return 0, 0, 0, fmt.Errorf("cannot be read: %q has the day first and %q the month; correct one of them", dayFirst, monthFirst)
+	case monthFirst != "":
+		order = MonthFirst
+	case dayFirst != "", s.form == dotted, s.date[0] == s.date[1], min(s.date[0], s.date[1]) > 12:
+		order = DayFirst
+	default:
+		return 0, 0, 0, errors.New("is ambiguous: no date in the log tells day from month; say which comes first with --date-order dmy or --date-order mdy")
+	}
+	switch order {
+	case DayFirst:
+		return s.date[2], s.date[1], s.date[0], nil
+	case MonthFirst:
+		return s.date[2], s.date[0], s.date[1], nil
+	}
+	return s.date[0], s.date[1], s.date[2], nil
+}
+
+// zoneHours holds the abbreviations of RFC 822, and others that have one meaning.
+var zoneHours = map[string]int{
+	"": 0, "Z": 0, "UT": 0, "UTC": 0, "GMT": 0,
+	"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
+	"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "MSK": 3,
+	"SGT": 8, "HKT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+}
+
+func (c *Clock) location(name string) (zone *time.Location, err error) {
+	if zone, ok := c.places[name]; ok {
+		return zone, nil
+	}
+	if hours, ok := zoneHours[strings.ToUpper(name)]; ok {
+		zone = time.FixedZone(name, hours*3600)
+	} else if name[0] == '+' || name[0] == '-' {
+		zone, err = offsetZone(name)
+	} else {
+		zone, err = time.LoadLocation(name)
+	}
+	if err == nil {
+		c.places[name] = zone
+	}
+	return zone, err
+}
+
+// offsetZone reads an offset such as +2, -0330 or +05:45.
+func offsetZone(name string) (*time.Location, error) {
+	digits := strings.Replace(name, ":", "", 1)
+	if len(digits) <= len("+00") {
+		digits += "00"
+	}
+	n, err := strconv.Atoi(digits)
+	if err != nil || max(n, -n) > 1400 || max(n, -n)%100 > 59 {
+		return nil, strconv.ErrRange
+	}
+	return time.FixedZone(name, n/100*3600+n%100*60), nil
+}
+
+// Format writes one of the clock's numbers for people.
+func (c *Clock) Format(t float64) string {
+	if !c.Dated() {
+		return strconv.FormatFloat(t, 'g', 7, 64)
+	}
+	zone := time.UTC
+	if c.zone != nil {
+		zone = c.zone
+	}
+	return strings.TrimSuffix(time.Unix(int64(t), 0).In(zone).Format("2006-01-02 15:04"), " 00:00")
+}
