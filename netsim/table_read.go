@@ -23,7 +23,7 @@ func ReadTable(name string, data []byte) (*Estimate, error) {
 		return nil, err
 	}
 	method := Method(file.Method)
-	if !slices.Contains([]Method{Exact, Simulate, Replay}, method) {
+	if !slices.Contains([]Method{Exact, Simulate, Sample, Replay}, method) {
 		method = Given
 	}
 	return &Estimate{
