@@ -1,0 +1,174 @@
+package netsim
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"quorate/internal/input"
+	"quorate/quorum"
+)
+
+const (
+	// fittedShare is the earlier part of a log's window, to which a holdout fits votes.
+	fittedShare = 2.0 / 3
+	// fewLoggedOutages is the count under which even the rate of outages is known to
+	// no better than a third or so.
+	fewLoggedOutages = 30
+	// maxLogGroups keeps the table of a wild log within memory.
+	maxLogGroups = 1 << 22
+)
+
+// Partitions returns the share of the window for which each group existed, so
+// servers that failed together in the log fail together in the table.
+//
+// A clean record does not make a server perfect. Amir and Wool ("Optimal
+// Availability Quorum Systems", §4) therefore replace a measured failure
+// probability p by (1 − 2ε)p + ε. That is what comes of reversing the server's
+// logged state with probability ε, and this is done here to every logged state.
+func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
+	from, until := l.record.From, l.record.Until
+	table, err := l.tabulate(ctx, from, until, l.epsilon)
+	if err != nil {
+		return nil, err
+	}
+	if len(table.Groups) == 0 {
+		return nil, input.Errorf(l.name, 0, "no server is up at any time of the window; widen it with --from and --until")
+	}
+	count := l.count(from, until)
+	e := &Estimate{Table: table, Method: Replay, Summary: "a log of " + l.describe(from, until), Warnings: slices.Clone(l.warnings)}
+	if l.replayed {
+		e.Summary += ", replayed over the model"
+	}
+	if l.epsilon > 0 {
+		e.Summary += fmt.Sprintf(", epsilon %v", l.epsilon)
+	}
+	if count < fewLoggedOutages {
+		e.Warnings = append(e.Warnings, fmt.Sprintf("with under %d outages in the log, votes fitted to it may fit chance", fewLoggedOutages))
+	}
+	return e, nil
+}
+
+// Holdout splits the window in time: votes fitted to the first two thirds are to be
+// scored on the last third, as it happened and with no correction. It returns nil
+// if no server was ever up in the earlier part.
+func (l *Log) Holdout(ctx context.Context) (*Holdout, error) {
+	from, until := l.record.From, l.record.Until
+	split := from + (until-from)*fittedShare
+	fit, err := l.tabulate(ctx, from, split, l.epsilon)
+	if err != nil || len(fit.Groups) == 0 {
+		return nil, err
+	}
+	test, err := l.tabulate(ctx, split, until, 0)
+	if err != nil {
+		return nil, err
+	}
+	return &Holdout{Fit: fit, Test: test, Summary: "the last third of the log (" + l.describe(split, until) + ")"}, nil
+}
+
+// count returns the number of outages that reach into a window.
+func (l *Log) count(from, until float64) int {
+	count := 0
+	for _, list := range l.outages {
+		for _, o := range list {
+			if o.Start < until && o.End > from {
+				count++
+			}
+		}
+	}
+	return count
+}
+
+func (l *Log) describe(from, until float64) string {
+	count, noun := l.count(from, until), "outages"
+	if count == 1 {
+		noun = "outage"
+	}
+	return fmt.Sprintf("%d %s from %s until %s", count, noun, l.record.Clock.Format(from), l.record.Clock.Format(until))
+}
+
+// A spell is a set of components with the total time for which exactly they were down.
+type spell struct {
+	down []ID
+	time float64
+}
+
+// spells sweeps a window once, and returns its different states in the order in
+// which they first occur.
+func (l *Log) spells(from, until float64) []spell {
+	var spells []spell
+	var down []ID // ascending; a component that the log names in two ways may be here twice
+	var key []byte
+	index := map[string]int{}
+	now := from
+	pass := func(to float64) {
+		if to <= now {
+			return
+		}
+		key = key[:0]
+		for _, id := range down {
+			key = binary.AppendUvarint(key, uint64(id))
+		}
+		i, known := index[string(key)]
+		if !known {
+			i = len(spells)
+			index[string(key)] = i
+			spells = append(spells, spell{down: slices.Compact(slices.Clone(down))})
+		}
+		spells[i].time += to - now
+		now = to
+	}
+	for _, t := range l.transitions() {
+		pass(min(t.time, until))
+		if at, _ := slices.BinarySearch(down, t.id); t.fails {
+			down = slices.Insert(down, at, t.id)
+		} else {
+			down = slices.Delete(down, at, at+1)
+		}
+	}
+	pass(until)
+	return spells
+}
+
+// A logTransition is the start or the end of an outage.
+type logTransition struct {
+	time  float64
+	id    ID
+	fails bool
+}
+
+func (l *Log) transitions() []logTransition {
+	transitions := make([]logTransition, 0, 2*l.count(l.record.From, l.record.Until))
+	for id, list := range l.outages {
+		for _, o := range list {
+			transitions = append(transitions, logTransition{o.Start, ID(id), true}, logTransition{o.End, ID(id), false})
+		}
+	}
+	slices.SortFunc(transitions, func(a, b logTransition) int { return cmp.Compare(a.time, b.time) })
+	return transitions
+}
+
+// tabulate returns the partition table of a window.
+func (l *Log) tabulate(ctx context.Context, from, until, epsilon float64) (*quorum.Table, error) {
+	servers, spells := l.Servers(), l.spells(from, until)
+	weights, err := reversalWeights(len(servers), len(spells), epsilon)
+	if err != nil {
+		return nil, err
+	}
+	r := reversals{network: NewConnectivity(l.model), servers: len(servers), weights: weights, times: map[quorum.Set]float64{}}
+	for _, s := range spells {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if r.add(s); len(r.times) > maxLogGroups {
+			return nil, input.Errorf(l.name, 0, "the log gives over %d groups; choose fewer servers, a shorter window, or --epsilon 0", maxLogGroups)
+		}
+	}
+	groups := make([]quorum.Group, 0, len(r.times))
+	for set, time := range r.times {
+		groups = append(groups, quorum.Group{Set: set, P: min(time/(until-from), 1)})
+	}
+	return quorum.NewTable(servers, groups), nil
+}
