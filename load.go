@@ -1,9 +1,12 @@
 package quorate
 
 import (
+	"bytes"
+	"fmt"
 	"io"
 
 	"quorate/internal/input"
+	"quorate/internal/sniff"
 	"quorate/netsim"
 )
 
@@ -11,42 +14,98 @@ import (
 type Input struct {
 	Name     string // of the file, for messages
 	Model    *netsim.Model
+	Log      *netsim.Log
 	Estimate *netsim.Estimate
+	// Warnings say what had to be assumed to decode the file.
+	Warnings []string
 }
 
 // LoadOptions say how to read an input. The zero value suits most files.
-type LoadOptions struct{}
+type LoadOptions struct {
+	// Encoding is the code page of a file that is not Unicode, such as
+	// "windows-1251" or "shift_jis". It is Windows-1252 if empty.
+	Encoding string
+	// Log applies to outage logs. Any other input refuses these options, except
+	// Epsilon, which it ignores.
+	Log netsim.LogOptions
+}
 
 // Servers returns the names of the servers, in order.
 func (in *Input) Servers() []string {
-	if in.Model != nil {
+	switch {
+	case in.Model != nil:
 		return in.Model.Servers()
+	case in.Log != nil:
+		return in.Log.Servers()
 	}
 	return in.Estimate.Table.Servers
 }
 
-// Load reads a file.
+// Load reads a model, an outage log or a partition table, which it tells apart by
+// their content.
 func Load(path string, options LoadOptions) (*Input, error) {
 	data, err := input.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, data, options)
+	return parseInput(path, data, options)
 }
 
-// Read is like [Load], for a stream.
+// Read is like [Load], for a stream. The name stands for its path: it appears in
+// messages, and a model's topology file is looked for beside it.
 func Read(name string, r io.Reader, options LoadOptions) (*Input, error) {
 	data, err := input.ReadAll(name, r)
 	if err != nil {
 		return nil, err
 	}
-	return parse(name, data, options)
+	return parseInput(name, data, options)
 }
 
-func parse(name string, data []byte, _ LoadOptions) (*Input, error) {
-	estimate, err := netsim.ReadTable(name, data)
+func parseInput(name string, data []byte, options LoadOptions) (*Input, error) {
+	data, assumed, err := input.Decode(name, data, options.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	return &Input{Name: name, Estimate: estimate}, nil
+	if len(bytes.TrimSpace(data)) == 0 {
+		return nil, input.Errorf(name, 1, "the file is empty")
+	}
+	in := &Input{Name: name}
+	if assumed {
+		in.Warnings = []string{fmt.Sprintf("%s is not Unicode and was read as Windows-1252; if names look wrong, give --encoding", name)}
+	}
+	kind, err := sniff.Tell(name, data, len(options.Log.Columns) > 0)
+	if err != nil {
+		return nil, err
+	}
+	if flag := logOnlyFlag(options.Log); flag != "" && kind != sniff.Log {
+		return nil, input.Errorf(name, 0, "%s applies to an outage log, and this is a %s", flag, kind)
+	}
+	switch kind {
+	case sniff.Model:
+		in.Model, err = netsim.ReadModel(name, data)
+	case sniff.Log:
+		in.Log, err = netsim.ReadLog(name, data, options.Log)
+	case sniff.Table:
+		in.Estimate, err = netsim.ReadTable(name, data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+// logOnlyFlag names an option that is set and that only a log can honour, if any is.
+func logOnlyFlag(o netsim.LogOptions) string {
+	for _, option := range [...]struct {
+		flag string
+		set  bool
+	}{
+		{"--columns", len(o.Columns) > 0}, {"--where", len(o.Where) > 0}, {"--from", o.From != ""}, {"--until", o.Until != ""},
+		{"--servers", o.Servers != nil}, {"--top", o.Top != 0}, {"--model", o.Model != nil},
+	} {
+		if option.set {
+			return option.flag
+		}
+	}
+	return ""
 }
