@@ -30,6 +30,19 @@ type Distribution struct {
 	Shape float64
 }
 
+// shapes gives each family that has a shape its default and its range. Outside the
+// range the mean is infinite, or owed to times too rare for any simulation to meet.
+var shapes = map[Family]struct{ usual, above, most float64 }{
+	Pareto:    {2.3, 1, 1000},
+	Weibull:   {0.7, 0.1, 1000},
+	LogNormal: {1, 0, 5},
+}
+
+func (d Distribution) valid() bool {
+	limits, shaped := shapes[d.Family]
+	return d.Family <= Fixed && (!shaped || limits.above < d.Shape && d.Shape <= limits.most)
+}
+
 // unitMean returns the mean at a scale of 1. The scale is the least value of a Pareto
 // time, λ of a Weibull time, the median of a log-normal time, and else the mean.
 func (d Distribution) unitMean() float64 {

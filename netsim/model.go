@@ -88,8 +88,8 @@ type Model struct {
 	// Topology is the path of the topology file that the model drew on, if any.
 	Topology string
 
-	defaults map[Kind]Failure
-	graph *topology.Graph
+	defaults  map[Kind]Failure
+	graph     *topology.Graph
 	nodeNames []string // of the components that the graph's nodes became
 }
 
@@ -168,4 +168,3 @@ func (m *Model) index(name string) ID {
 }
 
 func (m *Model) linkName(a, b ID) string { return m.Components[a].Name + "--" + m.Components[b].Name }
-

@@ -164,14 +164,6 @@ func readTime(mean, law *yamldoc.Node, d *Distribution) (*statedTime, error) {
 	return &statedTime{hours * factor, mean}, nil
 }
 
-// shapes gives each family that has a shape its default and its range. Outside the
-// range the mean is infinite, or owed to times too rare for any simulation to meet.
-var shapes = map[Family]struct{ usual, above, most float64 }{
-	Pareto:    {2.3, 1, 1000},
-	Weibull:   {0.7, 0.1, 1000},
-	LogNormal: {1, 0, 5},
-}
-
 // readDistribution reads a family's name, or a map with that, a shape and a scale.
 func readDistribution(n *yamldoc.Node) (d Distribution, scale *yamldoc.Node, err error) {
 	given := fields{"distribution": n}
@@ -196,7 +188,7 @@ func readDistribution(n *yamldoc.Node) (d Distribution, scale *yamldoc.Node, err
 		if !shaped {
 			return d, nil, shape.Errorf("the %s distribution has no shape", name)
 		}
-		if d.Shape, _ = input.Number(shape.Value); d.Shape <= limits.above || d.Shape > limits.most {
+		if d.Shape, _ = input.Number(shape.Value); !d.valid() {
 			return d, nil, shape.Errorf("the shape of a %s distribution must be above %g and at most %g, found %s", name, limits.above, limits.most, shape)
 		}
 	}

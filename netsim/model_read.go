@@ -14,8 +14,8 @@ import (
 var (
 	modelKeys        = []string{"topology", "defaults", "routers", "servers", "links", "domains", "clients", "$schema"}
 	figureKeys       = []string{"availability", "mttf", "mttr", "failure", "repair"}
-	topologyKeys = []string{"file", "attributes"}
-	attributeKeys = []string{"availability", "mttf", "mttr", "km"}
+	topologyKeys     = []string{"file", "attributes"}
+	attributeKeys    = []string{"availability", "mttf", "mttr", "km"}
 	distributionKeys = []string{"distribution", "shape", "scale"}
 	linkFigureKeys   = append([]string{"cuts_per_1000km"}, figureKeys...)
 	componentKeys    = [...][]string{

@@ -1,0 +1,133 @@
+package netsim
+
+import "slices"
+
+// A wire is a link, or several links and routers that act as one.
+type wire struct {
+	ends    [2]ID
+	down    float64
+	domains []ID
+	removed bool
+}
+
+// A simplifier removes what the servers and clients cannot tell from something simpler.
+type simplifier struct {
+	components []Component
+	domainsOf  [][]ID
+	removed    []bool
+	wires      []*wire
+	wiresAt    [][]*wire
+	degree     []int
+	plain      map[[2]ID]*wire // the wires in no domain, by their ends
+	pending    []ID
+}
+
+// simplified returns a smaller network with the same steady state. Dead ends go, and
+// links in series or in parallel become one. The servers keep their IDs.
+func simplified(components []Component) []Component {
+	n := len(components)
+	s := simplifier{
+		components: components, domainsOf: domainsOf(components), removed: make([]bool, n),
+		wiresAt: make([][]*wire, n), degree: make([]int, n), plain: map[[2]ID]*wire{},
+	}
+	for id, c := range components {
+		if c.Kind == Link {
+			s.removed[id] = true
+			s.add(&wire{ends: c.Ends, down: c.Failure.Down, domains: s.domainsOf[id]})
+		}
+		s.pending = append(s.pending, ID(id))
+	}
+	for i := 0; i < len(s.pending); i++ {
+		id := s.pending[i]
+		if c := components[id]; c.Kind == Router && c.Demand == 0 && !s.removed[id] && s.degree[id] <= 2 {
+			s.bypass(id)
+		}
+	}
+	return s.result()
+}
+
+// domainsOf returns, for each component, the domains that can take it down.
+func domainsOf(components []Component) [][]ID {
+	domains := make([][]ID, len(components))
+	for id, c := range components {
+		if c.Failure.Down > 0 {
+			for _, member := range c.Members {
+				domains[member] = append(domains[member], ID(id))
+			}
+		}
+	}
+	return domains
+}
+
+func (s *simplifier) add(w *wire) {
+	slices.Sort(w.ends[:])
+	if w.ends[0] == w.ends[1] || w.down == 1 {
+		return
+	}
+	if len(w.domains) == 0 {
+		if twin := s.plain[w.ends]; twin != nil && !twin.removed {
+			twin.down *= w.down
+			return
+		}
+		s.plain[w.ends] = w
+	}
+	s.wires = append(s.wires, w)
+	for _, end := range w.ends {
+		s.wiresAt[end] = append(s.wiresAt[end], w)
+		s.degree[end]++
+	}
+}
+
+// bypass removes a router with at most two wires.
+func (s *simplifier) bypass(router ID) {
+	s.removed[router] = true
+	joined := &wire{down: s.components[router].Failure.Down, domains: s.domainsOf[router]}
+	var far []ID
+	for _, w := range s.wiresAt[router] {
+		if w.removed {
+			continue
+		}
+		w.removed = true
+		end := w.ends[0] + w.ends[1] - router
+		s.degree[end]--
+		far = append(far, end)
+		joined.down += w.down * (1 - joined.down)
+		joined.domains = slices.Concat(joined.domains, w.domains)
+	}
+	if len(far) == 2 {
+		slices.Sort(joined.domains)
+		joined.ends, joined.domains = [2]ID(far), slices.Compact(joined.domains)
+		s.add(joined)
+	}
+	s.pending = append(s.pending, far...)
+}
+
+// result lists the servers and routers, then the links, then the domains that matter.
+func (s *simplifier) result() []Component {
+	var result []Component
+	newID := make([]ID, len(s.components))
+	members := make([][]ID, len(s.components))
+	add := func(c Component, domains []ID) {
+		for _, d := range domains {
+			members[d] = append(members[d], ID(len(result)))
+		}
+		result = append(result, c)
+	}
+	for id, c := range s.components {
+		if !s.removed[id] && c.Kind != Domain {
+			newID[id] = ID(len(result))
+			add(c, s.domainsOf[id])
+		}
+	}
+	for _, w := range s.wires {
+		if !w.removed {
+			add(Component{Kind: Link, Ends: [2]ID{newID[w.ends[0]], newID[w.ends[1]]}, Failure: Failure{Down: w.down}}, w.domains)
+		}
+	}
+	for id, c := range s.components {
+		if c.Members = members[id]; c.Members != nil {
+			result = append(result, c)
+		}
+	}
+	return result
+}
