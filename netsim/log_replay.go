@@ -68,6 +68,19 @@ func (l *Log) Holdout(ctx context.Context) (*Holdout, error) {
 	return &Holdout{Fit: fit, Test: test, Summary: "the last third of the log (" + l.describe(split, until) + ")"}, nil
 }
 
+// Down returns the fraction of the window for which the log has each component down
+// in its own right, with no correction. It is indexed by [ID] if there is a
+// [Log.Model], and else by server.
+func (l *Log) Down() []float64 {
+	down := make([]float64, len(l.outages))
+	for _, s := range l.spells(l.record.From, l.record.Until) {
+		for _, id := range s.down {
+			down[id] = min(down[id]+s.time/(l.record.Until-l.record.From), 1)
+		}
+	}
+	return down
+}
+
 // count returns the number of outages that reach into a window.
 func (l *Log) count(from, until float64) int {
 	count := 0

@@ -169,6 +169,13 @@ func TestHoldoutSplitsALogInTime(t *testing.T) {
 	}
 }
 
+func TestLoggedDownTime(t *testing.T) {
+	l := parseLog(t, "server,start,end\na,0,2\na,1,4\nb,6,8\n", netsim.LogOptions{})
+	if got, want := l.Down(), []float64{0.5, 0.25}; !slices.Equal(got, want) {
+		t.Errorf("down %v, want %v", got, want)
+	}
+}
+
 func TestChoosingServersFromALog(t *testing.T) {
 	const log = "server,start,end\nn10,0,1\nn10,2,3\nn2,0,1\nn2,4,5\nn1,0,9\n0a1b2c3d-0000,1,2\n"
 	for want, options := range map[string]netsim.LogOptions{

@@ -38,7 +38,7 @@ func isPlain(name string) bool {
 // space, and may be in single or double quotes as [QuoteName] writes them.
 func AppendNames(names []string, list string) ([]string, error) {
 	for {
-		if list = strings.TrimLeftFunc(list, unicode.IsSpace); list == "" {
+		if list = strings.TrimSpace(list); list == "" {
 			return names, nil
 		}
 		var name string
@@ -47,13 +47,22 @@ func AppendNames(names []string, list string) ([]string, error) {
 			if name, list, ok = cutQuotedName(list); !ok {
 				return nil, fmt.Errorf("a name's quotes or escapes are broken in %.60q", list)
 			}
-		} else if end := strings.IndexFunc(list, unicode.IsSpace); end >= 0 {
-			name, list = list[:end], list[end:]
 		} else {
-			name, list = list, ""
+			name, list = cutWord(list)
 		}
 		names = append(names, name)
 	}
+}
+
+// cutWord splits a text at its first white space. A large table has tens of millions
+// of words, so visible ASCII is passed over without a call.
+func cutWord(s string) (word, rest string) {
+	for i, r := range s {
+		if (r <= ' ' || r >= utf8.RuneSelf) && unicode.IsSpace(r) {
+			return s[:i], s[i:]
+		}
+	}
+	return s, ""
 }
 
 func cutQuotedName(list string) (name, rest string, ok bool) {

@@ -57,7 +57,10 @@ func Decode(name string, data []byte, codePage string) (clean []byte, assumed bo
 	if i := bytes.IndexByte(data, 0); i >= 0 {
 		return nil, false, Errorf(name, lineAt(data, i), "this is not a text file: it holds a NUL byte")
 	}
-	if i := bytes.IndexRune(data, utf8.RuneError); enc != nil && i >= 0 {
+	if enc == nil {
+		return data, false, nil
+	}
+	if i := bytes.IndexRune(data, utf8.RuneError); i >= 0 {
 		return nil, false, Errorf(name, lineAt(data, i), "the text is not valid %v; save it as UTF-8, or name its code page with --encoding", enc)
 	}
 	return data, assumed, nil

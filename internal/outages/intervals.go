@@ -17,20 +17,22 @@ import (
 // not show is infinite on that side.
 func (p *parser) findOutages() error {
 	events := make([][]event, len(p.Subjects))
-	for _, e := range p.entries {
-		start, err := p.resolve(e.line, e.start)
-		if err != nil {
-			return err
+	for _, block := range p.entries {
+		for _, e := range block {
+			start, err := p.resolve(e.line, e.start)
+			if err != nil {
+				return err
+			}
+			if e.change.step != 0 {
+				events[e.subject] = append(events[e.subject], event{start, e.change})
+				continue
+			}
+			end, err := p.endOf(e, start)
+			if err != nil {
+				return err
+			}
+			p.Subjects[e.subject].Outages = append(p.Subjects[e.subject].Outages, Outage{start, end})
 		}
-		if p.layout.has("event") {
-			events[e.subject] = append(events[e.subject], event{start, e.change})
-			continue
-		}
-		end, err := p.endOf(e, start)
-		if err != nil {
-			return err
-		}
-		p.Subjects[e.subject].Outages = append(p.Subjects[e.subject].Outages, Outage{start, end})
 	}
 	for i := range events {
 		p.Subjects[i].pair(events[i])
@@ -76,7 +78,7 @@ func (p *parser) duration(text string) (float64, error) {
 	}
 	d, err := time.ParseDuration(strings.ReplaceAll(stopwatch.ReplaceAllString(text, "${1}h${2}m${3}s"), " ", ""))
 	if err != nil || d < 0 || !p.Clock.Dated() {
-		return 0, fmt.Errorf("is not a length of time that suits a start such as %q", p.entries[0].start)
+		return 0, fmt.Errorf("is not a length of time that suits a start such as %q", p.entries[0][0].start)
 	}
 	return d.Seconds(), nil
 }

@@ -60,8 +60,15 @@ type parser struct {
 	source  *source
 	layout  layout
 	index   map[string]int // of Subjects
-	entries []entry
+	// entries is kept in blocks, as one slice would be copied over and over to grow.
+	entries [][]entry
 }
+
+const (
+	// MaxRows is the most rows that a log may have, once Options.Where is applied.
+	MaxRows     = 10_000_000
+	rowsInBlock = 1000
+)
 
 // Read parses a log in CSV, JSON or JSON Lines.
 func Read(name, text string, options Options) (*Record, error) {
@@ -145,12 +152,29 @@ func (p *parser) readRow(row input.Row) (err error) {
 	} else if !isOpen(end) {
 		e.end, err = p.stamp(end)
 	}
-	p.entries = append(p.entries, e)
-	return err
+	if err != nil {
+		return err
+	}
+	return p.keep(e)
+}
+
+func (p *parser) keep(e entry) error {
+	if n := len(p.entries); n == 0 || len(p.entries[n-1]) == rowsInBlock {
+		if n*rowsInBlock == MaxRows {
+			return fmt.Errorf("the log has over %d rows; choose some with --where", MaxRows)
+		}
+		p.entries = append(p.entries, make([]entry, 0, rowsInBlock))
+	}
+	last := &p.entries[len(p.entries)-1]
+	*last = append(*last, e)
+	return nil
 }
 
 // isOpen reports whether the end of an outage says that there is none yet.
 func isOpen(end string) bool {
+	if end == "" {
+		return true
+	}
 	if strings.ContainsAny(end, "0123456789#") { // #### and #VALUE! are a spreadsheet's errors
 		return false
 	}
