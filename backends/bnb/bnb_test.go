@@ -41,7 +41,11 @@ func TestAgreesWithExhaustive(t *testing.T) {
 			for seed := range 1500 {
 				rng := testkit.Rand(seed)
 				n := 1 + rng.IntN(7)
-				p := backendtest.Problem(t, testkit.RandomTable(rng, n), requirements(rng, n))
+				r := requirements(rng, n)
+				if n > 3 && r.MaxVote == 0 && r.Fixed != nil {
+					r.MaxVote = 3 // or the oracle would count through millions of votes
+				}
+				p := backendtest.Problem(t, testkit.RandomTable(rng, n), r)
 				got, want := solve(t, bnb.Backend{Threads: 1}, p), solve(t, exhaustive.Backend{}, p)
 				if want.Status == backends.Feasible { // the oracle has no proof, but must not do better
 					want.Status, want.Bound = backends.Optimal, min(want.Bound, max(got.Bound, p.Weight(want.Votes)))

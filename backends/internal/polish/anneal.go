@@ -58,14 +58,22 @@ type walker struct {
 	*Landscape
 	rng   *rand.Rand
 	votes quorum.Votes
-	near  []contest // the splits that a sweep may turn
+	near  []contest    // the splits that a sweep may turn
+	gains [][2]float64 // of each of them: if its side wins, and if it loses
+
+	slopes split.Tally[int64]
+	turns  []int32
 }
 
 // A contest is a split with its present margin.
 type contest struct {
 	side   quorum.Set
-	margin float64
-	gain   [2]float64 // if the side wins, and if it loses
+	margin int64
+	slope  int64 // how many strides the margin gains in a step along the present line
+}
+
+func (w *walker) watch(side quorum.Set, margin int64, wins, loses float64) {
+	w.near, w.gains = append(w.near, contest{side: side, margin: margin}), append(w.gains, [2]float64{wins, loses})
 }
 
 // survey collects the splits that are close enough to matter in one sweep, and
@@ -76,12 +84,12 @@ func (w *walker) survey() (regret float64) {
 	// Small tables are kept whole; in large ones most splits are far from turning.
 	const alwaysNear = 256
 	reach := 2*w.votes.Total()/int64(len(w.votes)) + 4
-	w.near = w.near[:0]
+	w.near, w.gains = w.near[:0], w.gains[:0]
 	for _, s := range w.terrain {
 		margin := tally.Margin(s.Side)
 		regret += float64(max(s.Wins, s.Loses) - s.Gain(margin))
 		if max(margin, -margin) <= reach || len(w.terrain) <= alwaysNear {
-			w.near = append(w.near, contest{s.Side, float64(margin), [2]float64{float64(s.Wins), float64(s.Loses)}})
+			w.watch(s.Side, margin, float64(s.Wins), float64(s.Loses))
 		}
 	}
 	// At most one group of a scenario wins, so a reward for each is a reward for
@@ -92,7 +100,7 @@ func (w *walker) survey() (regret float64) {
 	}
 	for _, scenario := range w.problem.Survive {
 		for _, g := range scenario.Groups {
-			w.near = append(w.near, contest{g, float64(tally.Margin(g)), [2]float64{reward, 0}})
+			w.watch(g, tally.Margin(g), reward, 0)
 		}
 	}
 	return regret

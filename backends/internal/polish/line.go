@@ -2,6 +2,7 @@ package polish
 
 import (
 	"math"
+	"slices"
 
 	"quorate/quorum"
 )
@@ -16,9 +17,16 @@ type line struct {
 	stride   int64
 }
 
-// slope returns how many strides the margin of side gains in a step.
-func (ln line) slope(side quorum.Set) int {
-	return 2*((ln.up&side).Len()-(ln.down&side).Len()) - (ln.up.Len() - ln.down.Len())
+// direction returns how many strides each server gains in a step.
+func (ln line) direction(n int) []int64 {
+	d := make([]int64, n)
+	for i := range ln.up.Members() {
+		d[i] = 1
+	}
+	for i := range ln.down.Members() {
+		d[i] = -1
+	}
+	return d
 }
 
 // A profile holds a height for each point of a line, t = 0 in the middle, and one
@@ -38,15 +46,11 @@ func (w *walker) move(ln line, temperature float64) float64 {
 	}
 	k := w.draw(&heights, peak, temperature)
 	if step := int64(k-halfLine) * ln.stride; step != 0 {
-		for i := range ln.up.Members() {
-			w.votes[i] += step
-		}
-		for i := range ln.down.Members() {
-			w.votes[i] -= step
+		for i, d := range ln.direction(len(w.votes)) {
+			w.votes[i] += d * step
 		}
 		for i := range w.near {
-			c := &w.near[i]
-			c.margin += float64(int64(ln.slope(c.side)) * step)
+			w.near[i].margin += w.near[i].slope * step
 		}
 	}
 	return heights[k] - here
@@ -56,21 +60,33 @@ func (w *walker) move(ln line, temperature float64) float64 {
 // turns at one point, so one pass over the splits finds all the changes.
 func (w *walker) profile(ln line) profile {
 	var heights profile
-	stride := float64(ln.stride)
-	for i := range w.near {
-		c := &w.near[i]
-		slope := ln.slope(c.side)
-		turn := halfLine - c.margin/(float64(slope)*stride)
-		if turn >= 0 && turn <= 2*halfLine { // false where the slope is 0
-			after := uint(slope) >> 63
-			heights[int(math.Ceil(turn))] -= c.gain[after^1]
-			heights[int(turn)+1] += c.gain[after]
-		}
+	for _, i := range w.turning(ln) {
+		c, gain := &w.near[i], &w.gains[i]
+		turn := halfLine - float64(c.margin)/float64(c.slope*ln.stride)
+		after := uint64(c.slope) >> 63
+		heights[2*halfLine-int(2*halfLine-turn)] -= gain[after^1] // from a tie on
+		heights[int(turn)+1] += gain[after]
 	}
 	for k := 1; k < len(heights); k++ {
 		heights[k] += heights[k-1]
 	}
 	return heights
+}
+
+// turning sets the slope of each near split, and returns those that turn on the line.
+// Which do is unpredictable, so the loop has no branch.
+func (w *walker) turning(ln line) []int32 {
+	w.slopes.Load(ln.direction(len(w.votes)))
+	w.turns = slices.Grow(w.turns[:0], len(w.near))
+	turns, count, span := w.turns[:len(w.near)], 0, halfLine*ln.stride
+	for i := range w.near {
+		c := &w.near[i]
+		c.slope = w.slopes.Margin(c.side)
+		turns[count] = int32(i)
+		// The margins at the two ends of the line differ in sign.
+		count += int(uint64((c.margin+c.slope*span)^(c.margin-c.slope*span)) >> 63)
+	}
+	return turns[:count]
 }
 
 // reaches reports whether t steps keep to the limits on votes and voters.

@@ -46,7 +46,7 @@ func (c *comparer) separate(s *state, r *relaxation, largest int) (added int) {
 		if !inUse && k >= s.bySize[largest] {
 			continue
 		}
-		over, under := spread(groups, uint32(p.plus), uint32(p.minus), s.others(p))
+		over, under := spread(groups, s.scan(p))
 		switch {
 		case inUse:
 			added += c.cut(s, l, over) + c.cut(s, s.not(l), under)
@@ -66,11 +66,11 @@ func (c *comparer) separate(s *state, r *relaxation, largest int) (added int) {
 	return added
 }
 
-// others returns the servers that A ranges over. One is left out, since putting the
-// rest of the servers in A's place gives the same clause.
-func (s *space) others(p plane) uint32 {
+// scan returns the scan of A+S against A+T. One server is never in A, since putting
+// the rest of the servers in A's place gives the same clause.
+func (s *space) scan(p plane) scan {
 	rest := uint32(s.all &^ (p.plus | p.minus))
-	return rest &^ (1 << (bits.Len32(rest) - 1))
+	return scan{uint32(p.plus), uint32(p.minus), rest &^ (1 << (bits.Len32(rest) - 1))}
 }
 
 // cut adds the violated clauses that would make the comparison l hold, given the most
@@ -81,7 +81,7 @@ func (c *comparer) cut(s *state, l literal, over int) (added int) {
 		return 0
 	}
 	p := s.plane(l)
-	c.found = exceeding(c.found[:0], s.levels[len(s.comparisons):], uint32(p.plus), uint32(p.minus), s.others(p), limit)
+	c.found = exceeding(c.found[:0], s.levels[len(s.comparisons):], s.scan(p), level(limit))
 	if len(c.found) > clausesPerComparison && p.plus != 0 {
 		c.keepWeightiest(s, l)
 	}

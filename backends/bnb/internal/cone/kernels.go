@@ -1,33 +1,40 @@
 package cone
 
+// This file has the hot loops in portable Go. Where there are faster versions, these
+// are what they are tested against.
+
 func clip(z float32) float32 { return min(max(z, -0.5), 0.5) }
 
-// ascend sets the price of each triple in turn to what would just satisfy it.
-func ascend(triples []triple, target []float32) {
+// ascendPortable sets the price of each triple in turn to what would just satisfy it.
+func ascendPortable(triples []triple, target []float32) {
 	for i := range triples {
 		t := &triples[i]
-		a, b, c := &t.terms[0], &t.terms[1], &t.terms[2]
-		za, zb, zc := target[a.slot], target[b.slot], target[c.slot]
-		short := t.need - a.sign*clip(za) - b.sign*clip(zb) - c.sign*clip(zc)
+		za, zb, zc := target[t.slots[0]], target[t.slots[1]], target[t.slots[2]]
+		short := (t.need - t.signs[1]*clip(zb)) - (t.signs[0]*clip(za) + t.signs[2]*clip(zc))
 		change := max(short*t.step, -t.price)
 		t.price += change
-		target[a.slot], target[b.slot], target[c.slot] = za+a.pull*change, zb+b.pull*change, zc+c.pull*change
+		target[t.slots[0]] = za + t.pulls[0]*change
+		target[t.slots[1]] = zb + t.pulls[1]*change
+		target[t.slots[2]] = zc + t.pulls[2]*change
 	}
 }
 
-// recentre moves each centre to the present value, and the target along with it.
-func recentre(target, centre []float32) {
+// recentrePortable moves each centre to the present value, and the target along with it.
+func recentrePortable(target, centre []float32) {
 	for i, z := range target {
 		value := clip(z)
-		target[i], centre[i] = z+value-centre[i], value
+		target[i], centre[i] = z+(value-centre[i]), value
 	}
 }
 
-// spread returns the most by which a level at from+plus exceeds the one at from+minus,
-// and the most by which it falls short, over all the subsets from of rest.
-func spread(levels []level, plus, minus, rest uint32) (over, under int) {
-	for from := rest; ; from = (from - 1) & rest {
-		d := int(levels[from+plus]) - int(levels[from+minus])
+// A scan compares the levels at from+plus and from+minus, for each subset from of rest.
+type scan struct{ plus, minus, rest uint32 }
+
+// spreadPortable returns the most by which the first level exceeds the second, and
+// the most by which it falls short.
+func spreadPortable(levels []level, s scan) (over, under int) {
+	for from := s.rest; ; from = (from - 1) & s.rest {
+		d := int(levels[from+s.plus]) - int(levels[from+s.minus])
 		over, under = max(over, d), max(under, -d)
 		if from == 0 {
 			return over, under
@@ -35,11 +42,11 @@ func spread(levels []level, plus, minus, rest uint32) (over, under int) {
 	}
 }
 
-// exceeding appends the subsets from of rest at which the level at from+plus exceeds
-// the one at from+minus by more than limit.
-func exceeding(found []uint32, levels []level, plus, minus, rest uint32, limit int) []uint32 {
-	for from := rest; ; from = (from - 1) & rest {
-		if int(levels[from+plus])-int(levels[from+minus]) > limit {
+// exceedingPortable appends, in descending order, the subsets at which the first level
+// exceeds the second by more than limit.
+func exceedingPortable(found []uint32, levels []level, s scan, limit level) []uint32 {
+	for from := s.rest; ; from = (from - 1) & s.rest {
+		if int(levels[from+s.plus])-int(levels[from+s.minus]) > int(limit) {
 			found = append(found, from)
 		}
 		if from == 0 {

@@ -27,23 +27,25 @@ type relaxation struct {
 	terms   []term
 }
 
-// A term is a literal as the relaxation sees it.
-type term struct {
-	slot int32
-	sign float32 // 1 for the variable itself, -1 for its reverse
-	pull float32 // sign times ease
-}
-
-// A triple is a clause of up to three literals: Σ sign·z ≥ need.
+// A triple is a clause of up to three literals, as the row Σ sign·z ≥ need.
 type triple struct {
-	terms             [3]term
-	need, step, price float32
+	slots [3]int32
+	signs [3]float32 // 1 for the variable itself, -1 for its reverse
+	pulls [3]float32 // sign times ease
+	need  float32
+	step  float32 // the change of price that moves the sum by 1
+	price float32
 }
 
 // A longRow is any other clause.
 type longRow struct {
 	terms             []term
 	need, step, price float32
+}
+
+type term struct {
+	slot       int32
+	sign, pull float32
 }
 
 // A variable's ease is the inverse of a mix of its penalty, the prices on it, and the
@@ -124,28 +126,31 @@ func (r *relaxation) compile(s *state) {
 	r.triples, r.long, r.terms = r.triples[:0], r.long[:0], r.terms[:0]
 	for _, c := range s.clauses {
 		need := 1 - float32(c.size)/2
+		var ease float32
 		if c.size <= 3 {
 			r.triples = append(r.triples, triple{need: need, price: c.price})
 			t := &r.triples[len(r.triples)-1]
-			t.step = r.fill(s, t.terms[:], s.of(c))
+			for i, l := range s.of(c) {
+				tm := r.term(s, l)
+				t.slots[i], t.signs[i], t.pulls[i] = tm.slot, tm.sign, tm.pull
+				ease += tm.sign * tm.pull
+			}
+			t.step = 1 / ease
 			continue
 		}
-		r.terms = append(r.terms, make([]term, c.size)...)
-		terms := r.terms[len(r.terms)-int(c.size):]
-		r.long = append(r.long, longRow{terms, need, r.fill(s, terms, s.of(c)), c.price})
+		for _, l := range s.of(c) {
+			tm := r.term(s, l)
+			r.terms = append(r.terms, tm)
+			ease += tm.sign * tm.pull
+		}
+		r.long = append(r.long, longRow{r.terms[len(r.terms)-int(c.size):], need, 1 / ease, c.price})
 	}
 }
 
-// fill makes terms of literals, and returns the change of price that moves their sum by 1.
-func (r *relaxation) fill(s *state, terms []term, literals []literal) (step float32) {
-	var ease float32
-	for i, l := range literals {
-		v := s.variable(l)
-		slot := r.slots[v]
-		terms[i] = term{slot, sign(l, v), sign(l, v) * r.ease[slot]}
-		ease += r.ease[slot]
-	}
-	return 1 / ease
+func (r *relaxation) term(s *state, l literal) term {
+	v := s.variable(l)
+	slot := r.slots[v]
+	return term{slot, sign(l, v), sign(l, v) * r.ease[slot]}
 }
 
 func (r *relaxation) ascendLong() {

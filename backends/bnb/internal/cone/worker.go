@@ -29,7 +29,7 @@ type worker struct {
 func newWorker(t *task.Task, s *space) *worker {
 	w := &worker{
 		task:       t,
-		state:      state{space: s, levels: make([]level, s.size, s.size+64)},
+		state:      state{space: s, levels: make([]level, s.size)},
 		relaxation: relaxation{slots: make([]int32, s.variables())},
 		sweeper:    sweeper{vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
 	}

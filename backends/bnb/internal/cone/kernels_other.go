@@ -1,0 +1,13 @@
+//go:build !amd64 || purego
+
+package cone
+
+func ascend(triples []triple, target []float32) { ascendPortable(triples, target) }
+
+func recentre(target, centre []float32) { recentrePortable(target, centre) }
+
+func spread(levels []level, s scan) (over, under int) { return spreadPortable(levels, s) }
+
+func exceeding(found []uint32, levels []level, s scan, limit level) []uint32 {
+	return exceedingPortable(found, levels, s, limit)
+}
