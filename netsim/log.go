@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"quorate/internal/input"
 	"quorate/internal/outages"
 	"quorate/quorum"
@@ -161,7 +163,7 @@ func (l *Log) chooseNamed(names []string) error {
 	found := false
 	for _, name := range names {
 		s := outages.Subject{Name: name}
-		if i := findSubject(known, name); i >= 0 {
+		if i := findSubject(known, norm.NFC.String(name)); i >= 0 {
 			s, found = l.record.Subjects[i], true
 		} else {
 			s.Warnings = []string{"the log does not name it, so it counts as never down" + input.Suggest(name, without(known, names))}

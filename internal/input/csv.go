@@ -43,6 +43,8 @@ type Comment struct {
 type Row struct {
 	Line  int
 	Cells []string
+	// Unparted says that the line has no separator at all, as a footnote does.
+	Unparted bool
 }
 
 // OpenCSV finds the separator and the header of a text: the first row of two or
@@ -132,6 +134,7 @@ func (c *CSV) next(cells []string) (Row, error) {
 			}
 			row.Cells = append(row.Cells, strings.TrimFunc(cell, isPadding))
 		}
+		row.Unparted = len(row.Cells) == 1
 		for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
 			row.Cells = row.Cells[:len(row.Cells)-1]
 		}

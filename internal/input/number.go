@@ -4,12 +4,15 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
 )
 
 // Number parses a finite decimal number, which may have a decimal comma and a
 // percent sign.
 func Number(s string) (value float64, ok bool) {
-	s, percent := strings.CutSuffix(strings.TrimSpace(s), "%")
+	s, percent := strings.CutSuffix(strings.TrimSpace(Narrow(s)), "%")
 	s = strings.Replace(strings.TrimSpace(s), ",", ".", 1)
 	s = strings.Replace(s, "\u2212", "-", 1) // the typographic minus
 	// ParseFloat also takes hexadecimal numbers, and words such as "inf".
@@ -21,6 +24,14 @@ func Number(s string) (value float64, ok bool) {
 	}
 	value, err := strconv.ParseFloat(s, 64)
 	return value, err == nil && !math.IsInf(value, 0)
+}
+
+// Narrow turns the full-width digits and signs of East Asian keyboards into ASCII.
+func Narrow(s string) string {
+	if utf8.RuneCountInString(s) == len(s) {
+		return s
+	}
+	return width.Fold.String(s)
 }
 
 func notDecimal(r rune) bool { return (r < '0' || r > '9') && !strings.ContainsRune(".eE+-", r) }

@@ -48,12 +48,14 @@ func Decode(name string, data []byte, codePage string) (clean []byte, assumed bo
 			return nil, false, err
 		}
 	}
-	if enc != nil {
+	if assumed {
+		data = fromWindows1252(data)
+	} else if enc != nil {
 		if data, err = enc.NewDecoder().Bytes(data); err != nil {
 			return nil, false, Errorf(name, 0, "cannot decode the text: %w", err)
 		}
 	}
-	data = tidy(data)
+	data = unfence(tidy(data))
 	if i := bytes.IndexByte(data, 0); i >= 0 {
 		return nil, false, Errorf(name, lineAt(data, i), "this is not a text file: it holds a NUL byte")
 	}
@@ -118,6 +120,38 @@ func narrowEncoding(name string, data []byte, codePage string) (enc encoding.Enc
 		return enc, false, nil
 	}
 	return nil, false, Errorf(name, 0, "unknown encoding %q; use a name such as windows-1251 or shift_jis", codePage)
+}
+
+// fromWindows1252 decodes text that is not valid UTF-8. If it mostly is, as when a
+// legacy program has added to a file, only the stray bytes are converted.
+func fromWindows1252(data []byte) []byte {
+	balance := 0
+	for _, r := range string(data) {
+		if r == utf8.RuneError {
+			balance--
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	text := make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 || balance <= 0 {
+			r, size = charmap.Windows1252.DecodeByte(data[0]), 1
+		}
+		text, data = utf8.AppendRune(text, r), data[size:]
+	}
+	return text
+}
+
+// unfence removes the Markdown fence around pasted text, and keeps the line numbers.
+func unfence(data []byte) []byte {
+	fence := []byte("```")
+	body, fenced := bytes.CutSuffix(bytes.TrimSpace(data), fence)
+	if start := bytes.IndexByte(body, '\n'); fenced && start >= 0 && bytes.HasPrefix(body, fence) {
+		return body[start:]
+	}
+	return data
 }
 
 // tidy removes the marks that editors put at the ends of a file and of its lines.

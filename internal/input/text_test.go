@@ -53,6 +53,8 @@ func TestCodePages(t *testing.T) {
 		{"\xcc\xe8\xf0", "windows-1251", "Мир", false},
 		{"\x93\x8c\x8b\x9e", "shift_jis", "東京", false},
 		{"\x81", "cp850", "ü", false},
+		{"Z\xfcrich, Genève, Málaga", "", "Zürich, Genève, Málaga", true},
+		{"```csv\na,b\n```\n", "", "\na,b\n", false},
 		{"Мир", "windows-1251", "Мир", false},
 		{"<?xml encoding='koi8-r'?>\xed", "", "<?xml encoding='koi8-r'?>М", false},
 	} {

@@ -101,6 +101,9 @@ func (s *Subject) settle(from, until float64) {
 		}
 	}
 	s.Outages = joined
+	if !s.timed {
+		s.Warnings = append(s.Warnings, "its row has no times, so it counts as never down")
+	}
 	if unstarted {
 		s.Warnings = append(s.Warnings, "the first event is a recovery, so it counts as down from the start of the window")
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"quorate/internal/input"
 	"quorate/internal/timestamp"
 )
@@ -37,6 +39,8 @@ type Subject struct {
 	// Outages lie within the window and in order, and neither touch nor are empty.
 	Outages  []Outage
 	Warnings []string
+
+	timed bool // whether any of its rows has a time
 }
 
 // An Outage is the time from Start until just before End.
@@ -128,7 +132,10 @@ func (p *parser) readRows() (err error) {
 }
 
 func (p *parser) readRow(row input.Row) (err error) {
-	name := p.layout.cell(row, "server")
+	if row.Unparted {
+		return fmt.Errorf("%.60q is not a row of the log; put # before a note", row.Cells[0])
+	}
+	name := norm.NFC.String(p.layout.cell(row, "server")) // systems differ in how they store accents
 	if name == "" {
 		return fmt.Errorf("the column %q names no server", p.source.header[p.layout["server"]])
 	}
@@ -144,6 +151,7 @@ func (p *parser) readRow(row input.Row) (err error) {
 	if start+end+event+e.duration == "" {
 		return nil // the row only says that the server exists
 	}
+	p.Subjects[e.subject].timed = true
 	if e.start, err = p.stamp(start); err != nil {
 		return err
 	}

@@ -54,10 +54,14 @@ func TestLayouts(t *testing.T) {
 }
 
 func TestOpenOutagesAndCleanRecords(t *testing.T) {
-	checkRead(t, "server,start,end\ns10,5,\ns2,0,10\ns3,8,ongoing\ns4\n", Options{}, "s2 0-10; s3 8-10!; s4; s10 5-10!; of 10")
+	checkRead(t, "server,start,end\ns10,5,\ns2,0,10\ns3,8,ongoing\ns4,,\n", Options{}, "s2 0-10; s3 8-10!; s4!; s10 5-10!; of 10")
 	checkRead(t, `[{"server": "a", "start": 5}, {"server": "b", "start": 0, "end": null}]`, Options{Until: "9"}, "a 5-9!; b 0-9!; of 9")
 	checkRead(t, `{"server": "a", "start": 5}`, Options{From: "0", Until: "9"}, "a 5-9!; of 9")
-	checkRead(t, "server,start,end\na\n", Options{From: "0", Until: "9"}, "a; of 9")
+	checkRead(t, "server,start,end\na,\n", Options{From: "0", Until: "9"}, "a!; of 9")
+}
+
+func TestAccentsInEitherForm(t *testing.T) {
+	checkRead(t, "server,start,end\n\u00fc,0,1\nu\u0308,2,3\n", Options{}, "ü 0-1 2-3; of 3")
 }
 
 func TestEvents(t *testing.T) {
@@ -116,7 +120,8 @@ func TestBadLogs(t *testing.T) {
 		{"server,time,event\na,1,stop\n", Options{}, `log:2: the event "stop" is neither down nor up`},
 		{"[\n1]", Options{}, "log:2: expected an object"},
 		{`{"a": [{}], "b": [{}]}`, Options{}, "which of the lists"},
-		{`{"a": [{"server": "a", "start": 1, "end": 2}]} ]`, Options{}, "expected an object"},
+		{`{"a": [{"server": "a", "start": 1, "end": 2}]} ]`, Options{}, "a stray comma or bracket"},
+		{header + "a,1,2\nExported on Monday\n", Options{}, `log:3: "Exported on Monday" is not a row`},
 	} {
 		if _, err := Read("log", c.text, c.options); !errors.Is(err, quorum.ErrInvalid) || !strings.Contains(err.Error(), c.cause) {
 			t.Errorf("%q: %v, want %q", c.text, err, c.cause)

@@ -101,6 +101,9 @@ func eachRecord(name, text string, visit func(line int, fields []input.Field) er
 	var fields []input.Field
 	record := func() (err error) {
 		line := j.Line()
+		if j.Peek() == ']' {
+			return j.Errorf("bad JSON: a stray comma or bracket")
+		}
 		if next := j.Peek(); next != '{' && next != 0 {
 			return j.Errorf(`expected an object such as {"server": ..., "start": ..., "end": ...}`)
 		}

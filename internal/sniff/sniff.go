@@ -59,6 +59,8 @@ func tellUnusual(name, head string, namedColumns bool) (Kind, error) {
 		return Model, nil
 	case matches(`(?im)\A\s*<|^\s*(?:strict\s+)?(?:di)?graph\b.*\s*[\[{]`):
 		return "", isTopology(name)
+	case matches(`\A\s*(?://|/\*|#).*\n\s*(?:\[|\{\s*")`):
+		return "", input.Errorf(name, 1, "JSON has no comments; remove this line")
 	case namedColumns:
 		return Log, nil
 	case matches(comments + `(?:---|%YAML|- |\{|["']?[\w$-]+["']?:(?:[ \t][^,;\n]*|[ \t]*[\[{].*)?(?:\n|\z))`):

@@ -47,6 +47,7 @@ func TestWhatIsNoInput(t *testing.T) {
 		"graph [\n node [ id 1 ]\n]":   "looks like a topology",
 		"<graphml/>":                   "looks like a topology",
 		`{"nodes": [{}], "links": []}`: "looks like a topology",
+		"// note\n[{}]":                "f:1: JSON has no comments",
 		"hello":                        "f:1: this is not a model",
 	} {
 		if _, err := Tell("f", []byte(text), false); err == nil || !strings.Contains(err.Error(), cause) {

@@ -58,7 +58,11 @@ func (b *builder) readCSV(text string) error {
 		if err != nil {
 			return err
 		}
-		if names, err = input.AppendNames(names[:0], r.Cells[at.group]); err != nil {
+		group := r.Cells[at.group]
+		if strings.Contains(group, ",") && !strings.ContainsAny(group, `'"`) {
+			return input.Errorf(b.name, r.Line, "the group %.60q has a comma; part names by spaces, and put odd ones in single quotes", group)
+		}
+		if names, err = input.AppendNames(names[:0], group); err != nil {
 			return input.Errorf(b.name, r.Line, "%w", err)
 		}
 		if err := b.add(r.Line, names, figure(r, at.probability), figure(r, at.margin)); err != nil {

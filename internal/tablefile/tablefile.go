@@ -2,20 +2,13 @@
 package tablefile
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"quorate/internal/input"
 	"quorate/quorum"
-)
-
-// How far past 1 the groups of one server may sum. Figures rounded to three or
-// four digits stay within the first, and those of a program within the second.
-const (
-	refusedExcess = 1e-2
-	notedExcess   = 1e-6
 )
 
 // A File is a partition table with what its file says about it.
@@ -48,7 +41,6 @@ type builder struct {
 	name       string
 	servers    []string
 	index      map[string]int
-	sums       [quorum.MaxServers]float64
 	declared   []string // the servers in order, if the file lists them
 	rows       []row
 	hasMargins bool
@@ -69,8 +61,8 @@ func (b *builder) declare(line int, names []string) error {
 		return input.Errorf(b.name, line, "%d servers are listed, and the limit is %d", len(names), quorum.MaxServers)
 	}
 	for i, name := range b.servers {
-		if !slices.Contains(names, name) {
-			first := slices.IndexFunc(b.rows, func(r row) bool { return r.Set.Has(i) })
+		first := slices.IndexFunc(b.rows, func(r row) bool { return r.Set.Has(i) })
+		if first >= 0 && !slices.Contains(names, name) {
 			return b.unknown(b.rows[first].line, name, names)
 		}
 	}
@@ -88,6 +80,9 @@ func (b *builder) set(line int, names []string) (quorum.Set, error) {
 	var s quorum.Set
 	for _, name := range names {
 		i, known := b.index[name]
+		if !known {
+			i, known = b.respelled(name)
+		}
 		switch {
 		case known && s.Has(i):
 			return 0, input.Errorf(b.name, line, "server %.60q is repeated", name)
@@ -106,6 +101,13 @@ func (b *builder) set(line int, names []string) (quorum.Set, error) {
 		s = s.With(i)
 	}
 	return s, nil
+}
+
+// respelled finds a known name whose accents are stored in another way.
+func (b *builder) respelled(name string) (server int, ok bool) {
+	composed := norm.NFC.String(name)
+	server = slices.IndexFunc(b.servers, func(known string) bool { return norm.NFC.String(known) == composed })
+	return server, server >= 0
 }
 
 // add checks and keeps one row. The margin may be empty.
@@ -143,101 +145,4 @@ func (b *builder) fraction(line int, what, text string) (float64, error) {
 		return 0, input.Errorf(b.name, line, "the %s %.60s is outside 0..1", what, text)
 	}
 	return p, nil
-}
-
-func (b *builder) finish() (*File, error) {
-	if len(b.rows) == 0 {
-		return nil, input.Errorf(b.name, 0, "the table has no groups")
-	}
-	b.reorder()
-	// The sums are taken in the file's order, to name the line that goes too far.
-	// A repeated row is the likelier cause, though, so that is reported first.
-	excess := b.checkSums()
-	slices.SortFunc(b.rows, func(x, y row) int { return cmp.Or(cmp.Compare(x.Set, y.Set), cmp.Compare(x.line, y.line)) })
-	b.Table = &quorum.Table{Servers: b.servers, Groups: make([]quorum.Group, 0, len(b.rows))}
-	for i, r := range b.rows {
-		if i > 0 && b.rows[i-1].Set == r.Set {
-			return nil, input.Errorf(b.name, r.line, "the group of %s is repeated from line %d", input.List(r.Set.Names(b.servers)), b.rows[i-1].line)
-		}
-		if r.P == 0 {
-			continue
-		}
-		b.Table.Groups = append(b.Table.Groups, r.Group)
-		if b.hasMargins {
-			b.Margins = append(b.Margins, r.margin)
-		}
-	}
-	if excess != nil {
-		return nil, excess
-	}
-	if len(b.Table.Groups) == 0 {
-		return nil, input.Errorf(b.name, 0, "every probability is 0")
-	}
-	file := b.File // a copy, so that the rows and the text can be freed
-	return &file, nil
-}
-
-// checkSums makes sure that no server is in a group more than all of the time.
-func (b *builder) checkSums() error {
-	server, line := 0, 0
-	for _, r := range b.rows {
-		for i := range r.Set.Members() {
-			if b.sums[i] += r.P; line == 0 && b.sums[i] > 1+refusedExcess {
-				server, line = i, r.line
-			}
-		}
-	}
-	if line > 0 {
-		return input.Errorf(b.name, line, "the groups that hold %.60q sum to %.6g, passing 1 at this line; a server is in one group at a time",
-			b.servers[server], b.sums[server])
-	}
-	if most := slices.Max(b.sums[:]); most > 1+notedExcess && !b.hasMargins {
-		warning := fmt.Sprintf("the groups that hold %.60q sum to %.7g, so availabilities may be too high by %.1g",
-			b.servers[slices.Index(b.sums[:], most)], most, most-1)
-		if !slices.Contains(b.Warnings, warning) {
-			b.Warnings = append(b.Warnings, warning)
-		}
-	}
-	return nil
-}
-
-// reorder numbers the servers in their final order.
-func (b *builder) reorder() {
-	order := b.declared
-	if order == nil {
-		order = naturalOrder(b.servers)
-	}
-	if !slices.Equal(order, b.servers) {
-		var place [quorum.MaxServers]int
-		for i, name := range order {
-			place[b.index[name]] = i
-		}
-		for k, r := range b.rows {
-			b.rows[k].Set = 0
-			for i := range r.Set.Members() {
-				b.rows[k].Set = b.rows[k].Set.With(place[i])
-			}
-		}
-	}
-	for i, name := range order {
-		b.servers[i] = strings.Clone(name)
-	}
-}
-
-// naturalOrder keeps names in their order, except that those which differ only in
-// their numbers, as s10 and s2 do, are sorted among themselves.
-func naturalOrder(names []string) []string {
-	stem := func(name string) string {
-		return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return '0' <= r && r <= '9' }), "0")
-	}
-	families := map[string][]string{}
-	for _, name := range slices.SortedFunc(slices.Values(names), input.CompareNames) {
-		families[stem(name)] = append(families[stem(name)], name)
-	}
-	ordered := make([]string, len(names))
-	for i, name := range names {
-		family := families[stem(name)]
-		ordered[i], families[stem(name)] = family[0], family[1:]
-	}
-	return ordered
 }

@@ -57,6 +57,7 @@ var (
 // Parse takes a date or a number apart. An error reads on from the text.
 func Parse(text string) (Stamp, error) {
 	s := Stamp{text: text}
+	text = input.Narrow(text)
 	if t, zone, ok := parseISO(text); ok {
 		return s.at(t, zone), nil
 	}

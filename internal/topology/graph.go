@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 
+	"golang.org/x/text/unicode/norm"
+
 	"quorate/internal/input"
 )
 
@@ -66,7 +68,7 @@ func (a Attributes) number(keys ...string) (float64, bool) {
 // Find returns the node with the given label, or else with that id. The form
 // "label#id" picks one of several nodes that share a label.
 func (g *Graph) Find(name string) (int, error) {
-	labelled := g.byLabel[name]
+	labelled := g.byLabel[norm.NFC.String(name)]
 	if len(labelled) == 1 {
 		return labelled[0], nil
 	}

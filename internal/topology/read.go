@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"quorate/internal/input"
 )
 
@@ -127,7 +129,7 @@ func (b *builder) finish() (*Graph, error) {
 	}
 	for i, n := range g.Nodes {
 		label, _ := n.Attributes.Get("label", "name")
-		if label = strings.Join(strings.Fields(label), " "); label != "" {
+		if label = norm.NFC.String(strings.Join(strings.Fields(label), " ")); label != "" {
 			g.Nodes[i].Label = label
 			g.byLabel[label] = append(g.byLabel[label], i)
 		}
