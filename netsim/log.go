@@ -205,6 +205,7 @@ func (l *Log) setServers(subjects []outages.Subject) {
 		l.outages = append(l.outages, s.Outages)
 		l.warnAbout(s)
 	}
+	l.warnings = append(l.warnings, input.Lookalikes(l.Servers())...)
 }
 
 func (l *Log) warnAbout(s outages.Subject) {

@@ -118,6 +118,19 @@ func cutRun(s string) (run, rest string) {
 
 func isDigit(r rune) bool { return '0' <= r && r <= '9' }
 
+// Lookalikes returns a warning if two names differ only in letter case, as they do
+// when one server is spelled in two ways.
+func Lookalikes(names []string) []string {
+	for i, a := range names {
+		for _, b := range names[:i] {
+			if strings.EqualFold(a, b) {
+				return []string{fmt.Sprintf("%.60q and %.60q differ only in letter case, and count as two servers", b, a)}
+			}
+		}
+	}
+	return nil
+}
+
 // List joins names for a message, and cuts a long list short.
 func List(names []string) string {
 	const most = 12

@@ -26,6 +26,9 @@ func (b *builder) finish() (*File, error) {
 		return nil, err
 	}
 	b.reorder()
+	if b.declared == nil {
+		b.Warnings = append(b.Warnings, input.Lookalikes(b.servers)...)
+	}
 	// The sums are taken in the file's order, to name the line that goes too far.
 	// A repeated row is the likelier cause, though, so that is reported first.
 	excess := b.checkSums()

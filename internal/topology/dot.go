@@ -78,7 +78,7 @@ func (b *builder) checkDOTLimits(text string) error {
 
 // dotError rewords an error of the parser, whose type is not exported.
 func (b *builder) dotError(err error) error {
-	message := err.Error()
+	message := strings.ReplaceAll(err.Error(), "graphx", "graph") // its name for that keyword
 	if match := regexp.MustCompile(`(?s)(\d+):\d+: error: (.*)`).FindStringSubmatch(message); match != nil {
 		line, _ := strconv.Atoi(match[1])
 		return input.Errorf(b.name, line, "bad DOT: %.200s", input.Printable(match[2]))

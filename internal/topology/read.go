@@ -26,6 +26,7 @@ func Read(name string, data []byte) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
+	text = norm.NFC.String(text) // systems differ in how they store accents
 	b := &builder{name: name, graph: Graph{byID: map[string]int{}, byLabel: map[string][]int{}}}
 	if err := parserFor(name, text)(b, text); err != nil {
 		return nil, err
@@ -46,7 +47,7 @@ func parserFor(name, text string) func(*builder, string) error {
 	switch {
 	case strings.HasPrefix(start, "<"):
 		return (*builder).readGraphML
-	case strings.HasPrefix(start, "{"), strings.HasPrefix(start, "["):
+	case strings.HasPrefix(start, "{"), strings.HasPrefix(start, "["), extension == ".json":
 		return (*builder).readNodeLink
 	case regexp.MustCompile(dot).MatchString(head), extension == ".dot", extension == ".gv":
 		return (*builder).readDOT
@@ -129,7 +130,7 @@ func (b *builder) finish() (*Graph, error) {
 	}
 	for i, n := range g.Nodes {
 		label, _ := n.Attributes.Get("label", "name")
-		if label = norm.NFC.String(strings.Join(strings.Fields(label), " ")); label != "" {
+		if label = strings.Join(strings.Fields(label), " "); label != "" {
 			g.Nodes[i].Label = label
 			g.byLabel[label] = append(g.byLabel[label], i)
 		}
