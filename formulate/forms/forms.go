@@ -1,0 +1,140 @@
+// Package forms writes a vote assignment problem as a file for another solver.
+//
+// Every form holds all of the problem's requirements, and starts with comments that
+// say how to read the solver's answer and how much was lost to rounding.
+package forms
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"quorate/formulate"
+	"quorate/internal/input"
+	"quorate/internal/logic"
+	"quorate/quorum"
+)
+
+// A Form is a file format.
+type Form string
+
+// The forms.
+const (
+	SMTLib      Form = "smtlib"       // SMT-LIB 2 with the soft constraints of Z3
+	SMTLibPlain Form = "smtlib-plain" // standard SMT-LIB 2: can an availability be reached?
+	Yices1      Form = "yices1"       // the language of Yices 1
+	LP          Form = "lp"           // an integer program in the LP format of CPLEX
+	WCNF        Form = "wcnf"         // weighted partial MAX-SAT
+	OPB         Form = "opb"          // pseudo-Boolean optimization
+)
+
+// Names returns the names of all forms.
+func Names() []string {
+	return []string{string(SMTLib), string(SMTLibPlain), string(Yices1), string(LP), string(WCNF), string(OPB)}
+}
+
+// Options say what to write.
+type Options struct {
+	Form Form
+	// AtLeast is the availability that SMTLibPlain asks for. No other form takes one.
+	AtLeast *float64
+}
+
+// Check refuses options that do not fit together.
+func (o Options) Check() error {
+	switch _, known := writers[o.Form]; {
+	case !known:
+		return input.Invalidf("unknown form %q: choose one of %s", o.Form, strings.Join(Names(), ", "))
+	case o.Form == SMTLibPlain && o.AtLeast == nil:
+		return input.Invalidf("%s asks whether an availability can be reached: give one with --at-least", o.Form)
+	case o.Form != SMTLibPlain && o.AtLeast != nil:
+		return input.Invalidf("--at-least is for %s; %s asks for the best votes", SMTLibPlain, o.Form)
+	case o.AtLeast != nil && !(*o.AtLeast >= 0 && *o.AtLeast <= 1):
+		return input.Invalidf("the availability to reach is %g; it must be from 0 to 1", *o.AtLeast)
+	}
+	return nil
+}
+
+// Scale returns the largest power of ten that the form's solvers take well as the
+// scale of a table. The weights then sum to at most 1e15, which any 64-bit number
+// holds exactly, or to 1e9 for the tolerances of integer programming.
+func (f Form) Scale(t *quorum.Table) float64 {
+	digits := 15.0
+	if f == LP {
+		digits = 9
+	}
+	mass := 1e-15 // keeps the scale finite
+	for _, g := range t.Groups {
+		if g.Set != t.All() {
+			mass += g.P
+		}
+	}
+	return math.Pow10(int(digits - math.Ceil(math.Log10(mass))))
+}
+
+// A file is a problem being written. Its writer keeps the first error.
+type file struct {
+	*bufio.Writer
+	*formulate.Problem
+	Options
+}
+
+var writers = map[Form]func(file){
+	SMTLib: file.smtlib, SMTLibPlain: file.smtlibPlain, Yices1: file.yices1,
+	LP: file.lp, WCNF: file.wcnf, OPB: file.opb,
+}
+
+// Write writes a problem in one of the forms.
+func Write(w io.Writer, p *formulate.Problem, o Options) error {
+	if err := o.Check(); err != nil {
+		return err
+	}
+	if o.Form == WCNF && len(p.Soft) > maxClausalGroups {
+		return input.Invalidf("%s takes at most %d groups, and there are %d; a smaller --scale leaves out the rarest",
+			o.Form, maxClausalGroups, len(p.Soft))
+	}
+	f := file{bufio.NewWriter(w), p, o}
+	writers[o.Form](f)
+	return f.Flush()
+}
+
+// preface returns the comments that every form starts with. The formula for the
+// weight of the winning groups depends on what the solver prints.
+func (f file) preface(weight string) []string {
+	return []string{
+		fmt.Sprintf("Votes for %d servers that make the winning groups as likely as can be.", f.Problem.Size()),
+		fmt.Sprintf("Each group weighs its probability times %g, rounded.", f.Scale),
+		fmt.Sprintf("Rounding can cost at most %.3g of availability.", roundedUp(f.Rounding)),
+		"The group of all servers always wins and is left out, so",
+		fmt.Sprintf("  availability = %v + %s / %g", f.Table.P(f.Table.All()), weight, f.Scale),
+	}
+}
+
+// roundedUp rounds up to three digits, so that a bound stays one when it is printed.
+func roundedUp(x float64) float64 {
+	if x < 1e-300 {
+		return x
+	}
+	unit := math.Pow10(int(math.Floor(math.Log10(x))) - 2)
+	return math.Ceil(x/unit) * unit
+}
+
+// longestName keeps comments within the line buffers of solvers.
+const longestName = 60
+
+// legend returns comments that say which symbols hold each server's votes.
+func (f file) legend(symbols func(server int) string) []string {
+	var lines []string
+	for i, name := range f.Table.Servers {
+		lines = append(lines, fmt.Sprintf("  %s: %.*q", symbols(i), longestName, name))
+	}
+	return lines
+}
+
+func (f file) comment(mark string, parts ...[]string) {
+	for _, lines := range parts {
+		logic.Comment(f.Writer, mark, lines)
+	}
+}
