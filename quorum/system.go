@@ -23,7 +23,7 @@ type System struct {
 // VotingSystem returns the system of the minimal sets that hold over half of the votes.
 func VotingSystem(elements []string, votes Votes) *System {
 	s := &System{Elements: elements, Votes: votes}
-	s.Quota = s.VotesOf(s.All())/2 + 1
+	s.Quota = s.TotalVotes()/2 + 1
 	return s
 }
 
@@ -39,9 +39,18 @@ func (s *System) VotesOf(set Subset) int64 {
 	return sum
 }
 
+// TotalVotes returns the sum of all votes, of which there can be more than [MaxServers].
+func (s *System) TotalVotes() int64 {
+	var sum int64
+	for _, votes := range s.Votes {
+		sum += votes
+	}
+	return sum
+}
+
 // ByMajority reports whether s is given by votes, of which a quorum needs just over half.
 func (s *System) ByMajority() bool {
-	return s.Votes != nil && s.Quota == s.VotesOf(s.All())/2+1
+	return s.Votes != nil && s.Quota == s.TotalVotes()/2+1
 }
 
 // FailProne says which elements of a [System] may fail together. The zero value

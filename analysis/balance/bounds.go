@@ -33,7 +33,7 @@ func (r *Result) bounds(sys *quorum.System) []Bound {
 	perfect := r.Exact.Ratio.Cmp(whole(1)) == 0
 	ndc := r.Nonredundant && isTrue(r.Nondominated)
 	orderedNDC := ndc && isTrue(r.Ordered)
-	oddVotes := sys.ByMajority() && sys.VotesOf(sys.All())%2 == 1
+	oddVotes := sys.ByMajority() && sys.TotalVotes()%2 == 1
 
 	add(!r.Nonredundant, Bound{"Fact 2.9", "ratio", "=", "0", 0, r.Ratio})
 	add(r.Regular, Bound{"Proposition 3.1", "ratio", "=", "1", 1, r.Ratio})

@@ -166,7 +166,7 @@ func (p *problem) deadlock() (side quorum.Subset, ok bool) {
 
 // tie returns a set with exactly half of the votes, if there is one.
 func (p *problem) tie() (side quorum.Subset, ok bool) {
-	total := p.System.VotesOf(p.System.All())
+	total := p.System.TotalVotes()
 	if total%2 == 1 {
 		return side, false
 	}

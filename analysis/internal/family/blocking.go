@@ -14,7 +14,7 @@ import (
 func (f *Family) BlockingBounds() (small quorum.Subset, least int) {
 	sys := f.System
 	if sys.Votes != nil {
-		left := sys.VotesOf(sys.All())
+		left := sys.TotalVotes()
 		for _, i := range Order(sys) {
 			if left >= sys.Quota {
 				small, left = small.With(i), left-sys.Votes[i]
@@ -59,14 +59,33 @@ func (f *Family) Shrink(blocking quorum.Subset) quorum.Subset {
 // and perhaps others. They are NP-hard to find, so the store may run out.
 func (f *Family) Blocking(most int) zdd.Node {
 	if sys := f.System; sys.Votes != nil {
-		return f.Store.Threshold(0, descending(sys.Votes), sys.VotesOf(sys.All())-sys.Quota+1)
+		return f.Store.Threshold(0, descending(sys.Votes), sys.TotalVotes()-sys.Quota+1)
 	}
 	return f.Store.Transversals(f.Minimal(), most)
 }
 
-// BlockingWithin returns a smallest blocking set, if it has at most so many elements.
+// The work allowed to each way of finding a blocking set, before the next is tried.
+const (
+	branchSteps  = 300_000
+	diagramSteps = 5_000_000
+)
+
+// BlockingWithin returns a blocking set of at most so many elements, if there is
+// one. Branching suits a list with no structure, and diagrams a system with much.
 func (f *Family) BlockingWithin(most int) (set quorum.Subset, ok bool) {
-	found := f.Blocking(most)
-	set = f.Store.Diagram(found).Smallest()
-	return set, found != zdd.Empty && set.Len() <= most
+	byDiagram := func() {
+		found := f.Blocking(most)
+		set = f.Store.Diagram(found).Smallest()
+		ok = found != zdd.Empty && set.Len() <= most
+	}
+	if f.Count().Cmp(big.NewInt(maxBranchQuorums)) > 0 {
+		byDiagram()
+		return set, ok
+	}
+	b := f.newBrancher()
+	byBranching := func() { set, ok = b.search(b.all, quorum.Subset{}, most) }
+	if !f.Store.Try(branchSteps, byBranching) && !f.Store.Try(diagramSteps, byDiagram) {
+		byBranching() // slow, but it takes no memory
+	}
+	return set, ok
 }

@@ -177,8 +177,8 @@ func validateVotes(sys *quorum.System) error {
 		return input.Invalidf("there are %d votes for %d elements", len(sys.Votes), len(sys.Elements))
 	case slices.ContainsFunc(sys.Votes, func(v int64) bool { return v < 0 || v > quorum.MaxVote }):
 		return input.Invalidf("votes must be from 0 to %d", int64(quorum.MaxVote))
-	case sys.Quota < 1 || sys.Quota > sys.VotesOf(sys.All()):
-		return input.Invalidf("the system has no quorums: one needs %d of %d votes", sys.Quota, sys.VotesOf(sys.All()))
+	case sys.Quota < 1 || sys.Quota > sys.TotalVotes():
+		return input.Invalidf("the system has no quorums: one needs %d of %d votes", sys.Quota, sys.TotalVotes())
 	}
 	return nil
 }

@@ -103,8 +103,20 @@ func (c *coverSearch) canonical(p position) position {
 	return p
 }
 
+// skip passes the elements that no set can have, if a complement then covers them.
+func (c *coverSearch) skip(p position) position {
+	next, covered := int32(len(c.order)), false
+	for i, choice := range c.choices {
+		next, covered = min(next, choice.From.nodes[p.at[i]].level), covered || choice.Complement
+	}
+	if covered {
+		p.level = next
+	}
+	return p
+}
+
 func (c *coverSearch) search(p position) bool {
-	if int(p.level) == len(c.order) {
+	if p = c.skip(p); int(p.level) == len(c.order) {
 		return true
 	}
 	if !c.Spend(1) || c.hopeless(p) {
