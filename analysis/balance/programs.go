@@ -95,7 +95,7 @@ func (p ratioProgram) maximizeRatio(ctx context.Context) (*optimum, error) {
 // ratio is held by paying for it, and the pay goes up whenever it was too low.
 func (p ratioProgram) extremeSize(ctx context.Context, ratio *big.Rat, sign int) (Strategy, error) {
 	best := strategyOf(p.lp.Solution())
-	for payBits := uint(24); ; {
+	for payBits := uint(10); ; {
 		size := best.averageSize()
 		perElement := new(big.Int).Mul(size.Denom(), big.NewInt(int64(sign)))
 		perQuorum := new(big.Int).Mul(size.Num(), big.NewInt(int64(-sign)))

@@ -154,3 +154,23 @@ func TestStructureAgainstDefinitions(t *testing.T) {
 		t.Error("no system was ordered without being a voting system")
 	}
 }
+
+// TestTheorem54 breaks the ties of distinct votes at random. That leaves a system
+// ordered and makes it nondominated, but no votes break them all that way.
+func TestTheorem54(t *testing.T) {
+	rng := testkit.Rand(1)
+	votes := quorum.VotingSystem(testkit.Names(11), quorum.Votes{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11})
+	winning := testkit.Quorums(votes)
+	for _, side := range testkit.Subsets(10) {
+		if 2*votes.VotesOf(side) == votes.TotalVotes() {
+			winning = append(winning, []quorum.Subset{side, votes.All().Minus(side)}[rng.IntN(2)])
+		}
+	}
+	l := list(&quorum.System{Elements: votes.Elements, Quorums: testkit.Minimal(winning)})
+	r := analyze(t, l.System)
+	l.checkProofs(t, r)
+	i := slices.IndexFunc(r.Bounds, func(b Bound) bool { return b.Source == "Theorem 5.4" })
+	if i < 0 || r.Ratio != 1 || r.OWAQSRange[0] > 5.5 || r.OWAQSRange[1] < 5.5 {
+		t.Errorf("got the ratio %v, OWAQS %v and the bounds %v", r.Ratio, r.OWAQSRange, r.Bounds)
+	}
+}

@@ -5,6 +5,7 @@
 //
 // where b ≥ 0 and the entries of A are 0, 1 and −1. The columns are never listed:
 // the caller is shown the prices of the rows, and offers columns that may pay.
+// Floating point guesses the way, and decides nothing.
 package exactlp
 
 import (
@@ -20,7 +21,7 @@ var ErrUnbounded = errors.New("the linear program is unbounded")
 
 // An Objective gives the profit of each column, and finds columns that improve it.
 // A column is named by a key of type K.
-type Objective[K any] struct {
+type Objective[K comparable] struct {
 	Profit func(K) *big.Int
 	// Offer yields columns, given the price of each row over a common scale. The
 	// first whose profit exceeds its price is taken, and if any does, one must be
@@ -29,54 +30,77 @@ type Objective[K any] struct {
 }
 
 // A Term is a column with its amount.
-type Term[K any] struct {
+type Term[K comparable] struct {
 	Key    K
 	Amount *big.Rat
 }
 
+// A variable is a column, or the slack of a row.
+type variable[K comparable] struct {
+	key     K
+	isSlack bool
+	row     int
+}
+
+func slack[K comparable](row int) variable[K] { return variable[K]{isSlack: true, row: row} }
+
 // A Program is the constraints with a feasible basis, from which the next objective starts.
-type Program[K any] struct {
+type Program[K comparable] struct {
 	column      func(K) []int8
 	rows        []*row
-	basis       []*K // nil for a slack
+	basis       []variable[K]
 	prices      *row
 	determinant big.Int
+	rng         *rand.Rand
 
-	entering *K
+	entering variable[K]
 	entries  []big.Int // of the entering column, each over its row's scale
 }
 
 // New returns the program with the right-hand side b and the given columns, at x = 0.
-func New[K any](b []int64, column func(K) []int8) *Program[K] {
-	p := &Program[K]{column: column, basis: make([]*K, len(b)), entries: make([]big.Int, len(b))}
+func New[K comparable](b []int64, column func(K) []int8) *Program[K] {
+	p := &Program[K]{column: column, entries: make([]big.Int, len(b)), rng: rand.New(rand.NewPCG(1, 1))}
 	p.determinant.SetInt64(1)
-	rng := rand.New(rand.NewPCG(1, 1))
 	for i, limit := range b {
 		r := newRow(len(b))
 		r.cells[i].SetInt64(1)
 		r.value().SetInt64(limit)
-		r.jitter().SetInt64(1<<40 + rng.Int64N(1<<40))
-		p.rows = append(p.rows, r)
+		p.rows, p.basis = append(p.rows, r), append(p.basis, slack[K](i))
 	}
+	p.shake()
 	return p
 }
+
+// shake gives each row a positive jitter.
+func (p *Program[K]) shake() {
+	for _, r := range p.rows {
+		r.jitter().Mul(&r.scale, big.NewInt(1<<40+p.rng.Int64N(1<<40)))
+	}
+}
+
+// pivotsBeforeGuess is how many exact pivots are tried first. They settle small
+// programs, and those that start near their optimum.
+const pivotsBeforeGuess = 12
 
 // Maximize moves to an optimal solution.
 func (p *Program[K]) Maximize(ctx context.Context, objective Objective[K]) error {
 	p.price(objective)
-	for ctx.Err() == nil {
-		column, loss := p.enter(objective)
-		if column == nil {
+	for pivots := 0; ctx.Err() == nil; pivots++ {
+		if pivots == pivotsBeforeGuess {
+			p.moveTo(ctx, p.guessBasis(ctx, objective))
+			p.price(objective)
+		}
+		entering, loss := p.enter(objective)
+		if loss.Sign() == 0 {
 			return nil
 		}
-		for i, r := range p.rows {
-			r.times(&p.entries[i], column)
-		}
+		p.bringIn(entering)
 		leaving := p.leave()
 		if leaving < 0 {
 			return ErrUnbounded
 		}
-		p.pivot(leaving, column, loss)
+		p.pivot(leaving)
+		p.prices.eliminate(loss, p.rows[leaving], &p.determinant)
 	}
 	return ctx.Err()
 }
@@ -86,11 +110,11 @@ func (p *Program[K]) price(objective Objective[K]) {
 	p.prices = newRow(len(p.rows))
 	p.prices.scale.Set(&p.determinant)
 	var product big.Int
-	for i, key := range p.basis {
-		if key == nil {
+	for i, v := range p.basis {
+		if v.isSlack {
 			continue
 		}
-		profit := objective.Profit(*key)
+		profit := objective.Profit(v.key)
 		p.rows[i].rescale(&p.determinant)
 		for j := range p.prices.cells {
 			p.prices.cells[j].Add(&p.prices.cells[j], product.Mul(profit, &p.rows[i].cells[j]))
@@ -98,30 +122,46 @@ func (p *Program[K]) price(objective Objective[K]) {
 	}
 }
 
-// enter chooses a column whose loss, its price less its profit, is negative.
-func (p *Program[K]) enter(objective Objective[K]) (column []int8, loss *big.Int) {
+// enter chooses a variable whose loss, its price less its profit, is negative. The
+// loss is 0 if there is none.
+func (p *Program[K]) enter(objective Objective[K]) (entering variable[K], loss *big.Int) {
 	prices, scale := p.Prices()
 	loss = new(big.Int)
 	for i := range prices {
 		if prices[i].Cmp(loss) < 0 {
-			p.entering, column = nil, make([]int8, len(prices))
-			column[i] = 1
+			entering = slack[K](i)
 			loss.Set(&prices[i])
 		}
 	}
 	var own, profit big.Int
 	for key := range objective.Offer(prices, scale) {
-		offered := p.column(key)
-		p.prices.times(&own, offered)
+		p.prices.times(&own, p.column(key))
 		if own.Sub(&own, profit.Mul(objective.Profit(key), scale)).Cmp(loss) < 0 {
-			p.entering = &key
-			return offered, &own
+			return variable[K]{key: key}, &own
 		}
-		if column != nil { // a slack will do, so the later and dearer offers can wait
+		if entering.isSlack { // it will do, so the later and dearer offers can wait
 			break
 		}
 	}
-	return column, loss
+	return entering, loss
+}
+
+func (p *Program[K]) columnOf(v variable[K]) []int8 {
+	if !v.isSlack {
+		return p.column(v.key)
+	}
+	column := make([]int8, len(p.rows))
+	column[v.row] = 1
+	return column
+}
+
+// bringIn makes v the entering variable.
+func (p *Program[K]) bringIn(v variable[K]) {
+	p.entering = v
+	column := p.columnOf(v)
+	for i, r := range p.rows {
+		r.times(&p.entries[i], column)
+	}
 }
 
 // leave returns the row that first stops the entering column, or -1 if none does.
@@ -146,16 +186,18 @@ func (p *Program[K]) leave() int {
 	return best
 }
 
-func (p *Program[K]) pivot(leaving int, column []int8, loss *big.Int) {
+func (p *Program[K]) pivot(leaving int) {
 	pivotRow := p.rows[leaving]
 	pivotRow.rescale(&p.determinant)
-	pivotRow.times(&p.determinant, column)
+	if p.entries[leaving].Sign() < 0 { // which keeps all scales positive
+		pivotRow.negate()
+	}
+	pivotRow.times(&p.determinant, p.columnOf(p.entering))
 	for i, r := range p.rows {
 		if i != leaving {
 			r.eliminate(&p.entries[i], pivotRow, &p.determinant)
 		}
 	}
-	p.prices.eliminate(loss, pivotRow, &p.determinant)
 	pivotRow.scale.Set(&p.determinant)
 	p.basis[leaving] = p.entering
 }
@@ -169,9 +211,9 @@ func (p *Program[K]) Prices() (prices []big.Int, scale *big.Int) {
 // Solution returns the columns whose amount is not 0.
 func (p *Program[K]) Solution() []Term[K] {
 	var terms []Term[K]
-	for i, key := range p.basis {
-		if r := p.rows[i]; key != nil && r.value().Sign() != 0 {
-			terms = append(terms, Term[K]{*key, new(big.Rat).SetFrac(r.value(), &r.scale)})
+	for i, v := range p.basis {
+		if r := p.rows[i]; !v.isSlack && r.value().Sign() != 0 {
+			terms = append(terms, Term[K]{v.key, new(big.Rat).SetFrac(r.value(), &r.scale)})
 		}
 	}
 	return terms
@@ -180,13 +222,13 @@ func (p *Program[K]) Solution() []Term[K] {
 // Ray returns, after [ErrUnbounded], an x ≥ 0 with A·x ≤ 0 and c·x > 0.
 func (p *Program[K]) Ray() []Term[K] {
 	var terms []Term[K]
-	if p.entering != nil {
-		terms = append(terms, Term[K]{*p.entering, big.NewRat(1, 1)})
+	if !p.entering.isSlack {
+		terms = append(terms, Term[K]{p.entering.key, big.NewRat(1, 1)})
 	}
-	for i, key := range p.basis {
-		if key != nil && p.entries[i].Sign() != 0 {
+	for i, v := range p.basis {
+		if !v.isSlack && p.entries[i].Sign() != 0 {
 			amount := new(big.Rat).SetFrac(&p.entries[i], &p.rows[i].scale)
-			terms = append(terms, Term[K]{*key, amount.Neg(amount)})
+			terms = append(terms, Term[K]{v.key, amount.Neg(amount)})
 		}
 	}
 	return terms

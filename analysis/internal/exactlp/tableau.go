@@ -5,7 +5,7 @@ import "math/big"
 // A row is one row of the inverse of the basis and of the right-hand side, as
 // integers over a common scale.
 //
-// The scale is the determinant of the basis at the last pivot that changed the row.
+// The scale is the basis's absolute determinant at the last pivot that changed the row.
 // Every cell is then a minor of the matrix, so the divisions in a pivot leave no
 // remainder, no greatest common divisor is ever needed, and a pivot skips the rows
 // in which its column is 0 (the elimination of Edmonds and Bareiss).
@@ -18,6 +18,21 @@ func newRow(rows int) *row {
 	r := &row{cells: make([]big.Int, rows+2)}
 	r.scale.SetInt64(1)
 	return r
+}
+
+func (r *row) clone() *row {
+	c := newRow(len(r.inverse()))
+	c.scale.Set(&r.scale)
+	for i := range r.cells {
+		c.cells[i].Set(&r.cells[i])
+	}
+	return c
+}
+
+func (r *row) negate() {
+	for i := range r.cells {
+		r.cells[i].Neg(&r.cells[i])
+	}
 }
 
 func (r *row) inverse() []big.Int { return r.cells[:len(r.cells)-2] }
