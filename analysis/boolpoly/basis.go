@@ -4,7 +4,6 @@ import (
 	"math/big"
 	"slices"
 
-	"quorate/analysis/internal/zdd"
 	"quorate/quorum"
 )
 
@@ -26,9 +25,9 @@ type Work struct {
 	Interpolated bool `json:"interpolated"`  // by [Ring.Interpolate], and not Buchberger's algorithm
 }
 
-// buchbergerSteps is the work, a second or so, that [Ring.Basis] allows Buchberger's
+// buchbergerSteps is the work, about half a second, that [Ring.Basis] allows Buchberger's
 // algorithm.
-const buchbergerSteps = 3_000_000
+const buchbergerSteps = 2_000_000
 
 // Basis returns the basis of the ideal that the polynomials generate. It runs
 // Buchberger's algorithm, and turns to interpolation if that bogs down. The reduced
@@ -80,28 +79,4 @@ func (b Basis) StandardMonomials() *big.Int {
 		leads[i] = p.Leading()
 	}
 	return s.Diagram(s.NoSuperset(b.ring.allFrom(b.first), s.Of(leads...))).Count()
-}
-
-// A reducer divides by a set of polynomials (Definitions 38 and 39).
-type reducer struct {
-	*Ring
-	byLead map[quorum.Subset]Poly
-	leads  zdd.Node
-}
-
-// remainder returns p less multiples of the polynomials, so that no leading monomial
-// divides any term. Each step removes all the multiples of one leading monomial.
-func (r *reducer) remainder(p Poly) Poly {
-	s, done := r.store, r.Zero()
-	for s.Spend(1) {
-		standard := r.poly(s.NoSuperset(p.terms, r.leads))
-		if done, p = done.Add(standard), p.Add(standard); p == r.Zero() {
-			break
-		}
-		lead := s.Last(s.Intersect(r.leads, s.Subsets(p.Leading())))
-		if s.Err() == nil {
-			p = p.Add(p.Quotient(lead).Mul(r.byLead[lead]))
-		}
-	}
-	return done
 }

@@ -1,8 +1,10 @@
 package boolpoly
 
 import (
+	"cmp"
 	"slices"
 
+	"quorate/analysis/internal/zdd"
 	"quorate/quorum"
 )
 
@@ -10,46 +12,51 @@ import (
 // Möller. Besides the pairs of polynomials, it reduces x·g for each variable x of the
 // leading monomial of each g, which is the S-polynomial of g and x² + x.
 func (r *Ring) Buchberger(generators ...Poly) Basis {
-	b := &buchberger{reducer: reducer{Ring: r, byLead: map[quorum.Subset]Poly{}}}
+	b := &buchberger{Ring: r, divisors: r.store.NewDivisors()}
 	// One generator at a time: those in separate blocks of variables then get their
 	// small bases before a generator that joins the blocks is reduced.
 	for _, g := range generators {
 		b.add(g)
 		for len(b.pairs) > 0 && r.store.Spend(1) {
+			next := b.pairs[len(b.pairs)-1]
+			b.pairs = b.pairs[:len(b.pairs)-1]
 			b.work.Reduced++
-			b.add(b.next())
+			b.add(b.sPolynomial(next))
 		}
 	}
-	return b.reducedBasis()
-}
-
-type buchberger struct {
-	reducer
-	members []member // in the order of arrival, less those that a later one divides
-	pairs   []pair   // the least lcm last
-	work    Work
-}
-
-type member struct {
-	Poly
-	lead quorum.Subset
-}
-
-// A pair is two members, or f and the field equation of the variable g.
-type pair struct {
-	f, g  member
-	lcm   quorum.Subset
-	field bool
-}
-
-// next removes the pair with the least lcm, and returns its S-polynomial.
-func (b *buchberger) next() Poly {
-	p := b.pairs[len(b.pairs)-1]
-	b.pairs = b.pairs[:len(b.pairs)-1]
-	if p.field {
-		return p.f.Mul(p.g.Poly)
+	basis := Basis{ring: r, Work: b.work}
+	for _, lead := range slices.SortedFunc(slices.Values(b.leads), ascending) {
+		basis.Polys = append(basis.Polys, b.member(lead))
 	}
-	return b.Monomial(p.lcm.Minus(p.f.lead)).Mul(p.f.Poly).Add(b.Monomial(p.lcm.Minus(p.g.lead)).Mul(p.g.Poly))
+	return basis
+}
+
+// ascending orders monomials lexicographically.
+func ascending(a, b quorum.Subset) int { return b.Compare(a) }
+
+// A buchberger knows each member of the basis by its leading monomial.
+type buchberger struct {
+	*Ring
+	divisors *zdd.Divisors
+	leads    []quorum.Subset // less those that a later one divides
+	pairs    []pair          // the least lcm last
+	work     Work
+}
+
+// A pair is two members, or the member f and the field equation of the variable g.
+type pair struct {
+	f, g, lcm quorum.Subset
+	field     bool
+}
+
+func (b *buchberger) member(lead quorum.Subset) Poly { return b.poly(b.divisors.Reduced(lead)) }
+
+// sPolynomial is Definition 40.
+func (b *buchberger) sPolynomial(p pair) Poly {
+	if p.field {
+		return b.Monomial(p.g).Mul(b.member(p.f))
+	}
+	return b.Monomial(p.lcm.Minus(p.f)).Mul(b.member(p.f)).Add(b.Monomial(p.lcm.Minus(p.g)).Mul(b.member(p.g)))
 }
 
 // pairsPerStep weighs a look at a pair against a step on a diagram.
@@ -57,47 +64,40 @@ const pairsPerStep = 8
 
 // add puts the remainder of p into the basis, unless that is 0.
 func (b *buchberger) add(p Poly) {
-	if p = b.remainder(p); p == b.Zero() || !b.store.Spend(len(b.pairs)/pairsPerStep+len(b.members)) {
+	p = b.poly(b.divisors.Remainder(p.terms))
+	if p == b.Zero() || !b.store.Spend(len(b.pairs)/pairsPerStep+len(b.leads)) {
 		return
 	}
-	h := member{p, p.Leading()}
-	before := len(b.pairs)
+	h, before := p.Leading(), len(b.pairs)
 	b.pairs = slices.DeleteFunc(b.pairs, func(old pair) bool { return old.chainedBy(h) })
 	b.work.Chain += before - len(b.pairs)
 
 	fresh := b.pairsWith(h)
-	for x := range h.lead.Members() {
-		fresh = append(fresh, pair{f: h, g: member{Poly: b.Variable(x)}, lcm: h.lead, field: true})
+	for x := range h.Members() {
+		fresh = append(fresh, pair{f: h, g: quorum.SubsetOf(x), lcm: h, field: true})
 	}
 	for _, p := range fresh {
-		at, _ := slices.BinarySearchFunc(b.pairs, p.lcm, func(q pair, lcm quorum.Subset) int { return q.lcm.Compare(lcm) })
+		at, _ := slices.BinarySearchFunc(b.pairs, p, func(p, q pair) int { return ascending(q.lcm, p.lcm) })
 		b.pairs = slices.Insert(b.pairs, at, p)
 	}
-
-	b.members = append(slices.DeleteFunc(b.members, func(g member) bool { return h.lead.Within(g.lead) }), h)
-	lead := b.store.Of(h.lead)
-	b.leads, b.byLead[h.lead] = b.store.Union(b.store.NoSuperset(b.leads, lead), lead), p
+	b.leads = append(slices.DeleteFunc(b.leads, h.Within), h)
+	b.divisors.Add(p.terms)
 }
 
 // chainedBy reports whether the pair follows from two smaller ones with h.
-func (p pair) chainedBy(h member) bool {
-	return h.lead.Within(p.lcm) && (p.field || p.f.lead.Union(h.lead) != p.lcm && p.g.lead.Union(h.lead) != p.lcm)
+func (p pair) chainedBy(h quorum.Subset) bool {
+	return h.Within(p.lcm) && (p.field || p.f.Union(h) != p.lcm && p.g.Union(h) != p.lcm)
 }
 
 // pairsWith returns the pairs of h and a member that the criteria do not rule out:
 // one for each minimal lcm, unless some pair with that lcm is coprime.
-func (b *buchberger) pairsWith(h member) []pair {
-	all := make([]pair, len(b.members))
-	for i, g := range b.members {
-		all[i] = pair{f: h, g: g, lcm: h.lead.Union(g.lead)}
+func (b *buchberger) pairsWith(h quorum.Subset) []pair {
+	all := make([]pair, len(b.leads))
+	for i, g := range b.leads {
+		all[i] = pair{f: h, g: g, lcm: h.Union(g)}
 	}
-	// Divisors come first, and among equals the shortest, which is coprime if any is.
-	slices.SortStableFunc(all, func(p, q pair) int {
-		if order := q.lcm.Compare(p.lcm); order != 0 {
-			return order
-		}
-		return p.g.lead.Len() - q.g.lead.Len()
-	})
+	// Divisors come first, and among equals the least, which is coprime if any is.
+	slices.SortFunc(all, func(p, q pair) int { return cmp.Or(ascending(p.lcm, q.lcm), ascending(p.g, q.g)) })
 	var needed []pair
 	var minimal []quorum.Subset
 	for _, p := range all {
@@ -106,7 +106,7 @@ func (b *buchberger) pairsWith(h member) []pair {
 			minimal = append(minimal, p.lcm)
 		}
 		switch {
-		case !h.lead.Meets(p.g.lead):
+		case !h.Meets(p.g):
 			b.work.Coprime++
 		case chained:
 			b.work.Chain++
@@ -115,16 +115,4 @@ func (b *buchberger) pairsWith(h member) []pair {
 		}
 	}
 	return needed
-}
-
-// reducedBasis reduces the tail of each member.
-func (b *buchberger) reducedBasis() Basis {
-	basis := Basis{ring: b.Ring, Work: b.work}
-	slices.SortFunc(b.members, func(f, g member) int { return g.lead.Compare(f.lead) })
-	for _, g := range b.members {
-		lead := b.Monomial(g.lead)
-		b.byLead[g.lead] = lead.Add(b.remainder(g.Add(lead)))
-		basis.Polys = append(basis.Polys, b.byLead[g.lead])
-	}
-	return basis
 }

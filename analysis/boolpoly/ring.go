@@ -72,10 +72,7 @@ func (p Poly) PlusOne() Poly { return p.Add(p.ring.One()) }
 
 // Quotient returns the terms of p that a monomial divides, each divided by it.
 func (p Poly) Quotient(monomial quorum.Subset) Poly {
-	for variable := range monomial.Members() {
-		p.terms = p.ring.store.With(p.terms, variable)
-	}
-	return p
+	return p.ring.poly(p.ring.store.Quotient(p.terms, monomial))
 }
 
 // Leading returns the greatest monomial of a polynomial that is not 0.

@@ -1,5 +1,7 @@
 package zdd
 
+import "quorate/quorum"
+
 // A family is also a Boolean polynomial: the sum modulo 2 of the monomials whose
 // variables are its sets. Xor then adds, and First is the leading monomial in
 // lexicographic order. A family of points has the set of each point's ones.
@@ -20,6 +22,14 @@ func (s *Store) Mul(a, b Node) Node {
 		// The product at x = 1, less that at x = 0, takes two products rather than four.
 		return lo, s.Xor(lo, s.Mul(s.Xor(p.a0, p.a1), s.Xor(p.b0, p.b1)))
 	})
+}
+
+// Quotient returns the terms that a monomial divides, each divided by it.
+func (s *Store) Quotient(polynomial Node, monomial quorum.Subset) Node {
+	for variable := range monomial.Members() {
+		polynomial = s.With(polynomial, variable)
+	}
+	return polynomial
 }
 
 // Ones returns those of the points at which a polynomial is 1.

@@ -28,6 +28,7 @@ const (
 	leafLevel    = math.MaxInt32
 	firstSlots   = 1 << 8
 	maxMemos     = 1 << 21
+	stepsPerMemo = 8       // the memos grow with the work, and a small table is faster
 	pollInterval = 1 << 14 // steps between looks at the context
 )
 
@@ -188,6 +189,7 @@ const (
 	opWith
 	opWithout
 	opMul
+	opRemainder
 	opOnes
 	opInterpolate
 	opStandard
@@ -210,7 +212,7 @@ func (s *Store) remember(op operation, a, b Node, compute func() Node) Node {
 	if !s.Spend(1) {
 		return Empty
 	}
-	if s.steps > len(s.memos) && len(s.memos) < maxMemos {
+	if s.steps > stepsPerMemo*len(s.memos) && len(s.memos) < maxMemos {
 		s.memos = make([]memo, 2*len(s.memos))
 	}
 	result := compute()
