@@ -2,6 +2,7 @@ package quorate
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,11 +31,7 @@ func ReadSystem(name string, data []byte) (*SystemFile, error) {
 		return nil, root.Errorf("expected a quorum system, with the key quorums, or the JSON of solve")
 	}
 	if entries, _ := root.Entries(); isResult(entries) {
-		votes, err := ReadVotes(name, data)
-		if err != nil || votes.Config != nil {
-			return nil, cmp.Or(err, root.Errorf("votes in a file must be the JSON of solve"))
-		}
-		return &SystemFile{System: quorum.VotingSystem(votes.Assignment.Servers, votes.Assignment.Votes)}, nil
+		return readResultSystem(root, data)
 	}
 	fields, err := root.Fields("elements", "quorums", "fail_prone")
 	if err != nil {
@@ -52,6 +49,18 @@ func isResult(entries []yamldoc.Entry) bool {
 		return slices.ContainsFunc(entries, func(e yamldoc.Entry) bool { return strings.EqualFold(e.Key.Value, key) })
 	}
 	return has("votes") && !has("quorums") && !has("fail_prone")
+}
+
+func readResultSystem(root *yamldoc.Node, data []byte) (*SystemFile, error) {
+	text, err := input.Text(root.File, data)
+	if err != nil || !json.Valid([]byte(text)) {
+		return nil, cmp.Or(err, root.Errorf("votes in a file must be the JSON of solve; others go in --votes"))
+	}
+	a, err := readJSONVotes(root.File, text)
+	if err != nil {
+		return nil, err
+	}
+	return &SystemFile{System: quorum.VotingSystem(a.Servers, a.Votes)}, nil
 }
 
 func readSystemFields(fields map[string]*yamldoc.Node) (*SystemFile, error) {

@@ -1,0 +1,80 @@
+package quorate
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"quorate/internal/testkit"
+	"quorate/quorum"
+)
+
+func describeSystem(f *SystemFile) string {
+	names := func(sets []quorum.Subset) (all [][]string) {
+		for _, set := range sets {
+			all = append(all, set.Names(f.System.Elements))
+		}
+		return all
+	}
+	text := fmt.Sprint(f.System.Elements, names(testkit.Quorums(f.System)))
+	if f.FailProne != nil {
+		text += fmt.Sprint(" fail ", names(f.FailProne.Sets), f.FailProne.Threshold)
+	}
+	return text + strings.Repeat("!", len(f.Warnings))
+}
+
+func TestReadSystem(t *testing.T) {
+	for text, want := range map[string]string{
+		"quorums: [[n10, n2], [n2, no]]":                                          "[n2 n10 no] [[n2 n10] [n2 no]]",
+		`{"elements": [3, 2, 1], "quorums": [[1, 2]], "fail_prone": [[3], []]}`:   "[3 2 1] [[2 1]] fail [[3] []] 0",
+		"elements: [a, b]\nquorums: {threshold: 2}\nfail_prone: {threshold: 1}":   "[a b] [[a b]] fail [] 1",
+		"quorums: [[a]]\nfail_prone: [[b]]":                                       "[a b] [[a]] fail [[b]] 0!",
+		"\ufeffQuorums:\r\n- [a]\r\nfail_prone: []\r\n":                           "[a] [[a]] fail [] 0",
+		`{"status": "optimal", "votes": {"b": 2, "a": 1, "c": 1}, "bound": 0.99}`: "[b a c] [[b a] [b c]]",
+	} {
+		if f, err := ReadSystem("f", []byte(text)); err != nil {
+			t.Errorf("%q: %v", text, err)
+		} else if got := describeSystem(f); got != want {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestReadSystemRefuses(t *testing.T) {
+	tooMany := "quorums: [[" + strings.Join(testkit.Names(quorum.MaxElements+1), ",") + "]]"
+	for text, want := range map[string]string{
+		"":                                           "empty",
+		"group,probability":                          "f:1: expected a quorum system",
+		"elements: [a]":                              "f:1: the system has no quorums",
+		"elements: [a]\nquorums: []":                 "f:2: the system has no quorums",
+		"quorum: [[a]]":                              `did you mean "quorums"`,
+		"quorums:\n- [a]\n- []":                      "f:3: a quorum cannot be empty",
+		"quorums: [a, b]":                            "expected a set",
+		"quorums: [[a, a]]":                          "twice in one set",
+		"quorums: [[a, [b]]]":                        "expected a single value",
+		"elements: [a, a]\nquorums: [[a]]":           "repeated element",
+		"elements: [ams]\nquorums: [[ans]]":          `f:2: unknown element "ans"; did you mean "ams"?`,
+		"quorums: {threshold: 2}":                    "needs the list of elements",
+		"quorums: [[a]]\nfail_prone: 1":              "f:2: expected a list of sets or {threshold: K}",
+		"quorums: [[a]]\nfail_prone: {}":             "needs a number",
+		`{"votes": null}`:                            "no votes",
+		"votes: {a: 1}":                              "must be the JSON of solve",
+		"quorums: [[a]]\nfail_prone: {threshold: 2}": "from 0 to the number of elements",
+		tooMany: "limit is 512",
+	} {
+		if _, err := ReadSystem("f", []byte(text)); !errors.Is(err, quorum.ErrInvalid) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.40q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func FuzzReadSystem(f *testing.F) {
+	f.Add("elements: [a, b]\nquorums: [[a], [a, b]]\nfail_prone: {threshold: 1}")
+	f.Add(`{"votes": {"a": 1}}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		if _, err := ReadSystem("f", []byte(text)); err != nil && !errors.Is(err, quorum.ErrInvalid) {
+			t.Errorf("%q: %v", text, err)
+		}
+	})
+}
