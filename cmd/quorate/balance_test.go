@@ -30,7 +30,7 @@ func TestBalanceTakesEveryFormOfSystem(t *testing.T) {
 
 func TestBalanceReports(t *testing.T) {
 	testkit.Golden(t, "balance-idle.txt", succeed(t, "balance", "--votes", "a=2,b=1,c=1,d=0"))
-	testkit.Golden(t, "balance-threshold.txt", succeed(t, "balance", "--system", "threshold:20,15"))
+	testkit.Golden(t, "balance-threshold.txt", succeed(t, "balance", "--system", "threshold:4,3"))
 }
 
 func TestBalanceOfDisjointSets(t *testing.T) {
