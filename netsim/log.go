@@ -125,7 +125,8 @@ func (l *Log) placeOn(m *Model) error {
 		if err != nil {
 			return input.Errorf(l.name, s.Line, "against --model: %w", err)
 		}
-		l.outages[id] = append(l.outages[id], s.Outages...)
+		// A log may have two names for one component, such as a--b and b--a.
+		l.outages[id] = outages.Join(append(l.outages[id], s.Outages...))
 		l.warnAbout(s)
 	}
 	return nil

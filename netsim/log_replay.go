@@ -17,7 +17,8 @@ const (
 	// fewLoggedOutages is the count under which even the rate of outages is known to
 	// no better than a third or so.
 	fewLoggedOutages = 30
-	// maxLogGroups keeps the table of a wild log within memory.
+	// These keep a wild log within memory.
+	maxLogStates = 1 << 20
 	maxLogGroups = 1 << 22
 )
 
@@ -73,10 +74,11 @@ func (l *Log) Holdout(ctx context.Context) (*Holdout, error) {
 // [Log.Model], and else by server.
 func (l *Log) Down() []float64 {
 	down := make([]float64, len(l.outages))
-	for _, s := range l.spells(l.record.From, l.record.Until) {
-		for _, id := range s.down {
-			down[id] = min(down[id]+s.time/(l.record.Until-l.record.From), 1)
+	for id, list := range l.outages {
+		for _, o := range list {
+			down[id] += o.End - o.Start
 		}
+		down[id] = min(down[id]/(l.record.Until-l.record.From), 1)
 	}
 	return down
 }
@@ -110,9 +112,9 @@ type spell struct {
 
 // spells sweeps a window once, and returns its different states in the order in
 // which they first occur.
-func (l *Log) spells(from, until float64) []spell {
+func (l *Log) spells(from, until float64) ([]spell, error) {
 	var spells []spell
-	var down []ID // ascending; a component that the log names in two ways may be here twice
+	var down []ID // ascending
 	var key []byte
 	index := map[string]int{}
 	now := from
@@ -128,13 +130,15 @@ func (l *Log) spells(from, until float64) []spell {
 		if !known {
 			i = len(spells)
 			index[string(key)] = i
-			spells = append(spells, spell{down: slices.Compact(slices.Clone(down))})
+			spells = append(spells, spell{down: slices.Clone(down)})
 		}
 		spells[i].time += to - now
 		now = to
 	}
 	for _, t := range l.transitions() {
-		pass(min(t.time, until))
+		if pass(min(t.time, until)); len(spells) > maxLogStates {
+			return nil, input.Errorf(l.name, 0, "the log has over %d different states; choose fewer servers or a shorter window", maxLogStates)
+		}
 		if at, _ := slices.BinarySearch(down, t.id); t.fails {
 			down = slices.Insert(down, at, t.id)
 		} else {
@@ -142,7 +146,7 @@ func (l *Log) spells(from, until float64) []spell {
 		}
 	}
 	pass(until)
-	return spells
+	return spells, nil
 }
 
 // A logTransition is the start or the end of an outage.
@@ -165,7 +169,11 @@ func (l *Log) transitions() []logTransition {
 
 // tabulate returns the partition table of a window.
 func (l *Log) tabulate(ctx context.Context, from, until, epsilon float64) (*quorum.Table, error) {
-	servers, spells := l.Servers(), l.spells(from, until)
+	spells, err := l.spells(from, until)
+	if err != nil {
+		return nil, err
+	}
+	servers := l.Servers()
 	weights, err := reversalWeights(len(servers), len(spells), epsilon)
 	if err != nil {
 		return nil, err

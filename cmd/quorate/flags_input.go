@@ -77,7 +77,7 @@ func (f *inputFlags) load(cmd *cobra.Command, path string) (_ *quorate.Input, er
 
 func loadPath(cmd *cobra.Command, path string, options quorate.LoadOptions) (in *quorate.Input, err error) {
 	if path == "-" {
-		in, err = quorate.Read("standard input", cmd.InOrStdin(), options)
+		in, err = loadStandardInput(cmd, options)
 	} else {
 		in, err = quorate.Load(path, options)
 	}
@@ -85,6 +85,24 @@ func loadPath(cmd *cobra.Command, path string, options quorate.LoadOptions) (in 
 		warn(cmd, in.Warnings)
 	}
 	return in, err
+}
+
+// loadStandardInput stops waiting when the command is interrupted, which a read
+// from a terminal would not notice.
+func loadStandardInput(cmd *cobra.Command, options quorate.LoadOptions) (*quorate.Input, error) {
+	var in *quorate.Input
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		in, err = quorate.Read("standard input", cmd.InOrStdin(), options)
+		done <- err
+	}()
+	select {
+	case <-cmd.Context().Done():
+		return nil, cmd.Context().Err()
+	case err := <-done:
+		return in, err
+	}
 }
 
 func parseColumns(items []string) (map[string]string, error) {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"io"
 	"math"
 	"strings"
 	"testing"
@@ -59,6 +61,17 @@ func TestBadInputFlags(t *testing.T) {
 	refuse(t, "--model needs a model", "partitions", log, "--model", table)
 	refuse(t, "--until applies to an outage log, and this is a partition table", "partitions", table, "--until", "5")
 	refuse(t, "empty.csv:1: the file is empty", "partitions", testkit.File(t, "empty.csv", "\ufeff\r\n"))
+}
+
+func TestInterruptWhileWaitingForInput(t *testing.T) {
+	silent, writer := io.Pipe()
+	defer writer.Close()
+	ctx, interrupt := context.WithCancel(t.Context())
+	interrupt()
+	var stderr strings.Builder
+	if status := run(ctx, []string{"partitions", "-"}, silent, io.Discard, &stderr); status != exitFailure || !strings.Contains(stderr.String(), "interrupted") {
+		t.Errorf("exit status %d and %q", status, &stderr)
+	}
 }
 
 // The figures were computed from the traces by a separate program.

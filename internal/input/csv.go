@@ -12,6 +12,7 @@ const (
 	separators = ",;\t|"
 	// maxPreamble is how many rows of titles and notes may stand above a header.
 	maxPreamble = 50
+	maxComments = 1000
 	// MaxColumns is the most cells that a row may have.
 	MaxColumns = 1 << 14
 )
@@ -24,7 +25,8 @@ type CSV struct {
 	// Header holds the names of the columns, and HeaderLine the line they are on.
 	Header     []string
 	HeaderLine int
-	// Comments holds the lines read so far that start with #, without that sign.
+	// Comments holds the lines read so far that start with #, without that sign, up
+	// to a thousand of them.
 	Comments []Comment
 
 	name      string
@@ -161,7 +163,7 @@ func (c *CSV) comment() bool {
 	if content, after, closed := cutQuoted(text); closed {
 		text = content + strings.TrimRight(after, separators+`"`)
 	}
-	if text = strings.TrimSpace(strings.TrimLeft(text, `"#`)); text != "" {
+	if text = strings.TrimSpace(strings.TrimLeft(text, `"#`)); text != "" && len(c.Comments) < maxComments {
 		c.Comments = append(c.Comments, Comment{c.line, text})
 	}
 	c.rest = rest

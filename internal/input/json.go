@@ -131,6 +131,9 @@ func (j *JSON) Scalar() (string, error) {
 // Strings consumes a list of scalars and appends them to list.
 func (j *JSON) Strings(list []string) ([]string, error) {
 	err := j.Array(func() error {
+		if len(list) == MaxColumns {
+			return j.Errorf("a list has over %d names", MaxColumns)
+		}
 		s, err := j.Scalar()
 		list = append(list, s)
 		return err

@@ -41,6 +41,9 @@ func AppendNames(names []string, list string) ([]string, error) {
 		if list = strings.TrimSpace(list); list == "" {
 			return names, nil
 		}
+		if len(names) == MaxColumns {
+			return nil, fmt.Errorf("a list has over %d names", MaxColumns)
+		}
 		var name string
 		if list[0] == '\'' || list[0] == '"' {
 			var ok bool

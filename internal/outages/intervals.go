@@ -83,15 +83,12 @@ func (p *parser) duration(text string) (float64, error) {
 	return d.Seconds(), nil
 }
 
-// settle cuts the outages to a window, and joins those that overlap or touch.
-func (s *Subject) settle(from, until float64) {
-	slices.SortFunc(s.Outages, func(a, b Outage) int { return cmp.Compare(a.Start, b.Start) })
-	var unstarted, unended bool
-	joined := s.Outages[:0]
-	for _, o := range s.Outages {
-		unstarted = unstarted || math.IsInf(o.Start, -1) && o.End > from
-		unended = unended || math.IsInf(o.End, 1) && o.Start <= until
-		o = Outage{max(o.Start, from), min(o.End, until)}
+// Join sorts outages in place, drops the empty ones, and joins those that overlap
+// or touch.
+func Join(outages []Outage) []Outage {
+	slices.SortFunc(outages, func(a, b Outage) int { return cmp.Compare(a.Start, b.Start) })
+	joined := outages[:0]
+	for _, o := range outages {
 		switch last := len(joined) - 1; {
 		case o.Start >= o.End:
 		case last >= 0 && o.Start <= joined[last].End:
@@ -100,7 +97,18 @@ func (s *Subject) settle(from, until float64) {
 			joined = append(joined, o)
 		}
 	}
-	s.Outages = joined
+	return joined
+}
+
+// settle cuts the outages to a window, and notes what had to be assumed.
+func (s *Subject) settle(from, until float64) {
+	var unstarted, unended bool
+	for i, o := range s.Outages {
+		unstarted = unstarted || math.IsInf(o.Start, -1) && o.End > from
+		unended = unended || math.IsInf(o.End, 1) && o.Start <= until
+		s.Outages[i] = Outage{max(o.Start, from), min(o.End, until)}
+	}
+	s.Outages = Join(s.Outages)
 	if !s.timed {
 		s.Warnings = append(s.Warnings, "its row has no times, so it counts as never down")
 	}

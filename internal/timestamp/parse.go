@@ -36,7 +36,10 @@ const (
 	anyOrder      // 01-02-03, where even the year is in doubt
 )
 
-const secondsInDay = 24 * 60 * 60
+const (
+	secondsInDay = 24 * 60 * 60
+	longestStamp = 200 // bytes
+)
 
 // IsZero reports whether s holds no time.
 func (s Stamp) IsZero() bool { return s.form == absent }
@@ -56,6 +59,9 @@ var (
 
 // Parse takes a date or a number apart. An error reads on from the text.
 func Parse(text string) (Stamp, error) {
+	if len(text) > longestStamp {
+		return Stamp{}, errSpelling
+	}
 	s := Stamp{text: text}
 	text = input.Narrow(text)
 	if t, zone, ok := parseISO(text); ok {

@@ -51,7 +51,7 @@ func (b *builder) readDOT(text string) error {
 // checkDOTLimits runs before the parser, which recurses on subgraphs and on
 // chains of edges without any limit.
 func (b *builder) checkDOTLimits(text string) error {
-	token := regexp.MustCompile(`"(?s:[^"\\]|\\.)*"|/\*(?s:.*?)(?:\*/|\z)|//.*|#.*|<[^>]*>|[{}]|-[->]`)
+	token := regexp.MustCompile(`"(?s:[^"\\]|\\.)*"?|/\*(?s:.*?)(?:\*/|\z)|//.*|#.*|<[^>]*>?|[{}]|-[->]`)
 	depth, edges := 0, 0
 	for at := 0; ; {
 		span := token.FindStringIndex(text[at:])
