@@ -25,11 +25,11 @@ type event struct {
 }
 
 // eventWords holds the folded words that events are known by.
-var eventWords = map[change]string{
-	{1, false}:  "down offline fail failed failure fault outage crash crashed dead unreachable unavailable notready",
-	{-1, false}: "up online ok recover recovered recovery repair repaired restore restored fixed alive reachable available ready",
-	{1, true}:   "start begin firing problem",
-	{-1, true}:  "end resolved cleared",
+var eventWords = map[change][]string{
+	{1, false}:  strings.Fields("down offline fail failed failure fault outage crash crashed dead unreachable unavailable notready"),
+	{-1, false}: strings.Fields("up online ok recover recovered recovery repair repaired restore restored fixed alive reachable available ready"),
+	{1, true}:   strings.Fields("start begin firing problem"),
+	{-1, true}:  strings.Fields("end resolved cleared"),
 }
 
 var eventPrefix = regexp.MustCompile(`^(?:fault|failure|outage|incident|downtime|maintenance|server|node|host|link)(.)`)
@@ -45,7 +45,7 @@ func parseChange(text, down, up string) (change, error) {
 	folded := input.Fold(text)
 	for _, word := range [...]string{folded, eventPrefix.ReplaceAllString(folded, "$1")} {
 		for c, words := range eventWords {
-			if strings.Contains(" "+words+" ", " "+word+" ") {
+			if slices.Contains(words, word) {
 				return c, nil
 			}
 		}

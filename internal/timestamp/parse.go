@@ -8,6 +8,7 @@ package timestamp
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -206,7 +207,7 @@ func isFiller(word string) bool {
 			return true
 		}
 	}
-	return strings.Contains(" st nd rd th of at 年 月 日 ", " "+word+" ")
+	return slices.Contains([]string{"st", "nd", "rd", "th", "of", "at", "年", "月", "日"}, word)
 }
 
 func abbreviates(word, name string) bool {
