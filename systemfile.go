@@ -28,7 +28,7 @@ func ReadSystem(name string, data []byte) (*SystemFile, error) {
 		return nil, err
 	}
 	if root.Kind != yamldoc.Map {
-		return nil, root.Errorf("expected a quorum system, with the key quorums, or the JSON of solve")
+		return nil, root.Errorf("expected a quorum system, with the key quorums, or the JSON of solve; found %s", root)
 	}
 	if entries, _ := root.Entries(); isResult(entries) {
 		return readResultSystem(root, data)

@@ -189,7 +189,7 @@ func (p *problem) rankElements() (order []int, flaw *Witness) {
 		}
 		needI, needJ := p.needing(minimal, i, j), p.needing(minimal, j, i)
 		switch {
-		case needI == needJ && needI == zdd.Empty:
+		case needI == zdd.Empty && needJ == zdd.Empty:
 			return 0
 		case needJ == zdd.Empty:
 			return -1

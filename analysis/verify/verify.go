@@ -117,8 +117,12 @@ func Check(ctx context.Context, sys *quorum.System, failProne quorum.FailProne, 
 	}
 	r.Consistent = note("consistent", c.inconsistent(r.Kind))
 	r.Available = note("available", c.unavailable())
-	r.Q3 = note("q3", c.covering(3))
-	r.Q4 = note("q4", c.covering(4))
+	three := c.covering(3)
+	if r.Q3 = note("q3", three); r.Q3 {
+		r.Q4 = note("q4", c.covering(4))
+	} else { // a cover is still one with a set repeated, which spares the dearest basis
+		note("q4", &Witness{FailProne: slices.Concat(three.FailProne, three.FailProne[:1])})
+	}
 	if err := c.err(); err != nil {
 		return nil, err
 	}

@@ -51,22 +51,26 @@ func (f *systemFlags) load(cmd *cobra.Command, args []string) (*quorate.SystemFi
 }
 
 func loadSystem(cmd *cobra.Command, path string) (*quorate.SystemFile, error) {
-	var data []byte
-	var err error
-	if path == "-" {
-		path = "standard input"
-		data, err = input.ReadAll(path, cmd.InOrStdin())
-	} else {
-		data, err = input.ReadFile(path)
-	}
+	name, data, err := readArgument(cmd, path)
 	if err != nil {
 		return nil, err
 	}
-	file, err := quorate.ReadSystem(path, data)
+	file, err := quorate.ReadSystem(name, data)
 	if err == nil {
 		warn(cmd, file.Warnings)
 	}
 	return file, err
+}
+
+// readArgument reads a file, or standard input for "-", and returns its name for messages.
+func readArgument(cmd *cobra.Command, path string) (name string, data []byte, err error) {
+	if path == "-" {
+		name = "standard input"
+		data, err = input.ReadAll(name, cmd.InOrStdin())
+		return name, data, err
+	}
+	data, err = input.ReadFile(path)
+	return path, data, err
 }
 
 // within runs work under --time-limit.

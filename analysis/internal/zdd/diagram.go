@@ -38,7 +38,10 @@ func (s *Store) Diagram(f Node) *Diagram {
 // inner yields the nodes other than the two leaves, children first.
 func (d *Diagram) inner() iter.Seq2[Node, node] {
 	return func(yield func(Node, node) bool) {
-		for id := Unit + 1; int(id) < len(d.nodes) && yield(id, d.nodes[id]); id++ {
+		for id := Unit + 1; int(id) < len(d.nodes); id++ {
+			if !yield(id, d.nodes[id]) {
+				return
+			}
 		}
 	}
 }
