@@ -42,7 +42,7 @@ func (s *script) confine(sets []quorum.Subset, inside, outside string) {
 			return outside
 		}))
 	}
-	s.WriteString("i = i, p;\n")
+	s.WriteString("i = std(i, p);\n")
 }
 
 func (s *script) oneOf(letters string, sets []quorum.Subset) {
@@ -51,8 +51,14 @@ func (s *script) oneOf(letters string, sets []quorum.Subset) {
 	}
 }
 
+// test adds the last generator. It is reduced after each factor, as to expand it in
+// full would hold Singular back unfairly. Here slimgb is many times as fast as std.
 func (s *script) test(factor, tail string) {
-	fmt.Fprintf(s, "i = i, %s%s;\n", s.product(func(int) string { return factor }), tail)
+	s.WriteString("p = 1;\n")
+	for i := range s.Elements {
+		fmt.Fprintf(s, "p = reduce(p*(%s), i);\n", strings.ReplaceAll(factor, "#", fmt.Sprint(i+1)))
+	}
+	fmt.Fprintf(s, "i = slimgb(i + (p%s));\n", tail)
 }
 
 func (s *script) generators(source string) {
@@ -87,7 +93,6 @@ func (s *script) generators(source string) {
 }
 
 // singularBases returns Singular's reduced basis for each ideal, less the field equations.
-// On these ideals its slimgb is many times as fast as its std.
 func singularBases(ctx context.Context, program string, in instance, ideals []Ideal) ([][]string, error) {
 	s := &script{instance: in}
 	s.WriteString("option(redSB); option(redTail); int k;\n")
@@ -95,7 +100,7 @@ func singularBases(ctx context.Context, program string, in instance, ideals []Id
 		fmt.Fprintf(s, "ring r = 2, (%s), lp; short = 0; poly p; ideal field;\n", strings.Join(ideal.Variables, ","))
 		s.WriteString("for (k = 1; k <= nvars(r); k++) { field[k] = var(k)^2+var(k); }\nfield = std(field); ideal i = field;\n")
 		s.generators(ideal.Source)
-		s.WriteString("i = slimgb(i); for (k = 1; k <= size(i); k++) { print(string(i[k])); }\nprint(\"end\"); kill r;\n")
+		s.WriteString("for (k = 1; k <= size(i); k++) { print(string(i[k])); }\nprint(\"end\"); kill r;\n")
 	}
 	cmd := exec.CommandContext(ctx, program, "-q", "--no-rc", "--no-tty", "--no-stdlib")
 	cmd.Stdin = strings.NewReader(s.String() + "quit;\n")
@@ -135,7 +140,7 @@ func BenchmarkGrowth(b *testing.B) {
 		kind Kind
 		n, f int
 	}{
-		{Dissemination, 4, 1}, {Dissemination, 5, 1}, {Dissemination, 6, 1}, {Dissemination, 7, 2}, {Dissemination, 8, 2},
+		{Dissemination, 4, 1}, {Dissemination, 5, 1}, {Dissemination, 6, 1}, {Dissemination, 7, 2},
 		{Masking, 5, 1}, {Masking, 7, 1}, {Masking, 9, 2},
 	} {
 		b.Run(fmt.Sprintf("%s/n=%d/f=%d", c.kind, c.n, c.f), func(b *testing.B) {
