@@ -79,6 +79,21 @@ func TestStarsAndWheels(t *testing.T) {
 	}
 }
 
+func TestShuffledComposition(t *testing.T) {
+	sys, _ := construct.System("fpp:2*fpp:2")
+	shuffled, place := &quorum.System{Elements: sys.Elements}, testkit.Rand(1).Perm(len(sys.Elements))
+	for _, q := range testkit.Quorums(sys) {
+		var moved quorum.Subset
+		for i := range q.Members() {
+			moved = moved.With(place[i])
+		}
+		shuffled.Quorums = append(shuffled.Quorums, moved)
+	}
+	if r := analyze(t, shuffled); r.Ratio != 1 || !isTrue(r.Nondominated) {
+		t.Errorf("got the ratio %v, and nondominated is %v", r.Ratio, r.Nondominated)
+	}
+}
+
 // TestTheorems covers Corollary 3.5 and Theorems 4.2, 5.3 and 5.9 among the rest.
 func TestTheorems(t *testing.T) {
 	applied := map[string]int{}
@@ -191,6 +206,20 @@ func BenchmarkUnequalVotes(b *testing.B) {
 			quorums, _ := r.QuorumCount.Float64()
 			b.ReportMetric(quorums, "quorums")
 			b.ReportMetric(float64(memory.Sys)/1e6, "process-MB")
+		})
+	}
+}
+
+// BenchmarkPerfect has the dearest votes that Perfect settles: those with a tie.
+func BenchmarkPerfect(b *testing.B) {
+	for _, sys := range []*quorum.System{unequalVotes(quickVoters/2, quorum.MaxVote), unequalVotes(quickProgram/2, 100)} {
+		votes := slices.Concat(sys.Votes, sys.Votes)
+		b.Run(fmt.Sprint("servers=", len(votes)), func(b *testing.B) {
+			for b.Loop() {
+				if _, known := Perfect(b.Context(), votes); !known {
+					b.Fatal("not settled")
+				}
+			}
 		})
 	}
 }

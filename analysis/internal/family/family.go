@@ -30,7 +30,15 @@ func Compile(ctx context.Context, sys *quorum.System) (*Family, error) {
 	if err := validate(sys); err != nil {
 		return nil, err
 	}
-	f := &Family{System: sys, Store: zdd.New(ctx, Order(sys))}
+	f, err := compileIn(ctx, sys, Order(sys))
+	if err != nil {
+		return nil, err
+	}
+	return f.reordered(ctx), nil
+}
+
+func compileIn(ctx context.Context, sys *quorum.System, order []int) (*Family, error) {
+	f := &Family{System: sys, Store: zdd.New(ctx, order)}
 	var err error
 	if f.Root, err = build(ctx, f.Store, sys, 0, 0); err != nil {
 		return nil, err
@@ -87,7 +95,7 @@ func build(ctx context.Context, store *zdd.Store, sys *quorum.System, element, l
 }
 
 func compose(ctx context.Context, store *zdd.Store, sys *quorum.System, element, level int) (zdd.Node, error) {
-	outer, err := Compile(ctx, sys.Outer)
+	outer, err := compileIn(ctx, sys.Outer, Order(sys.Outer))
 	if err != nil {
 		return zdd.Empty, err
 	}

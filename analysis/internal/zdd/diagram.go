@@ -46,6 +46,9 @@ func (d *Diagram) inner() iter.Seq2[Node, node] {
 	}
 }
 
+// Size returns the number of nodes.
+func (d *Diagram) Size() int { return len(d.nodes) }
+
 // Count returns the number of sets.
 func (d *Diagram) Count() *big.Int { return new(big.Int).Set(&d.counts()[d.root]) }
 
