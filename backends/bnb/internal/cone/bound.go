@@ -19,7 +19,7 @@ const maxRefunds = 1 << 62
 // bound returns a weight that no votes in the node exceed.
 func (c *certifier) bound(s *state, r *relaxation) int64 {
 	c.net = slices.Grow(c.net[:0], len(r.variables))[:len(r.variables)]
-	for slot, v := range r.variables {
+	for slot, v := range r.used() {
 		c.net[slot] = [2]int64{s.penalty[v], s.penalty[s.not(v)]}
 	}
 	var penalty, refunds int64
@@ -40,7 +40,7 @@ func (c *certifier) bound(s *state, r *relaxation) int64 {
 			}
 		}
 	}
-	for _, net := range c.net[1:] {
+	for _, net := range c.net[spareSlots:] {
 		penalty += min(net[0], net[1])
 	}
 	return s.ceiling - penalty
@@ -49,8 +49,7 @@ func (c *certifier) bound(s *state, r *relaxation) int64 {
 // fixDear fixes each literal whose reverse would use up the room between the last
 // bound and the best weight known.
 func (c *certifier) fixDear(s *state, r *relaxation, room int64) {
-	for slot := 1; slot < len(c.net); slot++ {
-		v := r.variables[slot]
+	for slot, v := range r.used() {
 		if extra := c.net[slot][1] - c.net[slot][0]; extra >= room {
 			s.fix(v)
 		} else if -extra >= room {

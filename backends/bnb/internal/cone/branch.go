@@ -7,8 +7,8 @@ const comparisonBonus = 5
 func (w *worker) choose() (best literal, found bool) {
 	r := &w.relaxation
 	var top float32
-	for slot, v := range r.variables {
-		if slot == 0 || w.fixed(v) {
+	for slot, v := range r.used() {
+		if w.fixed(v) {
 			continue
 		}
 		score := r.pressure[slot] * (min(w.value(v), 1-w.value(v)) + 0.001)

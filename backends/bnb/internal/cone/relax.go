@@ -1,6 +1,9 @@
 package cone
 
-import "math"
+import (
+	"iter"
+	"math"
+)
 
 // A relaxation finds prices for the clauses of a state, and values for its literals.
 //
@@ -15,7 +18,7 @@ import "math"
 // parent's prices after any change of clauses.
 type relaxation struct {
 	slots     []int32   // of each variable, or 0 if it is in no clause
-	variables []literal // of each slot; slot 0 pads clauses of two literals
+	variables []literal // of each slot
 	// These are for each slot too.
 	target   []float32 // z before it is clipped to its range
 	centre   []float32
@@ -29,18 +32,20 @@ type relaxation struct {
 
 // A triple is a clause of up to three literals, as the row Σ sign·z ≥ need.
 type triple struct {
-	slots [3]int32
-	signs [3]float32 // 1 for the variable itself, -1 for its reverse
-	pulls [3]float32 // sign times ease
-	need  float32
-	step  float32 // the change of price that moves the sum by 1
-	price float32
+	slots  [3]int32
+	signs  [3]float32 // 1 for the variable itself, -1 for its reverse
+	pulls  [3]float32 // sign times ease
+	need   float32
+	step   float32 // the change of price that moves the sum by 1
+	price  float32
+	clause int32 // its index in the state
 }
 
 // A longRow is any other clause.
 type longRow struct {
 	terms             []term
 	need, step, price float32
+	clause            int32
 }
 
 type term struct {
@@ -55,6 +60,15 @@ const (
 	pressureShare = 0.5
 	typicalShare  = 0.2
 )
+
+const (
+	strips = 32
+	// The first slots have no variable. They take turns to pad clauses of two literals.
+	spareSlots = 32
+)
+
+// spared empties a list that has an entry for each slot, but for the spare slots.
+func spared[T literal | float32](list []T) []T { return append(list[:0], make([]T, spareSlots)...) }
 
 // solve makes some passes over the clauses, and stores the prices and values in s.
 func (r *relaxation) solve(s *state, passes int) {
@@ -74,7 +88,7 @@ func (r *relaxation) assignSlots(s *state) {
 	for _, v := range r.variables {
 		r.slots[v] = 0
 	}
-	r.variables, r.target, r.pressure = append(r.variables[:0], 0), append(r.target[:0], 0), append(r.pressure[:0], 0)
+	r.variables, r.target, r.pressure = spared(r.variables), spared(r.target), spared(r.pressure)
 	for _, c := range s.clauses {
 		for _, l := range s.of(c) {
 			v := s.variable(l)
@@ -102,9 +116,9 @@ func sign(l, variable literal) float32 {
 func (r *relaxation) setEase(s *state) {
 	// The typical weight is a geometric mean, read off the floats' exponents.
 	var exponents, count uint64
-	r.ease, r.centre = append(r.ease[:0], 0), append(r.centre[:0], 0)
-	for slot, v := range r.variables[1:] {
-		weight := penaltyShare*float32(s.penalty[v]+s.penalty[s.not(v)]) + pressureShare*r.pressure[slot+1]
+	r.ease, r.centre = spared(r.ease), spared(r.centre)
+	for slot, v := range r.used() {
+		weight := penaltyShare*float32(s.penalty[v]+s.penalty[s.not(v)]) + pressureShare*r.pressure[slot]
 		if weight >= 1 {
 			exponents += uint64(math.Float32bits(weight))
 			count++
@@ -115,36 +129,53 @@ func (r *relaxation) setEase(s *state) {
 	if count > 0 {
 		typical = math.Float32frombits(uint32(exponents / count))
 	}
-	for slot := 1; slot < len(r.ease); slot++ {
+	for slot := range r.used() {
 		r.ease[slot] = 1 / (r.ease[slot] + typicalShare*typical)
 		r.target[slot] = r.centre[slot] + r.ease[slot]*r.target[slot]
 	}
 }
 
 // compile lays the clauses out for the passes.
+//
+// Neighbouring clauses mostly share a comparison, and each would wait for the one
+// before it. So they are dealt out in strips, which lets the processor overlap them.
 func (r *relaxation) compile(s *state) {
 	r.triples, r.long, r.terms = r.triples[:0], r.long[:0], r.terms[:0]
-	for _, c := range s.clauses {
-		need := 1 - float32(c.size)/2
-		var ease float32
-		if c.size <= 3 {
-			r.triples = append(r.triples, triple{need: need, price: c.price})
-			t := &r.triples[len(r.triples)-1]
-			for i, l := range s.of(c) {
-				tm := r.term(s, l)
-				t.slots[i], t.signs[i], t.pulls[i] = tm.slot, tm.sign, tm.pull
-				ease += tm.sign * tm.pull
+	gap := len(s.clauses)/strips + 1
+	for first := range gap {
+		for k := first; k < len(s.clauses); k += gap {
+			if s.clauses[k].size <= 3 {
+				r.addTriple(s, k)
+			} else {
+				r.addLong(s, k)
 			}
-			t.step = 1 / ease
-			continue
 		}
-		for _, l := range s.of(c) {
-			tm := r.term(s, l)
-			r.terms = append(r.terms, tm)
-			ease += tm.sign * tm.pull
-		}
-		r.long = append(r.long, longRow{r.terms[len(r.terms)-int(c.size):], need, 1 / ease, c.price})
 	}
+}
+
+func (r *relaxation) addTriple(s *state, k int) {
+	c := s.clauses[k]
+	r.triples = append(r.triples, triple{need: 1 - float32(c.size)/2, price: c.price, clause: int32(k)})
+	t := &r.triples[len(r.triples)-1]
+	t.slots[2] = int32(len(r.triples) % spareSlots)
+	var ease float32
+	for i, l := range s.of(c) {
+		tm := r.term(s, l)
+		t.slots[i], t.signs[i], t.pulls[i] = tm.slot, tm.sign, tm.pull
+		ease += tm.sign * tm.pull
+	}
+	t.step = 1 / ease
+}
+
+func (r *relaxation) addLong(s *state, k int) {
+	c := s.clauses[k]
+	var ease float32
+	for _, l := range s.of(c) {
+		tm := r.term(s, l)
+		r.terms = append(r.terms, tm)
+		ease += tm.sign * tm.pull
+	}
+	r.long = append(r.long, longRow{r.terms[len(r.terms)-int(c.size):], 1 - float32(c.size)/2, 1 / ease, c.price, int32(k)})
 }
 
 func (r *relaxation) term(s *state, l literal) term {
@@ -169,19 +200,24 @@ func (r *relaxation) ascendLong() {
 }
 
 func (r *relaxation) store(s *state) {
-	triples, long := r.triples, r.long
-	for i := range s.clauses {
-		c := &s.clauses[i]
-		if c.size <= 3 {
-			c.price, triples = triples[0].price, triples[1:]
-		} else {
-			c.price, long = long[0].price, long[1:]
-		}
-		if c.idle++; c.price > 0 {
-			c.idle = 0
-		}
+	for i := range r.triples {
+		s.clauses[r.triples[i].clause].reprice(r.triples[i].price)
 	}
-	for slot, v := range r.variables[1:] {
-		s.setValue(v, r.centre[slot+1]+0.5)
+	for _, row := range r.long {
+		s.clauses[row.clause].reprice(row.price)
+	}
+	for slot, v := range r.used() {
+		s.setValue(v, r.centre[slot]+0.5)
+	}
+}
+
+// used yields each slot in use, with its variable.
+func (r *relaxation) used() iter.Seq2[int, literal] {
+	return func(yield func(int, literal) bool) {
+		for slot := spareSlots; slot < len(r.variables); slot++ {
+			if !yield(slot, r.variables[slot]) {
+				return
+			}
+		}
 	}
 }

@@ -23,6 +23,12 @@ type clause struct {
 	price float32 // its dual value
 }
 
+func (c *clause) reprice(price float32) {
+	if c.price, c.idle = price, c.idle+1; price > 0 {
+		c.idle = 0
+	}
+}
+
 // maxIdle is the number of solves after which a clause with no price is dropped. It
 // is found again if it is needed again.
 const maxIdle = 2

@@ -68,7 +68,7 @@ func (w *sweeper) rank(s *state, r *relaxation) []literal {
 			w.order = append(w.order, s.likelier(l))
 		}
 	}
-	for slot, v := range r.variables {
+	for slot, v := range r.used() {
 		if r.pressure[slot] > 0 && s.penalty[v]+s.penalty[s.not(v)] == 0 && !s.fixed(v) {
 			w.order = append(w.order, s.likelier(v))
 		}
