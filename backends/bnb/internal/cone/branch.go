@@ -1,19 +1,23 @@
 package cone
 
-// comparisonBonus favours comparisons, which tighten far more clauses than they are in.
-const comparisonBonus = 5
+// bonusBySize favours comparisons of few servers, which tighten far more clauses than
+// they are in. A group counts as size 0.
+var bonusBySize = [maxCompared + 1]float32{1, 1, 4, 2, 2}
 
 // choose returns the literal to branch on, unless every one that matters is fixed.
+//
+// It takes the variable that evades the most price by being undecided. Trying out
+// several candidates gives trees that are hardly smaller.
 func (w *worker) choose() (best literal, found bool) {
-	r := &w.relaxation
 	var top float32
-	for slot, v := range r.used() {
+	for slot, v := range w.relaxation.used() {
 		if w.fixed(v) {
 			continue
 		}
-		score := r.pressure[slot] * (min(w.value(v), 1-w.value(v)) + 0.001)
+		doubt := min(w.value(v), 1-w.value(v)) + 0.01
+		score := w.relaxation.pressure[slot] * doubt * doubt
 		if w.compares(v) {
-			score *= comparisonBonus
+			score *= bonusBySize[w.comparisons[v].size()]
 		}
 		if score > top {
 			best, top = v, score

@@ -14,7 +14,7 @@ const (
 	// clausesPerComparison limits what one comparison adds in a round.
 	clausesPerComparison = 50
 	// newComparisons limits how many comparisons come into use in a round.
-	newComparisons = 100
+	newComparisons = 50
 )
 
 // A comparer finds the violated clauses "A+S wins and A+T loses only if v(S) > v(T)"
@@ -56,8 +56,7 @@ func (c *comparer) separate(s *state, r *relaxation, largest int) (added int) {
 	}
 	// Comparisons of fewer servers are in more clauses, and so do more.
 	slices.SortStableFunc(c.unused, func(a, b unusedComparison) int {
-		pa, pb := s.comparisons[a.l], s.comparisons[b.l]
-		return cmp.Or(cmp.Compare((pa.plus|pa.minus).Len(), (pb.plus|pb.minus).Len()), cmp.Compare(b.over+b.under, a.over+a.under))
+		return cmp.Or(cmp.Compare(s.comparisons[a.l].size(), s.comparisons[b.l].size()), cmp.Compare(b.over+b.under, a.over+a.under))
 	})
 	for _, u := range c.unused[:min(len(c.unused), newComparisons)] {
 		s.setValue(u.l, float32(u.over)/float32(u.over+u.under))

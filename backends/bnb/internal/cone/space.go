@@ -15,6 +15,8 @@ type literal int32
 // A plane is the claim v(plus) > v(minus).
 type plane struct{ plus, minus quorum.Set }
 
+func (p plane) size() int { return (p.plus | p.minus).Len() }
+
 // A space numbers the literals of a task, in this order:
 //
 //	comparisons | sides of splits | their complements | reversed comparisons

@@ -54,11 +54,11 @@ type effort struct {
 
 var (
 	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, compared: 4}
-	nodeEffort = effort{minRounds: 2, maxRounds: 30, progress: 0.1, compared: 3}
+	nodeEffort = effort{minRounds: 2, maxRounds: 30, progress: 0.2, compared: 2}
 )
 
 // passes is the number of passes over the clauses in a round.
-const passes = 40
+const passes = 20
 
 // An outcome is what became of a node.
 type outcome struct {
