@@ -15,7 +15,7 @@ func (w *worker) choose() (best literal, found bool) {
 			continue
 		}
 		doubt := min(w.value(v), 1-w.value(v)) + 0.01
-		score := w.relaxation.pressure[slot] * doubt * doubt
+		score := w.relaxation.pressure(slot) * doubt * doubt
 		if w.compares(v) {
 			score *= bonusBySize[w.comparisons[v].size()]
 		}

@@ -12,7 +12,7 @@ const (
 	// minViolation is the number of levels by which a clause must be violated to be added.
 	minViolation = 13
 	// clausesPerComparison limits what one comparison adds in a round.
-	clausesPerComparison = 50
+	clausesPerComparison = 100
 	// newComparisons limits how many comparisons come into use in a round.
 	newComparisons = 50
 )
@@ -21,13 +21,8 @@ const (
 // in a dense space.
 type comparer struct {
 	found  []uint32
-	ranked []rankedSet
+	worth  []float32 // of each set found
 	unused []unusedComparison
-}
-
-type rankedSet struct {
-	set   uint32
-	worth float32
 }
 
 // An unusedComparison is in no clause yet, but no value of it satisfies them all.
@@ -37,12 +32,12 @@ type unusedComparison struct {
 }
 
 // separate adds clauses over comparisons of up to largest servers, and counts them.
-func (c *comparer) separate(s *state, r *relaxation, largest int) (added int) {
+func (c *comparer) separate(s *state, n *slotting, largest int) (added int) {
 	groups := s.levels[len(s.comparisons):]
 	c.unused = c.unused[:0]
 	for k, p := range s.comparisons {
 		l := literal(k)
-		inUse := r.slots[l] != 0 || s.fixed(l)
+		inUse := n.uses(l) || s.fixed(l)
 		if !inUse && k >= s.bySize[largest] {
 			continue
 		}
@@ -93,18 +88,31 @@ func (c *comparer) cut(s *state, l literal, over int) (added int) {
 	return added
 }
 
-// keepWeightiest keeps the sets whose clauses would be dearest to mend.
+// keepWeightiest keeps the sets whose clauses seem dearest to mend, by dropping those
+// below the average until few enough are left.
 func (c *comparer) keepWeightiest(s *state, l literal) {
 	p := s.plane(l)
-	c.ranked = c.ranked[:0]
-	for _, from := range c.found {
+	c.worth = resized(c.worth, len(c.found))
+	var sum float32
+	for i, from := range c.found {
 		winner, loser := s.group(quorum.Set(from)|p.plus), s.group(quorum.Set(from)|p.minus)
 		violation := int(s.levels[winner]) - int(s.levels[loser]) - int(s.levels[l])
-		c.ranked = append(c.ranked, rankedSet{from, float32(violation) * float32(1+min(s.penalty[s.not(winner)], s.penalty[loser]))})
+		c.worth[i] = float32(violation) * float32(1+min(s.stake(winner), s.stake(loser)))
+		sum += c.worth[i]
 	}
-	slices.SortFunc(c.ranked, func(a, b rankedSet) int { return cmp.Compare(b.worth, a.worth) })
-	c.found = c.found[:0]
-	for _, r := range c.ranked[:clausesPerComparison] {
-		c.found = append(c.found, r.set)
+	for len(c.found) > clausesPerComparison {
+		average, kept := sum/float32(len(c.found)), 0
+		sum = 0
+		for i, from := range c.found {
+			if c.worth[i] > average {
+				sum += c.worth[i]
+				c.found[kept], c.worth[kept] = from, c.worth[i]
+				kept++
+			}
+		}
+		if kept == 0 || kept == len(c.found) { // they are all alike
+			kept = clausesPerComparison
+		}
+		c.found = c.found[:kept]
 	}
 }

@@ -1,9 +1,6 @@
 package cone
 
-import (
-	"iter"
-	"math"
-)
+import "math"
 
 // A relaxation finds prices for the clauses of a state, and values for its literals.
 //
@@ -17,23 +14,22 @@ import (
 // Unlike the simplex method it needs no factorization, and starts as well from a
 // parent's prices after any change of clauses.
 type relaxation struct {
-	slots     []int32   // of each variable, or 0 if it is in no clause
-	variables []literal // of each slot
-	// These are for each slot too.
-	target   []float32 // z before it is clipped to its range
-	centre   []float32
-	ease     []float32
-	pressure []float32 // the sum of the prices of the variable's clauses
+	slotting
+	// These have an entry for each slot.
+	target []float32 // z before it is clipped to its range
+	centre []float32
+	ease   []float32
+	// refunds has, for each ref, the sum of the prices of its clauses before the solve.
+	refunds []float32
 
 	triples []triple
 	long    []longRow
-	terms   []term
 }
 
 // A triple is a clause of up to three literals, as the row Σ sign·z ≥ need.
 type triple struct {
 	slots  [3]int32
-	signs  [3]float32 // 1 for the variable itself, -1 for its reverse
+	signs  [3]float32
 	pulls  [3]float32 // sign times ease
 	need   float32
 	step   float32 // the change of price that moves the sum by 1
@@ -43,14 +39,9 @@ type triple struct {
 
 // A longRow is any other clause.
 type longRow struct {
-	terms             []term
-	need, step, price float32
-	clause            int32
-}
-
-type term struct {
-	slot       int32
-	sign, pull float32
+	refs        []ref
+	step, price float32
+	clause      int32
 }
 
 // A variable's ease is the inverse of a mix of its penalty, the prices on it, and the
@@ -61,19 +52,10 @@ const (
 	typicalShare  = 0.2
 )
 
-const (
-	strips = 32
-	// The first slots have no variable. They take turns to pad clauses of two literals.
-	spareSlots = 32
-)
-
-// spared empties a list that has an entry for each slot, but for the spare slots.
-func spared[T literal | float32](list []T) []T { return append(list[:0], make([]T, spareSlots)...) }
-
 // solve makes some passes over the clauses, and stores the prices and values in s.
 func (r *relaxation) solve(s *state, passes int) {
-	r.assignSlots(s)
-	r.setEase(s)
+	r.assign(s)
+	r.start(s)
 	r.compile(s)
 	for range passes {
 		ascend(r.triples, r.target)
@@ -83,52 +65,30 @@ func (r *relaxation) solve(s *state, passes int) {
 	r.store(s)
 }
 
-// assignSlots numbers the variables that are in a clause, and sums the prices on them.
-func (r *relaxation) assignSlots(s *state) {
-	for _, v := range r.variables {
-		r.slots[v] = 0
-	}
-	r.variables, r.target, r.pressure = spared(r.variables), spared(r.target), spared(r.pressure)
+// pressure returns the sum of the prices on the variable in a slot.
+func (r *relaxation) pressure(slot int) float32 { return r.refunds[2*slot] + r.refunds[2*slot+1] }
+
+// start sets each variable's ease, centre and target.
+func (r *relaxation) start(s *state) {
+	slots := len(r.variables)
+	r.refunds = zeroed(r.refunds, 2*slots)
 	for _, c := range s.clauses {
-		for _, l := range s.of(c) {
-			v := s.variable(l)
-			slot := r.slots[v]
-			if slot == 0 {
-				slot = int32(len(r.variables))
-				r.slots[v] = slot
-				r.variables, r.pressure = append(r.variables, v), append(r.pressure, 0)
-				r.target = append(r.target, float32(s.penalty[s.not(v)]-s.penalty[v]))
-			}
-			r.pressure[slot] += c.price
-			r.target[slot] += c.price * sign(l, v) // for now, the net pull towards true
+		for _, l := range r.of(c) {
+			r.refunds[l] += c.price
 		}
 	}
-}
-
-func sign(l, variable literal) float32 {
-	if l == variable {
-		return 1
-	}
-	return -1
-}
-
-// setEase scales each variable, and turns the pull on it into its target.
-func (r *relaxation) setEase(s *state) {
-	// The typical weight is a geometric mean, read off the floats' exponents.
-	var exponents, count uint64
-	r.ease, r.centre = spared(r.ease), spared(r.centre)
+	r.target, r.centre, r.ease = zeroed(r.target, slots), zeroed(r.centre, slots), zeroed(r.ease, slots)
+	// The typical weight is a geometric mean, read off the bits of the floats.
+	logs, count := uint64(math.Float32bits(1)), uint64(1)
 	for slot, v := range r.used() {
-		weight := penaltyShare*float32(s.penalty[v]+s.penalty[s.not(v)]) + pressureShare*r.pressure[slot]
-		if weight >= 1 {
-			exponents += uint64(math.Float32bits(weight))
-			count++
-		}
-		r.ease, r.centre = append(r.ease, weight), append(r.centre, s.value(v)-0.5)
+		lean := float32(s.lean[v])
+		weight := penaltyShare*math.Float32frombits(math.Float32bits(lean)<<1>>1) + pressureShare*r.pressure(slot)
+		bits := uint64(math.Float32bits(weight))
+		logs, count = logs+bits, count+min(bits, 1)
+		r.ease[slot], r.centre[slot] = weight, s.value(v)-0.5
+		r.target[slot] = lean + r.refunds[2*slot] - r.refunds[2*slot+1]
 	}
-	typical := float32(1)
-	if count > 0 {
-		typical = math.Float32frombits(uint32(exponents / count))
-	}
+	typical := max(1, math.Float32frombits(uint32(logs/count)))
 	for slot := range r.used() {
 		r.ease[slot] = 1 / (r.ease[slot] + typicalShare*typical)
 		r.target[slot] = r.centre[slot] + r.ease[slot]*r.target[slot]
@@ -140,61 +100,55 @@ func (r *relaxation) setEase(s *state) {
 // Neighbouring clauses mostly share a comparison, and each would wait for the one
 // before it. So they are dealt out in strips, which lets the processor overlap them.
 func (r *relaxation) compile(s *state) {
-	r.triples, r.long, r.terms = r.triples[:0], r.long[:0], r.terms[:0]
-	gap := len(s.clauses)/strips + 1
+	const strips = 32
+	r.triples, r.long = resized(r.triples, len(s.clauses)), r.long[:0]
+	count, gap := 0, len(s.clauses)/strips+1
 	for first := range gap {
 		for k := first; k < len(s.clauses); k += gap {
-			if s.clauses[k].size <= 3 {
-				r.addTriple(s, k)
-			} else {
-				r.addLong(s, k)
+			c := s.clauses[k]
+			if c.size > 3 {
+				r.addLong(c, k)
+				continue
 			}
+			// The third literal of a pair is a spare slot, whose z and ease are 0.
+			l := r.of(c)
+			third := [2]ref{ref(count % spareSlots * 2), l[len(l)-1]}[c.size&1]
+			t := &r.triples[count]
+			t.set(0, l[0], r.ease)
+			t.set(1, l[1], r.ease)
+			t.set(2, third, r.ease)
+			t.step = 1 / (r.ease[l[0].slot()] + r.ease[l[1].slot()] + r.ease[third.slot()])
+			t.need, t.price, t.clause = 1-float32(c.size)/2, c.price, int32(k)
+			count++
 		}
 	}
+	r.triples = r.triples[:count]
 }
 
-func (r *relaxation) addTriple(s *state, k int) {
-	c := s.clauses[k]
-	r.triples = append(r.triples, triple{need: 1 - float32(c.size)/2, price: c.price, clause: int32(k)})
-	t := &r.triples[len(r.triples)-1]
-	t.slots[2] = int32(len(r.triples) % spareSlots)
+func (t *triple) set(i int, l ref, ease []float32) {
+	t.slots[i], t.signs[i], t.pulls[i] = l.slot(), l.sign(), l.sign()*ease[l.slot()]
+}
+
+func (r *relaxation) addLong(c clause, index int) {
 	var ease float32
-	for i, l := range s.of(c) {
-		tm := r.term(s, l)
-		t.slots[i], t.signs[i], t.pulls[i] = tm.slot, tm.sign, tm.pull
-		ease += tm.sign * tm.pull
+	for _, l := range r.of(c) {
+		ease += r.ease[l.slot()]
 	}
-	t.step = 1 / ease
+	r.long = append(r.long, longRow{r.of(c), 1 / ease, c.price, int32(index)})
 }
 
-func (r *relaxation) addLong(s *state, k int) {
-	c := s.clauses[k]
-	var ease float32
-	for _, l := range s.of(c) {
-		tm := r.term(s, l)
-		r.terms = append(r.terms, tm)
-		ease += tm.sign * tm.pull
-	}
-	r.long = append(r.long, longRow{r.terms[len(r.terms)-int(c.size):], 1 - float32(c.size)/2, 1 / ease, c.price, int32(k)})
-}
-
-func (r *relaxation) term(s *state, l literal) term {
-	v := s.variable(l)
-	slot := r.slots[v]
-	return term{slot, sign(l, v), sign(l, v) * r.ease[slot]}
-}
-
+// ascendLong is [ascend] for the long rows.
 func (r *relaxation) ascendLong() {
 	for i := range r.long {
 		row := &r.long[i]
-		short := row.need
-		for _, t := range row.terms {
-			short -= t.sign * clip(r.target[t.slot])
+		short := 1 - float32(len(row.refs))/2
+		for _, l := range row.refs {
+			short -= l.sign() * clip(r.target[l.slot()])
 		}
 		change := max(short*row.step, -row.price)
 		row.price += change
-		for _, t := range row.terms {
-			r.target[t.slot] += t.pull * change
+		for _, l := range row.refs {
+			r.target[l.slot()] += l.sign() * r.ease[l.slot()] * change
 		}
 	}
 }
@@ -208,16 +162,5 @@ func (r *relaxation) store(s *state) {
 	}
 	for slot, v := range r.used() {
 		s.setValue(v, r.centre[slot]+0.5)
-	}
-}
-
-// used yields each slot in use, with its variable.
-func (r *relaxation) used() iter.Seq2[int, literal] {
-	return func(yield func(int, literal) bool) {
-		for slot := spareSlots; slot < len(r.variables); slot++ {
-			if !yield(slot, r.variables[slot]) {
-				return
-			}
-		}
 	}
 }

@@ -34,8 +34,8 @@ type space struct {
 	// bySize[k] is the number of comparisons of at most k servers.
 	bySize  [maxCompared + 1]int
 	sides   []quorum.Set // ascending; nil if the space is dense
-	penalty []int64      // of each literal, against the better side of its split
-	weighty []literal    // the better side of each split that has one, by falling penalty
+	lean    []int64      // of each variable: the weight if it holds less the weight if not
+	weighty []literal    // the better side of each split that has one, by falling stake
 }
 
 const (
@@ -60,19 +60,19 @@ func newSpace(t *task.Task) *space {
 		s.listComparisons(n, 2)
 	}
 	s.size = 2 * (len(s.comparisons) + variables)
-	s.penalty = make([]int64, s.size)
+	s.lean = make([]int64, s.variables())
 	for _, sp := range t.Splits {
 		better := s.group(sp.Side)
+		s.lean[better] = sp.Wins - sp.Loses
 		if sp.Loses > sp.Wins {
 			better = s.not(better)
 		}
 		if sp.Wins != sp.Loses {
-			s.penalty[s.not(better)] = max(sp.Wins, sp.Loses) - min(sp.Wins, sp.Loses)
 			s.weighty = append(s.weighty, better)
 		}
 	}
 	slices.SortFunc(s.weighty, func(a, b literal) int {
-		return cmp.Or(cmp.Compare(s.penalty[s.not(b)], s.penalty[s.not(a)]), cmp.Compare(a, b))
+		return cmp.Or(cmp.Compare(s.stake(b), s.stake(a)), cmp.Compare(a, b))
 	})
 	return s
 }
@@ -128,6 +128,20 @@ func (s *space) variables() int { return s.size / 2 }
 func (s *space) not(l literal) literal { return literal(s.size-1) - l }
 
 func (s *space) variable(l literal) literal { return min(l, s.not(l)) }
+
+// stake returns the weight that hangs on whether l holds.
+func (s *space) stake(l literal) int64 {
+	lean := s.lean[s.variable(l)]
+	return max(lean, -lean)
+}
+
+// penalty returns the weight that is lost if l holds, against the better side of its split.
+func (s *space) penalty(l literal) int64 {
+	if v := s.variable(l); v != l {
+		return max(s.lean[v], 0)
+	}
+	return max(-s.lean[l], 0)
+}
 
 // group returns the literal that g wins.
 func (s *space) group(g quorum.Set) literal {

@@ -1,6 +1,9 @@
 package cone
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A level is the value of a literal in the relaxation, from 0 to 1 in steps. The two
 // ends are kept for literals that are fixed. A literal's reverse has the inverse bits.
@@ -24,9 +27,8 @@ type clause struct {
 }
 
 func (c *clause) reprice(price float32) {
-	if c.price, c.idle = price, c.idle+1; price > 0 {
-		c.idle = 0
-	}
+	unpriced := uint8((math.Float32bits(price) - 1) >> 31) // 1 or 0, without a branch
+	c.price, c.idle = price, (c.idle+1)*unpriced
 }
 
 // maxIdle is the number of solves after which a clause with no price is dropped. It
@@ -46,7 +48,7 @@ type state struct {
 	seen    []uint32 // fingerprints of the clauses; one may overwrite another
 }
 
-func (s *state) fixed(l literal) bool { return s.levels[l] == fixedFalse || s.levels[l] == fixedTrue }
+func (s *state) fixed(l literal) bool { return s.levels[l]-lowest > highest-lowest }
 
 // value returns the value of l in the relaxation.
 func (s *state) value(l literal) float32 {
@@ -65,7 +67,7 @@ func (s *state) fix(l literal) {
 		s.refuted = true
 	default:
 		s.setLevel(l, fixedTrue)
-		s.ceiling -= s.penalty[l]
+		s.ceiling -= s.penalty(l)
 		s.changed = true
 	}
 }
@@ -126,13 +128,16 @@ func (s *state) firstSight(literals []literal) bool {
 // simplify drops idle clauses and takes the fixed literals out of the others, until
 // that fixes no more.
 func (s *state) simplify() {
+	busy := 0
+	for _, c := range s.clauses {
+		s.clauses[busy] = c
+		busy += int((c.idle - maxIdle) >> 7)
+	}
+	s.clauses = s.clauses[:busy]
 	for again := true; again && !s.refuted; again = s.changed {
 		s.changed = false
 		clauses, literals := s.clauses[:0], s.literals[:0]
 		for _, c := range s.clauses {
-			if c.idle >= maxIdle {
-				continue
-			}
 			start, open := len(literals), false
 			if literals, open = s.reduce(literals, s.of(c)); open {
 				c.start, c.size = int32(start), uint8(len(literals)-start)
@@ -149,8 +154,7 @@ func (s *state) remember() {
 	for size < 8*len(s.clauses) {
 		size *= 2
 	}
-	s.seen = slices.Grow(s.seen[:0], size)[:size]
-	clear(s.seen)
+	s.seen = zeroed(s.seen, size)
 	for _, c := range s.clauses {
 		s.firstSight(s.of(c))
 	}

@@ -69,7 +69,7 @@ func (w *sweeper) rank(s *state, r *relaxation) []literal {
 		}
 	}
 	for slot, v := range r.used() {
-		if r.pressure[slot] > 0 && s.penalty[v]+s.penalty[s.not(v)] == 0 && !s.fixed(v) {
+		if r.pressure(slot) > 0 && s.lean[v] == 0 && !s.fixed(v) {
 			w.order = append(w.order, s.likelier(v))
 		}
 	}

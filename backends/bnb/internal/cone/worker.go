@@ -30,7 +30,7 @@ func newWorker(t *task.Task, s *space) *worker {
 	w := &worker{
 		task:       t,
 		state:      state{space: s, levels: make([]level, s.size)},
-		relaxation: relaxation{slots: make([]int32, s.variables())},
+		relaxation: relaxation{slotting: newSlotting(s.variables())},
 		sweeper:    sweeper{vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
 	}
 	for _, scenario := range t.Survive {
@@ -94,12 +94,12 @@ func (w *worker) tighten(ctx context.Context, bound int64, e effort) int64 {
 			return bound
 		}
 		w.relaxation.solve(&w.state, passes)
-		latest := w.certifier.bound(&w.state, &w.relaxation)
+		latest := w.certifier.bound(&w.state, &w.relaxation.slotting)
 		gained := float64(bound - latest)
 		if bound = min(bound, latest); w.closed(bound) {
 			return bound
 		}
-		w.certifier.fixDear(&w.state, &w.relaxation, latest-w.best.Weight)
+		w.certifier.fixDear(&w.state, &w.relaxation.slotting, latest-w.best.Weight)
 		slow := gained < e.progress*float64(bound-w.best.Weight)
 		if round >= e.maxRounds || round >= e.minRounds && slow || ctx.Err() != nil {
 			w.simplify()
@@ -120,7 +120,7 @@ func (w *worker) separate(ctx context.Context, e effort) {
 		}
 	}
 	if w.dense() {
-		added = w.comparer.separate(&w.state, &w.relaxation, e.compared)
+		added = w.comparer.separate(&w.state, &w.relaxation.slotting, e.compared)
 	}
 	// The sweep is dear, and finds little while comparisons still find much.
 	if added <= len(w.clauses)/sweepShare && !w.refuted {
@@ -142,7 +142,7 @@ const sweepShare = 200
 // favourIdle lets each split that is in no clause go its better way.
 func (w *worker) favourIdle() {
 	for _, l := range w.weighty {
-		if w.levels[l] < highest && !w.fixed(l) && w.relaxation.slots[w.variable(l)] == 0 {
+		if !w.relaxation.uses(w.variable(l)) && w.levels[l] < highest && w.levels[l] != fixedFalse {
 			w.setLevel(l, highest)
 		}
 	}
