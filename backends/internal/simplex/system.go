@@ -20,14 +20,24 @@ const (
 // pivotsPerServer ends a solve that is cycling. Real ones take a few for each server.
 const pivotsPerServer = 200
 
-// A System is a list of rows, searched in full for the most violated one.
+// A System is a list of rows. The few that were violated lately are likely to be so
+// again, and are searched before the rest.
 type System struct {
 	Rows []Row
 	// Conflict holds rows that cannot all be satisfied, after Solve has found so.
 	Conflict []Row
 
 	tally split.Tally[float64]
+	// lately holds indices into Rows. One that the caller has made stale is harmless.
+	lately []int
+	oldest int
 }
+
+// maxLately is the number of rows that are searched first.
+const maxLately = 96
+
+// Reset makes s an empty system, with no memory of earlier ones.
+func (s *System) Reset() { s.Rows, s.lately, s.oldest = s.Rows[:0], s.lately[:0], 0 }
 
 // Solve moves v to the cheapest point that satisfies all rows. The basis of v must
 // be among them, or among the rows v ≥ 0.
@@ -55,16 +65,39 @@ func (s *System) mostViolated(v *Vertex) (Row, bool) {
 	s.tally.Load(v.Point)
 	// Sums of large votes are rounded, and must not look like violations.
 	worst, deficit := -1, Tolerance+s.tally.Of(quorum.All(len(v.Point)))*0x1p-48
+	for _, i := range s.lately {
+		if i < len(s.Rows) && s.deficit(i) > deficit {
+			worst, deficit = i, s.deficit(i)
+		}
+	}
+	if worst >= 0 {
+		return s.Rows[worst], true
+	}
 	for i := range s.Rows {
-		r := &s.Rows[i]
-		if d := float64(r.Least) - s.tally.Of(r.Plus) + s.tally.Of(r.Minus); d > deficit {
+		if d := s.deficit(i); d > deficit {
 			worst, deficit = i, d
 		}
 	}
 	if worst < 0 {
 		return Row{}, false
 	}
+	s.Suspect(worst)
 	return s.Rows[worst], true
+}
+
+func (s *System) deficit(i int) float64 {
+	r := &s.Rows[i]
+	return float64(r.Least) - s.tally.Of(r.Plus) + s.tally.Of(r.Minus)
+}
+
+// Suspect makes the i-th row one of those that are searched first.
+func (s *System) Suspect(i int) {
+	if len(s.lately) < maxLately {
+		s.lately = append(s.lately, i)
+		return
+	}
+	s.lately[s.oldest] = i
+	s.oldest = (s.oldest + 1) % maxLately
 }
 
 // Wins returns the row that makes a group of the servers all win.

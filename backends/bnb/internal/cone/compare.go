@@ -13,9 +13,15 @@ const (
 	minViolation = 13
 	// clausesPerComparison limits what one comparison adds in a round.
 	clausesPerComparison = 100
-	// newComparisons limits how many comparisons come into use in a round.
-	newComparisons = 50
 )
+
+// A reach limits the comparisons that come into use in a round.
+type reach struct {
+	servers int // the most servers in one
+	fresh   int // their number
+}
+
+var fullReach = reach{servers: maxCompared, fresh: 100}
 
 // A comparer finds the violated clauses "A+S wins and A+T loses only if v(S) > v(T)"
 // in a dense space.
@@ -31,14 +37,14 @@ type unusedComparison struct {
 	over, under int
 }
 
-// separate adds clauses over comparisons of up to largest servers, and counts them.
-func (c *comparer) separate(s *state, n *slotting, largest int) (added int) {
+// separate adds clauses and counts them.
+func (c *comparer) separate(s *state, n *slotting, r reach) (added int) {
 	groups := s.levels[len(s.comparisons):]
 	c.unused = c.unused[:0]
 	for k, p := range s.comparisons {
 		l := literal(k)
 		inUse := n.uses(l) || s.fixed(l)
-		if !inUse && k >= s.bySize[largest] {
+		if !inUse && k >= s.bySize[r.servers] {
 			continue
 		}
 		over, under := spread(groups, s.scan(p))
@@ -53,7 +59,7 @@ func (c *comparer) separate(s *state, n *slotting, largest int) (added int) {
 	slices.SortStableFunc(c.unused, func(a, b unusedComparison) int {
 		return cmp.Or(cmp.Compare(s.comparisons[a.l].size(), s.comparisons[b.l].size()), cmp.Compare(b.over+b.under, a.over+a.under))
 	})
-	for _, u := range c.unused[:min(len(c.unused), newComparisons)] {
+	for _, u := range c.unused[:min(len(c.unused), r.fresh)] {
 		s.setValue(u.l, float32(u.over)/float32(u.over+u.under))
 		added += c.cut(s, u.l, u.over) + c.cut(s, s.not(u.l), u.under)
 	}

@@ -20,10 +20,10 @@ type sweeper struct {
 	clause       []literal
 }
 
-// sweep adds the violated clauses that it finds and counts them. It returns no votes
+// sweep adds the violated clauses that it finds, and returns the votes. It returns nil
 // if there are none with the fixed literals, or if ctx ends.
-func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) (votes quorum.Votes, added int) {
-	w.system.Rows = w.system.Rows[:0]
+func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Votes {
+	w.system.Reset()
 	for v := range literal(s.variables()) {
 		if s.fixed(v) {
 			w.system.Rows = append(w.system.Rows, s.row(s.likelier(v)))
@@ -32,7 +32,7 @@ func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) (votes quo
 	w.vertex.Reset()
 	if outcome := w.system.Solve(w.vertex); outcome != simplex.Feasible {
 		s.refuted = s.refuted || outcome == simplex.Infeasible
-		return nil, 0
+		return nil
 	}
 	w.tally.Load(w.vertex.Point)
 	for _, l := range w.rank(s, r) {
@@ -42,9 +42,10 @@ func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) (votes quo
 			continue
 		}
 		if ctx.Err() != nil {
-			return nil, added
+			return nil
 		}
 		w.last.Set(w.vertex)
+		w.system.Suspect(len(w.system.Rows) - 1)
 		outcome := w.system.Solve(w.vertex)
 		if outcome == simplex.Feasible {
 			w.tally.Load(w.vertex.Point)
@@ -52,12 +53,12 @@ func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) (votes quo
 		}
 		w.vertex.Set(w.last)
 		w.system.Rows = w.system.Rows[:len(w.system.Rows)-1]
-		if outcome == simplex.Infeasible && w.forbid(s, w.system.Conflict) {
-			added++
+		if outcome == simplex.Infeasible {
+			w.forbid(s, w.system.Conflict)
 		}
 	}
 	// Rounding moves a margin by at most n/2, and the margins are at least the scale.
-	return w.vertex.Rounded(float64(len(w.vertex.Point))), added
+	return w.vertex.Rounded(float64(len(w.vertex.Point)))
 }
 
 // rank returns the likelier literal of each open variable that matters, surest first.
@@ -78,14 +79,16 @@ func (w *sweeper) rank(s *state, r *relaxation) []literal {
 }
 
 // forbid adds the clause that not all of some rows hold, if it is violated.
-func (w *sweeper) forbid(s *state, conflict []simplex.Row) bool {
+func (w *sweeper) forbid(s *state, conflict []simplex.Row) {
 	w.clause = w.clause[:0]
 	for _, row := range conflict {
 		if row.Tag != simplex.NoTag {
 			w.clause = append(w.clause, s.not(literal(row.Tag)))
 		}
 	}
-	return s.violates(w.clause) && s.add(w.clause...)
+	if s.violates(w.clause) {
+		s.add(w.clause...)
+	}
 }
 
 // violates reports whether the relaxation clearly violates a clause.

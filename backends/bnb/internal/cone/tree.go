@@ -30,7 +30,7 @@ type Tree struct {
 const (
 	// Nodes are visited in batches, each against the best weight known before it. The
 	// size of a batch does not follow the number of threads, so the answer does not.
-	minBatch, maxBatch = 2, 128
+	minBatch, maxBatch = 2, 64
 	// maxBytes is the memory for open nodes. Beyond it the search turns to the nodes
 	// that are nearest to being closed.
 	maxBytes = 384 << 20
@@ -97,7 +97,7 @@ func (t *Tree) root() node {
 
 // take removes the next batch from the open nodes.
 func (t *Tree) take() []node {
-	size := min(len(t.open), max(minBatch, min(len(t.open)/4, maxBatch)))
+	size := min(len(t.open), max(minBatch, min(len(t.open)/16, maxBatch)))
 	bytes := 0
 	for _, n := range t.open {
 		bytes += n.parent.bytes() / 2

@@ -49,16 +49,16 @@ type effort struct {
 	// progress is the share of the room above the best weight that a round must
 	// close to earn another.
 	progress float64
-	compared int // the most servers in a comparison that comes into use
+	reach
 }
 
 var (
-	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, compared: 4}
-	nodeEffort = effort{minRounds: 2, maxRounds: 30, progress: 0.2, compared: 2}
+	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, reach: fullReach}
+	nodeEffort = effort{minRounds: 2, maxRounds: 12, progress: 0.2, reach: reach{servers: 3, fresh: 15}}
 )
 
 // passes is the number of passes over the clauses in a round.
-const passes = 20
+const passes = 16
 
 // An outcome is what became of a node.
 type outcome struct {
@@ -100,32 +100,47 @@ func (w *worker) tighten(ctx context.Context, bound int64, e effort) int64 {
 			return bound
 		}
 		w.certifier.fixDear(&w.state, &w.relaxation.slotting, latest-w.best.Weight)
-		slow := gained < e.progress*float64(bound-w.best.Weight)
-		if round >= e.maxRounds || round >= e.minRounds && slow || ctx.Err() != nil {
+		slow := round >= e.minRounds && gained < e.progress*float64(bound-w.best.Weight)
+		if round >= e.maxRounds || slow && w.undecided() || ctx.Err() != nil {
 			w.simplify()
 			return bound
 		}
-		w.separate(ctx, e)
+		w.separate(ctx, e.reach, slow)
 	}
 }
 
-// separate adds clauses that the relaxation violates.
-func (w *worker) separate(ctx context.Context, e effort) {
+// undecided reports whether the relaxation has enough doubts for branching to help.
+func (w *worker) undecided() bool {
+	const fewDoubts = 20
+	doubts := 0
+	for _, v := range w.relaxation.used() {
+		if x := w.value(v); 0.2 < x && x < 0.8 && w.lean[v] != 0 {
+			doubts++
+		}
+	}
+	return doubts > min(fewDoubts, len(w.weighty)/64)
+}
+
+// separate adds clauses that the relaxation violates. It turns to the dearer ways of
+// finding them if it is to be thorough, or if the cheap one finds few.
+func (w *worker) separate(ctx context.Context, r reach, thorough bool) {
+	const few = 200 // clauses for each new one
 	w.remember()
 	w.favourIdle()
-	added := 0
 	for _, clause := range w.scenarios {
 		if w.violates(clause) {
 			w.add(clause...)
 		}
 	}
-	if w.dense() {
-		added = w.comparer.separate(&w.state, &w.relaxation.slotting, e.compared)
+	if thorough {
+		r = fullReach
 	}
-	// The sweep is dear, and finds little while comparisons still find much.
-	if added <= len(w.clauses)/sweepShare && !w.refuted {
-		votes, _ := w.sweeper.sweep(ctx, &w.state, &w.relaxation)
-		w.offer(ctx, votes)
+	added := 0
+	if w.dense() {
+		added = w.comparer.separate(&w.state, &w.relaxation.slotting, r)
+	}
+	if (thorough || added <= len(w.clauses)/few) && !w.refuted {
+		w.offer(ctx, w.sweeper.sweep(ctx, &w.state, &w.relaxation))
 	}
 }
 
