@@ -67,8 +67,8 @@ func (c *Config) match(servers []string) (serverOf []int, warnings []string, err
 	}
 	for i, m := range c.members {
 		if serverOf[i] == unmatched && m.votes > 0 {
-			return nil, nil, c.errorf(m.line, "cannot tell which of the servers %q is %q; name them after their hosts, or give their ids as in --ids NAME=%d",
-				servers, m.names[0], max(m.id, 1))
+			return nil, nil, c.errorf(m.line, "cannot tell which of the servers (%s) is %q; name them after their hosts, or give their ids as in --ids NAME=%d",
+				input.List(servers), m.names[0], max(m.id, 1))
 		}
 	}
 	if guesses != nil {
