@@ -1,0 +1,120 @@
+package main
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"quorate"
+	"quorate/backends"
+	"quorate/internal/input"
+	"quorate/internal/report"
+)
+
+func init() { commands = append(commands, exportCommand) }
+
+type exportFlags struct {
+	solve          solveFlags
+	votes, current votesFlags
+	config         string
+	overwrite      bool
+	output         outputFlags
+}
+
+func exportCommand() *cobra.Command {
+	var f exportFlags
+	cmd := &cobra.Command{
+		Use:   "export INPUT --target PRODUCT",
+		Short: "Write votes as the configuration of a cluster product",
+		Long: `Write votes as the configuration of ZooKeeper, Corosync, Galera, MongoDB or etcd.
+Without --votes, first find the best ones within the product's limits.
+
+With --config, print your own zoo.cfg or corosync.conf with only the votes changed.
+Warnings, and the steps that make the change safely, go to standard error.`,
+		Example: `  quorate export network.yaml --target mongodb
+  quorate export network.yaml --config zoo.cfg --out zoo.cfg.new
+  quorate export network.yaml --target galera --votes a=2,b=1,c=1,d=1`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			in, options, err := f.load(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			exported, err := quorate.Export(cmd.Context(), in, options)
+			if err != nil {
+				return err
+			}
+			return f.write(cmd, exported)
+		},
+	}
+	f.solve.register(cmd)
+	f.votes.register(cmd, "votes", "the votes to write")
+	f.current.register(cmd, "current", "today's votes, if not those of --config or the model")
+	cmd.Flags().StringVar(&f.config, "config", "", "the present zoo.cfg or corosync.conf, to print this `file` with new votes")
+	cmd.Flags().BoolVar(&f.overwrite, "overwrite", false, "let --out replace the --config file, a zoo.cfg or a corosync.conf")
+	f.output.register(cmd, "text", "json")
+	return cmd
+}
+
+func (f *exportFlags) load(cmd *cobra.Command, path string) (in *quorate.Input, options quorate.ExportOptions, err error) {
+	if err := f.checkOut(); err != nil {
+		return nil, options, err
+	}
+	if in, options.Options, err = f.solve.load(cmd, path); err != nil {
+		return nil, options, err
+	}
+	if options.Votes, err = f.votes.votes(cmd, in.Servers()); err != nil {
+		return nil, options, err
+	}
+	if options.Current, err = f.current.votes(cmd, in.Servers()); err != nil || f.config == "" {
+		return in, options, err
+	}
+	file, err := readVotes(cmd, f.config)
+	if err != nil {
+		return nil, options, err
+	}
+	if options.Config = file.Config; options.Config == nil {
+		return nil, options, input.Errorf(f.config, 0, "--config takes a zoo.cfg or a corosync.conf")
+	}
+	return in, options, nil
+}
+
+// checkOut refuses to replace what may be a live configuration, unless asked to.
+func (f *exportFlags) checkOut() error {
+	out, err := os.Stat(f.output.path)
+	if err != nil || f.overwrite {
+		return nil
+	}
+	config, err := os.Stat(f.config)
+	if err == nil && os.SameFile(out, config) || slices.Contains([]string{"zoo.cfg", "corosync.conf"}, filepath.Base(f.output.path)) {
+		return input.Errorf(f.output.path, 0, "this is a cluster's configuration; write to another file, or add --overwrite")
+	}
+	return nil
+}
+
+func (f *exportFlags) write(cmd *cobra.Command, e *quorate.Exported) error {
+	warn(cmd, e.Warnings)
+	var err error
+	infeasible := e.Result != nil && e.Result.Status == backends.Infeasible
+	switch {
+	case f.output.format == "json":
+		err = writeResult(cmd, &f.output, e, nil)
+	case infeasible:
+		// The reason must not end up where a configuration is expected.
+		err = report.Solve(cmd.ErrOrStderr(), e.Result)
+	default:
+		if err = report.Steps(cmd.ErrOrStderr(), e); err == nil {
+			err = f.output.write(cmd, func(w io.Writer) error {
+				_, err := io.WriteString(w, e.Config)
+				return err
+			})
+		}
+	}
+	if err == nil && infeasible {
+		return errNo
+	}
+	return err
+}

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"quorate"
+	"quorate/internal/input"
+)
+
+// solveFlags are all that a command needs to search for votes.
+type solveFlags struct {
+	input        inputFlags
+	partitions   partitionFlags
+	requirements requirementFlags
+	backend      quorate.BackendOptions
+	timeLimit    time.Duration
+}
+
+func (f *solveFlags) register(cmd *cobra.Command) {
+	f.input.register(cmd)
+	f.partitions.register(cmd)
+	f.requirements.register(cmd)
+	flags := cmd.Flags()
+	flags.DurationVar(&f.timeLimit, "time-limit", time.Minute, "give the best answer so far after this `time`, counted from the start (0: no limit)")
+	flags.Float64Var(&f.backend.Gap, "gap", 0, "stop once better votes could save at most this `share` of the downtime")
+	f.backend.Name = quorate.BackendNames()[0]
+	choiceFlag(cmd, &f.backend.Name, "backend", "how to search", quorate.BackendNames()...)
+	flags.StringVar(&f.backend.Solver, "solver", "", "the `name` or path of the program that the sat, smt or ilp backend runs")
+	flags.StringVar(&f.backend.KeepFiles, "keep-files", "", "keep what that program reads and answers in this `folder`")
+	flags.Float64Var(&f.backend.AmirWool.M, "amir-wool-m", 0, "Amir and Wool's `M`, the votes for each bit of log-odds (0: the paper's)")
+}
+
+// load reads INPUT and returns it with the options, whose time limit is what is left
+// after reading.
+func (f *solveFlags) load(cmd *cobra.Command, path string) (*quorate.Input, quorate.Options, error) {
+	start := time.Now()
+	options := quorate.Options{Partitions: f.partitions.options(), Backend: f.backend}
+	options.Backend.Threads = options.Partitions.Threads
+	if epsilon := f.input.epsilon(); epsilon != nil {
+		options.Backend.AmirWool.Epsilon = *epsilon
+	}
+	switch gap := f.backend.Gap; {
+	case f.timeLimit < 0:
+		return nil, options, input.Invalidf("--time-limit is %v; it must not be negative", f.timeLimit)
+	case !(gap >= 0 && gap <= 1):
+		return nil, options, input.Invalidf("--gap is %g; it must be from 0 to 1, as in 0.05 for 5%%", gap)
+	}
+	var err error
+	if options.Requirements, err = f.requirements.requirements(); err != nil {
+		return nil, options, err
+	}
+	in, err := f.input.load(cmd, path)
+	if f.timeLimit > 0 {
+		options.TimeLimit = max(f.timeLimit-time.Since(start), time.Nanosecond)
+	}
+	return in, options, err
+}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"quorate"
+	"quorate/backends"
+	"quorate/internal/report"
+)
+
+func init() { commands = append(commands, solveCommand) }
+
+func solveCommand() *cobra.Command {
+	var (
+		flags   solveFlags
+		current votesFlags
+		output  outputFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "solve INPUT",
+		Short: "Find the best votes",
+		Long: `Find the votes that give the highest availability, and compare them with equal
+votes, those of Amir and Wool, and today's.
+
+The answer says whether it is proved optimal. At the time limit, or on Ctrl-C, it
+is the best votes so far with a bound on how much better any could be. If no votes
+meet the requirements, it says which conflict, and the exit status is 3.`,
+		Example: `  quorate solve network.yaml
+  quorate solve network.yaml --survive any-domain --target mongodb
+  quorate solve outages.csv --current zoo.cfg --format json`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			in, options, err := flags.load(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			if options.Current, err = current.votes(cmd, in.Servers()); err != nil {
+				return err
+			}
+			result, err := quorate.Solve(cmd.Context(), in, options)
+			if err != nil {
+				return err
+			}
+			warn(cmd, result.Warnings)
+			if err := writeResult(cmd, &output, result, report.Solve); err != nil {
+				return err
+			}
+			if result.Status == backends.Infeasible {
+				return errNo
+			}
+			return nil
+		},
+	}
+	flags.register(cmd)
+	current.register(cmd, "current", "today's votes, if not the model's")
+	output.register(cmd, "text", "json")
+	return cmd
+}

@@ -1,0 +1,206 @@
+package quorate
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"quorate/backends"
+	"quorate/formulate"
+	"quorate/internal/input"
+	"quorate/quorum"
+)
+
+const (
+	// conflictTime bounds the search for the cause of a conflict, which takes
+	// milliseconds unless there are dozens of requirements.
+	conflictTime = 10 * time.Second
+	// mostFailuresShown is the longest list of failures that explains anything.
+	mostFailuresShown = 6
+)
+
+// A prober tells whether some votes meet a set of requirements.
+type prober struct {
+	backend backends.Backend
+	table   *quorum.Table  // with no groups, so that any allowed votes are best
+	found   []quorum.Votes // these often meet the next set too, which saves a search
+	unsure  bool           // whether a search ended with no answer
+}
+
+// probe returns [backends.Optimal] if votes exist, [backends.Infeasible] if none do,
+// and the empty status if that could not be settled.
+func (p *prober) probe(ctx context.Context, r formulate.Requirements) backends.Status {
+	if slices.ContainsFunc(p.found, r.Allows) {
+		return backends.Optimal
+	}
+	if problem, err := formulate.New(p.table, r); err == nil && ctx.Err() == nil {
+		switch solution, err := p.backend.Solve(ctx, problem); {
+		case err == nil && solution.Status == backends.Infeasible:
+			return backends.Infeasible
+		case err == nil:
+			p.found = append(p.found, solution.Votes)
+			return backends.Optimal
+		}
+	}
+	p.unsure = true
+	return ""
+}
+
+func (p *prober) conflicts(ctx context.Context, rules []rule) bool {
+	return p.probe(ctx, combine(rules)) == backends.Infeasible
+}
+
+func (p *prober) allows(ctx context.Context, rules []rule) bool {
+	return p.probe(ctx, combine(rules)) == backends.Optimal
+}
+
+// conflict explains why no votes meet the rules.
+func (s *solver) conflict(ctx context.Context) *Conflict {
+	ctx, cancel := context.WithTimeout(ctx, conflictTime)
+	defer cancel()
+	// The default backend is used whatever the user chose: it needs no process for
+	// each of the many small questions, and can always prove that there are no votes.
+	backend, err := newBackend(BackendOptions{Threads: 1})
+	if err != nil {
+		return &Conflict{Requirements: ruleNames(s.rules)}
+	}
+	p := &prober{backend: backend, table: &quorum.Table{Servers: s.Estimate.Table.Servers}}
+
+	core := p.smallestConflict(ctx, s.rules)
+	c := &Conflict{Requirements: ruleNames(core), Smallest: !p.unsure}
+	p.giveReason(ctx, c, core)
+	for _, r := range core {
+		if remedy := p.remedy(ctx, s.rules, r); remedy != "" {
+			c.Remedies = append(c.Remedies, remedy)
+		}
+	}
+	if c.Remedies == nil {
+		c.Remedies = []string{"drop one of these requirements; others conflict too, so that alone may not be enough"}
+	}
+	return c
+}
+
+// smallestConflict returns the fewest of the rules that conflict. It first finds a
+// conflict that needs all its rules, which stands if the time runs out.
+func (p *prober) smallestConflict(ctx context.Context, rules []rule) []rule {
+	core := irreducible(rules, func(some []rule) bool { return p.conflicts(ctx, some) })
+	for size := 1; size < len(core) && len(core) < len(rules); size++ {
+		if combin.GeneralizedBinomial(float64(len(rules)), float64(size)) > maxScenarios {
+			p.unsure = true
+			break
+		}
+		for choices := combin.NewCombinationGenerator(len(rules), size); choices.Next() && !p.unsure; {
+			var some []rule
+			for _, i := range choices.Combination(nil) {
+				some = append(some, rules[i])
+			}
+			if p.conflicts(ctx, some) {
+				return some
+			}
+		}
+	}
+	return core
+}
+
+// irreducible returns a part of items that still conflicts and from which no item
+// can be left out. It drops them in ever smaller runs, so that a small conflict
+// among very many items takes few tests.
+func irreducible[T any](items []T, conflicts func([]T) bool) []T {
+	for run := len(items); run > 0; run /= 2 {
+		for end := len(items); end > 0; end -= run {
+			if rest := slices.Concat(items[:max(end-run, 0)], items[end:]); conflicts(rest) {
+				items = rest
+			}
+		}
+	}
+	return items
+}
+
+// remedy returns the least change to one rule that lets all the rules be met, or
+// nothing if even dropping it is not enough.
+func (p *prober) remedy(ctx context.Context, rules []rule, culprit rule) string {
+	others := slices.Clip(slices.DeleteFunc(slices.Clone(rules), func(r rule) bool { return r.name == culprit.name }))
+	if !p.allows(ctx, others) {
+		return ""
+	}
+	enough := func(steps int64) bool { return p.allows(ctx, append(others, culprit.eased(steps))) }
+	if culprit.slack < 1 || !enough(culprit.slack) {
+		return "drop " + culprit.name
+	}
+	// Doubling first keeps the limits that are tried small, as the answer usually is.
+	low, high := int64(0), int64(1)
+	for high < culprit.slack && !enough(high) {
+		low, high = high, min(2*high, culprit.slack)
+	}
+	for high-low > 1 {
+		if middle := (low + high) / 2; enough(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return fmt.Sprintf("use %s in place of %s", culprit.eased(high).name, culprit.name)
+}
+
+// giveReason narrows a conflict down to single failures and puts it in words.
+func (p *prober) giveReason(ctx context.Context, c *Conflict, core []rule) {
+	all := combine(core)
+	failures := disjointFailures(all.Survive)
+	alone := failures != nil // whether they conflict with no other requirement
+	if !alone {
+		failures = irreducible(all.Survive, func(some []formulate.Scenario) bool {
+			r := all
+			r.Survive = some
+			return p.probe(ctx, r) == backends.Infeasible
+		})
+	}
+	switch {
+	case alone && len(failures) == 1:
+		c.Reason = fmt.Sprintf("The loss of %s leaves no server.", failures[0].Name)
+		c.Remedies = append(c.Remedies, "add a server that outlives that loss")
+	case alone:
+		c.Reason = fmt.Sprintf("%s %s These share no server, so they cannot both hold over half of the votes.",
+			p.describe(failures[0]), p.describe(failures[1]))
+		c.Remedies = append(c.Remedies, "add a server, or a witness, in a third site that outlives both losses")
+	case len(failures) > 0 && len(failures) <= mostFailuresShown:
+		for _, f := range failures {
+			c.Reason += p.describe(f) + " "
+		}
+		c.Reason += "No allowed votes give a quorum after " + [...]string{"that loss.", "each of these losses."}[min(len(failures)-1, 1)]
+	}
+}
+
+// disjointFailures returns a failure that leaves no server, or else two that leave
+// no server in common, or else nil.
+func disjointFailures(failures []formulate.Scenario) []formulate.Scenario {
+	const mostPaired = 5000 // keeps the search for pairs to milliseconds
+	left := make([]quorum.Set, len(failures))
+	for i, f := range failures {
+		for _, g := range f.Groups {
+			left[i] |= g
+		}
+		if left[i] == 0 {
+			return failures[i : i+1]
+		}
+	}
+	for i := range min(len(left), mostPaired) {
+		for j := range i {
+			if left[i]&left[j] == 0 {
+				return []formulate.Scenario{failures[j], failures[i]}
+			}
+		}
+	}
+	return nil
+}
+
+func (p *prober) describe(f formulate.Scenario) string {
+	groups := make([]string, len(f.Groups))
+	for i, g := range f.Groups {
+		groups[i] = "{" + input.List(g.Names(p.table.Servers)) + "}"
+	}
+	return fmt.Sprintf("The loss of %s leaves %s.", f.Name, strings.Join(groups, " and "))
+}
