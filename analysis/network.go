@@ -124,7 +124,7 @@ func (n *network) span(root netsim.ID) (votes int64) {
 	n.tree++
 	n.order = n.order[:0]
 	n.reach(root, arc{root, root}, n.threat[root] == 0)
-	for i := 0; i < len(n.order); i++ {
+	for i := 0; i < len(n.order); i++ { //nolint:intrange // the order grows meanwhile
 		from := n.order[i]
 		votes += n.votes[from]
 		n.work += 1 + len(n.arcs[from])

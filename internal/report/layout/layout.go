@@ -11,6 +11,9 @@ import (
 // gap is the least space between two boxes.
 const gap = 8
 
+// stretch widens the arrangement, since labels and pages are wider than they are tall.
+const stretch = 1.25
+
 // A Box is a rectangle to be placed.
 type Box struct {
 	Size r2.Vec
@@ -29,6 +32,9 @@ type Edge struct {
 // Arrange returns the centre of each box. Its time is cubic in their number.
 func Arrange(boxes []Box, edges []Edge) []r2.Vec {
 	at := spread(boxes, distances(len(boxes), edges))
+	for i := range at {
+		at[i].X *= stretch
+	}
 	const rounds = 150
 	for round := range rounds {
 		if round < rounds*2/3 {

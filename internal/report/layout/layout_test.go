@@ -43,8 +43,8 @@ func TestBoxesNeverOverlap(t *testing.T) {
 
 func TestAPathLiesFlat(t *testing.T) {
 	at := Arrange(make([]Box, 3), []Edge{{A: 0, B: 1, Length: 50}, {A: 1, B: 2, Length: 50}})
-	if d := r2.Sub(at[2], at[0]); math.Abs(math.Abs(d.X)-100) > 1 || math.Abs(d.Y) > 1 {
-		t.Errorf("the ends are %v apart, want 100 across", d)
+	if d := r2.Sub(at[2], at[0]); math.Abs(math.Abs(d.X)-100*stretch) > 1 || math.Abs(d.Y) > 1 {
+		t.Errorf("the ends are %v apart, want 125 across", d)
 	}
 }
 
