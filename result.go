@@ -30,6 +30,8 @@ type Result struct {
 	Conflict     *Conflict `json:"conflict,omitempty"`
 	Holdout      *Holdout  `json:"holdout,omitempty"`
 	Warnings     []string  `json:"warnings,omitempty"`
+	// Sensitivity is for the caller to set, from [Vary].
+	Sensitivity *Sensitivity `json:"sensitivity,omitempty"`
 
 	// Estimate holds the partition table that the votes were chosen for.
 	Estimate *netsim.Estimate `json:"-"`

@@ -54,6 +54,9 @@ func (in *Input) network() *netsim.Model {
 	if in.Model != nil {
 		return in.Model
 	}
+	if in.Log != nil && in.Log.Model() != nil {
+		return in.Log.Model()
+	}
 	m := &netsim.Model{}
 	for _, name := range in.Servers() {
 		m.Components = append(m.Components, netsim.Component{Name: name, Kind: netsim.Server})

@@ -20,6 +20,11 @@ type solveFlags struct {
 
 func (f *solveFlags) register(cmd *cobra.Command) {
 	f.input.register(cmd)
+	f.registerSearch(cmd)
+}
+
+// registerSearch adds all the flags but those for reading INPUT.
+func (f *solveFlags) registerSearch(cmd *cobra.Command) {
 	f.partitions.register(cmd)
 	f.requirements.register(cmd)
 	flags := cmd.Flags()

@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"quorate"
 	"quorate/backends"
 	"quorate/internal/report"
 )
@@ -14,6 +13,7 @@ func solveCommand() *cobra.Command {
 	var (
 		flags   solveFlags
 		current votesFlags
+		vary    sensitivityFlags
 		output  outputFlags
 	)
 	cmd := &cobra.Command{
@@ -37,12 +37,17 @@ meet the requirements, it says which conflict, and the exit status is 3.`,
 			if options.Current, err = current.votes(cmd, in.Servers()); err != nil {
 				return err
 			}
-			result, err := quorate.Solve(cmd.Context(), in, options)
+			result, err := vary.solve(cmd, in, options)
 			if err != nil {
 				return err
 			}
 			warn(cmd, result.Warnings)
-			if err := writeResult(cmd, &output, result, report.Solve); err != nil {
+			if output.format == "html" {
+				err = writeSolvePage(cmd, &output, in, options, result)
+			} else {
+				err = writeResult(cmd, &output, result, report.Solve)
+			}
+			if err != nil {
 				return err
 			}
 			if result.Status == backends.Infeasible {
@@ -53,6 +58,7 @@ meet the requirements, it says which conflict, and the exit status is 3.`,
 	}
 	flags.register(cmd)
 	current.register(cmd, "current", "today's votes, if not the model's")
-	output.register(cmd, "text", "json")
+	vary.register(cmd)
+	output.register(cmd, "text", "json", "html")
 	return cmd
 }

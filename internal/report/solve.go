@@ -28,6 +28,7 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	p.cost(r)
 	p.source(r.Source)
 	p.holdout(r.Holdout)
+	p.sensitivity(r.Sensitivity)
 	return p.writeTo(w)
 }
 
@@ -130,7 +131,7 @@ func (p *page) source(s quorate.Source) {
 		text += fmt.Sprintf(" Each unavailability may be up to %.2g too high.", s.Dropped)
 	}
 	if s.Margin > 0 {
-		text += fmt.Sprintf(" The best votes' unavailability is known to ±%.2g (95%%).", s.Margin)
+		text += fmt.Sprintf(" The first unavailability is known to ±%.2g (95%%).", s.Margin)
 	}
 	p.prose("%s", text)
 }

@@ -1,0 +1,61 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"quorate"
+	"quorate/backends"
+	"quorate/internal/report"
+)
+
+func init() { commands = append(commands, placeCommand) }
+
+func placeCommand() *cobra.Command {
+	var (
+		search  solveFlags
+		options quorate.PlaceOptions
+		output  outputFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "place MODEL",
+		Short: "Find where more servers or a witness should go",
+		Long: `Try where more servers could attach, find the best votes for each placement, and
+rank them. A new server has the model's default figures, and joins the failure
+domains of the router that it attaches to.
+
+If there are more placements than --max-trials, it searches them and says so. If
+none meets the requirements, the exit status is 3.`,
+		Example: `  quorate place network.yaml --servers 2
+  quorate place network.yaml --witness --survive any-domain
+  quorate place network.yaml --candidates Denver,Chicago --target etcd`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			in, solving, err := search.load(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			options.Options = solving
+			placements, err := quorate.Place(cmd.Context(), in, options)
+			if err != nil {
+				return err
+			}
+			warn(cmd, placements.Warnings)
+			if err := writeResult(cmd, &output, placements, report.Place); err != nil {
+				return err
+			}
+			if placements.Ranking[0].Status == backends.Infeasible {
+				return errNo
+			}
+			return nil
+		},
+	}
+	search.registerSearch(cmd)
+	search.input.registerEncoding(cmd)
+	flags := cmd.Flags()
+	flags.IntVar(&options.Servers, "servers", 1, "the `number` of servers to add")
+	flags.BoolVar(&options.Witness, "witness", false, "the new servers hold no data, so the present ones must keep a quorum without them")
+	flags.StringArrayVar(&options.Candidates, "candidates", nil, "the routers, servers or domains to try, as a `list` such as a,b (default every router)")
+	flags.IntVar(&options.MaxTrials, "max-trials", quorate.DefaultMaxTrials, "try at most this `number` of placements")
+	output.register(cmd, "text", "json")
+	return cmd
+}

@@ -1,0 +1,159 @@
+package quorate
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"quorate/analysis"
+	"quorate/internal/input"
+	"quorate/netsim"
+	"quorate/quorum"
+)
+
+// EvalOptions steer [Evaluate]. The zero value suits most inputs.
+type EvalOptions struct {
+	Partitions netsim.Options
+	// Estimate is the input's partition table, if the caller has it already.
+	Estimate *netsim.Estimate
+	// Limits bound the list of fatal sets.
+	Limits analysis.Limits
+	// Fail asks what happens if these components fail, as [WhatIf] does.
+	Fail []string
+}
+
+// An Evaluation says how good some votes are, and what brings them down.
+type Evaluation struct {
+	Votes Assignment `json:"votes"`
+	quorum.Score
+	Baselines Baselines `json:"baselines"`
+	Source    Source    `json:"source"`
+	Flaws
+
+	// FatalSets lists the minimal sets of components whose failure leaves no
+	// quorum, smallest first. Unless Complete is true it is cut short: it then has
+	// all the sets of up to CompleteUpTo components, and some likely larger ones.
+	FatalSets    [][]string `json:"fatal_sets"`
+	Complete     bool       `json:"fatal_sets_complete"`
+	CompleteUpTo int        `json:"fatal_sets_complete_up_to"`
+
+	// Causes are the fatal sets with the greatest shares of the downtime. No other
+	// set has a share above UnlistedShare.
+	Causes        []Cause `json:"causes"`
+	UnlistedShare float64 `json:"unlisted_share"`
+	// Independent says that the shares take failures to be independent, although
+	// the input does not promise so.
+	Independent bool `json:"causes_assume_independence"`
+	// Stranded is the share of the downtime in which there is a quorum that clients
+	// cannot reach. It is nil unless the model has clients and the method is exact.
+	Stranded *float64 `json:"stranded_share,omitempty"`
+
+	// Improvements ranks components by what would be gained if they never failed.
+	Improvements []Improvement `json:"improvements"`
+
+	WhatIf   *Outcome `json:"what_if,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+
+	// Model is the input's network, with the figures that were used, or nil if the
+	// input has none.
+	Model *netsim.Model `json:"-"`
+}
+
+// Flaws are the traits of votes that are seldom intended.
+type Flaws struct {
+	// King holds over half of the votes alone, among several servers.
+	King string `json:"deciding_server,omitempty"`
+	// Idle servers have votes that never change an outcome.
+	Idle []string `json:"never_matter,omitempty"`
+	// Tie is a split of the voters into two sides with equal votes.
+	Tie [][]string `json:"tie,omitempty"`
+}
+
+// Evaluate scores votes, and explains their downtime. Nil votes stand for those of
+// the model, or else for one vote on each server.
+func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOptions) (*Evaluation, error) {
+	if options.Limits.MaxSets < 0 || options.Limits.MaxSize < 0 {
+		return nil, input.Invalidf("the limits on fatal sets must not be negative")
+	}
+	votes, warnings, err := in.votesOrDefault(votes)
+	if err != nil {
+		return nil, err
+	}
+	e := &Evaluation{Votes: Assignment{Servers: in.Servers(), Votes: votes}, Warnings: warnings}
+	if len(options.Fail) > 0 {
+		if e.WhatIf, err = WhatIf(in, votes, options.Fail); err != nil {
+			return nil, err
+		}
+	}
+	s, err := newSolver(ctx, in, Options{Partitions: options.Partitions, Estimate: options.Estimate})
+	if err != nil {
+		return nil, err
+	}
+	e.score(s)
+	e.findFlaws()
+
+	x := newExplainer(in, s.Estimate, e, options.Partitions)
+	if err := x.findCauses(ctx, options.Limits); err != nil {
+		return nil, err
+	}
+	if err := x.findImprovements(ctx); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+// votesOrDefault checks the votes, or for nil finds the ones in force.
+func (in *Input) votesOrDefault(votes quorum.Votes) (_ quorum.Votes, warnings []string, _ error) {
+	if votes == nil {
+		votes = in.network().Votes
+	}
+	if votes == nil {
+		votes = slices.Repeat(quorum.Votes{1}, len(in.Servers()))
+		warnings = []string{"no votes were given, so each server is taken to have one"}
+	}
+	return votes, warnings, checkVotes(in.Servers(), votes)
+}
+
+func (e *Evaluation) score(s *solver) {
+	est, votes := s.Estimate, e.Votes.Votes
+	e.Score = est.Table.Score(votes)
+	e.Source = Source{Method: est.Method, Summary: est.Summary, Dropped: est.Dropped, Margin: est.Margin(votes)}
+	if slices.Equal(s.Current, votes) {
+		s.Current = nil
+	}
+	e.Baselines = s.baselines(est.Table, est.Table)
+	e.Warnings = append(e.Warnings, est.Warnings...)
+	if caution := est.Caution(votes); caution != "" {
+		e.Warnings = append(e.Warnings, caution)
+	}
+}
+
+func (e *Evaluation) findFlaws() {
+	servers, votes := e.Votes.Servers, e.Votes.Votes
+	if king, ok := votes.King(); ok && len(servers) > 1 {
+		e.King = servers[king]
+		e.warn("a single server decides: %q holds over half of the votes, so there is no quorum without it", e.King)
+	}
+	relevant, sureOfIdle := analysis.Relevant(votes)
+	if idle := votes.Voters() &^ relevant; idle != 0 {
+		e.Idle = idle.Names(servers)
+		e.warn("the votes of %s never matter: they change no outcome", input.List(e.Idle))
+	}
+	side, sureOfTie := analysis.Tie(votes)
+	if side != 0 {
+		other := votes.Voters() &^ side
+		if other.First() < side.First() {
+			side, other = other, side
+		}
+		e.Tie = [][]string{side.Names(servers), other.Names(servers)}
+		e.warn("a tie is possible: a split of %s from %s leaves each side %d of %d votes, and neither a quorum",
+			input.List(e.Tie[0]), input.List(e.Tie[1]), votes.Of(side), votes.Total())
+	}
+	if !sureOfIdle || !sureOfTie {
+		e.warn("there are too many large, uneven votes to rule out a tie or an idle vote")
+	}
+}
+
+func (e *Evaluation) warn(format string, args ...any) {
+	e.Warnings = append(e.Warnings, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,217 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"quorate"
+)
+
+// How many rows of each ranking the text shows. The JSON has more.
+const (
+	shownCauses       = 8
+	shownImprovements = 3
+	longestList       = 10
+)
+
+// Eval writes how good some votes are, and what brings them down.
+func Eval(w io.Writer, e *quorate.Evaluation) error {
+	var p page
+	p.prose("Votes (%s):", quorumRule(e.Votes))
+	p.votes(e.Votes)
+	p.line("")
+	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year"}}
+	for _, c := range evalContenders(e) {
+		rows = append(rows, []string{c.name, Percent(c.Score), Probability(c.Unavailability), Nines(c.Unavailability), Downtime(c.Unavailability)})
+	}
+	p.table("llrrr", rows)
+	p.line("")
+	p.prose("%s", survival(e))
+	p.causes(e)
+	p.improvements(e)
+	p.line("")
+	p.prose("%s", fatalSummary(e))
+	p.source(e.Source)
+	return p.writeTo(w)
+}
+
+func evalContenders(e *quorate.Evaluation) []contender {
+	all := contenders(&quorate.Rated{Votes: e.Votes, Score: e.Score, Allowed: true}, e.Baselines)
+	all[0].name = "these"
+	return all
+}
+
+func quorumRule(a quorate.Assignment) string {
+	total := a.Votes.Total()
+	return fmt.Sprintf("a quorum needs %d of %d", total/2+1, total)
+}
+
+// survival says how many failures the votes are sure to survive.
+func survival(e *quorate.Evaluation) string {
+	smallest := e.CompleteUpTo + 1
+	if len(e.FatalSets) > 0 {
+		smallest = min(smallest, len(e.FatalSets[0]))
+	}
+	var singles []string
+	for _, set := range e.FatalSets {
+		if len(set) == 1 {
+			singles = append(singles, set[0])
+		}
+	}
+	switch {
+	case smallest == 0:
+		return "There is no quorum even when nothing has failed."
+	case len(singles) == 1:
+		return fmt.Sprintf("Single point of failure: %s.", Name(singles[0]))
+	case len(singles) > 1:
+		return fmt.Sprintf("Single points of failure: %s.", nameList(singles, ", "))
+	case smallest == 1:
+		return "The search for fatal sets ended before it had tried every single failure."
+	case e.Model == nil:
+		return fmt.Sprintf("A quorum survives the loss of any %s, if the rest stay connected.", Count(smallest-1, "server"))
+	case smallest == 2:
+		return "A quorum survives any single failure."
+	}
+	return fmt.Sprintf("A quorum survives any %d failures at once.", smallest-1)
+}
+
+// fatalSummary counts the fatal sets by size, and says if the list is cut short.
+func fatalSummary(e *quorate.Evaluation) string {
+	const mostSizes = 5
+	var counts []string
+	rest := e.FatalSets
+	for len(rest) > 0 && len(rest[0]) <= e.CompleteUpTo && len(counts) < mostSizes {
+		size := len(rest[0])
+		count := slices.IndexFunc(rest, func(set []string) bool { return len(set) > size })
+		if count < 0 {
+			count = len(rest)
+		}
+		counts, rest = append(counts, fmt.Sprintf("%d of size %d", count, size)), rest[count:]
+	}
+	switch {
+	case len(rest) > 0 && counts == nil:
+		counts = append(counts, fmt.Sprintf("%d of size %d or more", len(rest), len(rest[0])))
+	case len(rest) > 0:
+		counts = append(counts, fmt.Sprintf("%d larger", len(rest)))
+	case counts == nil:
+		counts = append(counts, "none listed")
+	}
+	text := "Minimal fatal sets: " + strings.Join(counts, ", ") + "."
+	if !e.Complete {
+		text += fmt.Sprintf(" The list is cut short: it is complete up to size %d.", e.CompleteUpTo)
+	}
+	return text
+}
+
+// causeNotes says how to read the first few causes.
+func causeNotes(e *quorate.Evaluation, shown []quorate.Cause) (notes []string) {
+	if e.Independent && e.Model == nil {
+		notes = append(notes, "These shares take servers to fail independently. They leave out splits of the network, whose causes a table does not tell.")
+	} else if e.Independent {
+		notes = append(notes, "These shares are estimates: they take components to fail independently.")
+	}
+	if len(shown) > 0 && e.UnlistedShare > shown[len(shown)-1].Share {
+		notes = append(notes, "The search was cut short, so likelier sets may exist.")
+	}
+	if e.Stranded != nil {
+		notes = append(notes, fmt.Sprintf("In %s of the downtime there is a quorum, but clients are cut off from it.", shareOf(*e.Stranded)))
+	}
+	return notes
+}
+
+func (p *page) causes(e *quorate.Evaluation) {
+	shown := e.Causes[:min(len(e.Causes), shownCauses)]
+	if len(shown) > 0 {
+		p.line("\nMain causes of outage:")
+		rows := [][]string{{"share", "a year", "down together"}}
+		for _, c := range shown {
+			rows = append(rows, []string{shareOf(c.Share), Downtime(c.Probability), nameList(c.Components, " + ")})
+		}
+		p.table("rrl", rows)
+	}
+	for _, note := range causeNotes(e, shown) {
+		p.item("  ", note)
+	}
+}
+
+func (p *page) improvements(e *quorate.Evaluation) {
+	if len(e.Improvements) == 0 {
+		return
+	}
+	heading := "saved a year"
+	if e.Improvements[0].Estimated {
+		heading += " (estimate)"
+	}
+	p.line("\nWhat would help most:")
+	rows := [][]string{{"share", heading, "if it never failed"}}
+	for _, i := range e.Improvements[:min(len(e.Improvements), shownImprovements)] {
+		rows = append(rows, []string{shareOf(i.Share), Downtime(i.Saves), i.Kind + " " + Name(i.Component)})
+	}
+	p.table("rrl", rows)
+}
+
+// WhatIf writes what is left after some failures.
+func WhatIf(w io.Writer, o *quorate.Outcome) error {
+	var p page
+	p.prose("%s", outcomeVerdict(o))
+	p.line("")
+	rows := [][]string{{"votes", "state", "servers"}}
+	for _, side := range o.Groups {
+		rows = append(rows, []string{strconv.FormatInt(side.Votes, 10), sideState(o, side), joinNames(side.Servers, ", ")})
+	}
+	if len(o.Down) > 0 {
+		lost := o.Total
+		for _, side := range o.Groups {
+			lost -= side.Votes
+		}
+		rows = append(rows, []string{strconv.FormatInt(lost, 10), "down", joinNames(o.Down, ", ")})
+	}
+	p.table("rll", rows)
+	return p.writeTo(w)
+}
+
+func outcomeVerdict(o *quorate.Outcome) string {
+	verdict, held := "quorum is lost", int64(0)
+	if o.Quorate {
+		verdict = "quorum holds"
+	}
+	if len(o.Groups) > 0 {
+		held = o.Groups[0].Votes
+	}
+	text := fmt.Sprintf("With %s down, %s: the strongest group has %d of %d votes, and needs %d.", nameList(o.Failed, ", "), verdict, held, o.Total, o.Needed)
+	if o.Quorate && o.Groups[0].Clients < 1 {
+		text += fmt.Sprintf(" It serves %s of the clients.", shareOf(o.Groups[0].Clients))
+	}
+	return text
+}
+
+func sideState(o *quorate.Outcome, side quorate.Side) string {
+	if side.Votes >= o.Needed {
+		return "quorum"
+	}
+	return "too few"
+}
+
+// shareOf returns a fraction as a percentage, which is 0% only for 0.
+func shareOf(fraction float64) string {
+	if fraction > 0 && fraction < 0.0005 {
+		return "<0.1%"
+	}
+	return fmt.Sprintf("%.1f%%", 100*fraction)
+}
+
+func joinNames(names []string, separator string) string { return Name(strings.Join(names, separator)) }
+
+// nameList joins names, and cuts a long list short.
+func nameList(names []string, separator string) string {
+	switch {
+	case len(names) == 0:
+		return "(nothing)"
+	case len(names) > longestList+1:
+		return fmt.Sprintf("%s and %d more", joinNames(names[:longestList], separator), len(names)-longestList)
+	}
+	return joinNames(names, separator)
+}
