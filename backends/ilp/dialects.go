@@ -1,6 +1,7 @@
 package ilp
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -8,9 +9,10 @@ import (
 	"strings"
 	"time"
 
-	"quorate/backends/internal/descent"
 	"quorate/backends/internal/process"
 )
+
+var errGaveUp = errors.New("it gave up without an answer")
 
 func cbcArguments(problem, solution string, limit time.Duration) []string {
 	args := []string{problem}
@@ -30,7 +32,7 @@ func readCBC(solution string, servers int) ([]float64, error) {
 	case "Optimal", "Optimal (within gap tolerance)", "Stopped on time":
 	default:
 		if strings.HasPrefix(verdict, "Stopped on ") { // with no integer solution
-			return nil, descent.ErrOutOfTime
+			return nil, errGaveUp
 		}
 		return nil, process.Nonsense(solution)
 	}
@@ -58,7 +60,7 @@ func readGLPK(solution string, servers int) ([]float64, error) {
 	case words[2] == "n": // none
 		return nil, nil
 	case words[2] == "u": // undefined
-		return nil, descent.ErrOutOfTime
+		return nil, errGaveUp
 	}
 	return readVotes(solution, servers, func(words []string) (string, bool) {
 		number, _ := strconv.Atoi(words[1])
