@@ -1,0 +1,66 @@
+package quorate
+
+import (
+	"cmp"
+	"context"
+	"io"
+
+	"quorate/formulate"
+	"quorate/formulate/forms"
+	"quorate/netsim"
+)
+
+// EmitOptions steer [Emit].
+type EmitOptions struct {
+	forms.Options
+	Partitions   netsim.Options
+	Requirements Requirements
+	// Scale is the weight of probability 1. Zero means the largest power of ten that
+	// the form's solvers take well.
+	Scale float64
+}
+
+// An Emission describes the file that [Emit] wrote.
+type Emission struct {
+	Form  forms.Form `json:"form"`
+	Scale float64    `json:"scale"`
+	// Rounding is the most availability that the integer weights can cost.
+	Rounding float64  `json:"rounding"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Emit writes the search for an input's best votes as a file for another solver.
+func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Emission, error) {
+	if err := options.Check(); err != nil {
+		return nil, err
+	}
+	requirements, err := options.Requirements.Resolve(in)
+	if err != nil {
+		return nil, err
+	}
+	est, err := in.Partitions(ctx, options.Partitions)
+	if err != nil {
+		return nil, err
+	}
+	p, err := formulate.NewScaled(est.Table, requirements, cmp.Or(options.Scale, options.Form.Scale(est.Table)))
+	if err != nil {
+		return nil, err
+	}
+	if err := forms.Write(untilDone{ctx, w}, p, options.Options); err != nil {
+		return nil, err
+	}
+	return &Emission{Form: options.Form, Scale: p.Scale, Rounding: p.Rounding, Warnings: est.Warnings}, nil
+}
+
+// untilDone is a writer that fails once a context has ended.
+type untilDone struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (u untilDone) Write(p []byte) (int, error) {
+	if err := u.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return u.w.Write(p)
+}
