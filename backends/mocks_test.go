@@ -111,6 +111,13 @@ func TestFaultySolversGiveClearErrors(t *testing.T) {
 	}
 }
 
+func TestSolverThatStopsOnTimeLeavesTheBestVotesSoFar(t *testing.T) {
+	path := mock(t, "cbc", cbcWrites+`'Stopped on time (no integer solution - continuous used) - objective value 9\n'`)
+	if got, err := withILP(path, "").Solve(t.Context(), openProblem(t)); err != nil || got.Status != backends.Feasible {
+		t.Errorf("got %+v and %v", got, err)
+	}
+}
+
 func TestZ3MustHaveOptimized(t *testing.T) {
 	// This one finds true votes, but claims that they cost nothing.
 	script := testkit.Need(t, "z3") + ` "$@" | while read -r line; do

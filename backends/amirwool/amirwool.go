@@ -112,15 +112,16 @@ func (b Backend) Solve(_ context.Context, p *formulate.Problem) (backends.Soluti
 // fitted returns votes in about the proportions of v that keep to the limits. The
 // most reliable servers are the ones that keep a vote, and that break a tie.
 func fitted(v quorum.Votes, down []float64, r formulate.Requirements) quorum.Votes {
-	scale := 1.0
-	if r.MaxVote > 0 {
-		scale = min(1, float64(r.MaxVote)/float64(slices.Max(v)))
-	}
 	w := make(quorum.Votes, len(v))
 	free := quorum.All(len(v))
 	for _, f := range r.Fixed {
 		w[f.Server], free = f.Votes, free.Without(f.Server)
 	}
+	scale := 1.0
+	if fixed := w.Voters(); v.Of(fixed) > 0 {
+		scale = float64(w.Total()) / float64(v.Of(fixed)) // the fixed votes set the unit
+	}
+	scale = min(scale, float64(cmp.Or(r.MaxVote, quorum.MaxVote))/float64(slices.Max(v)))
 	order := slices.SortedStableFunc(free.Members(), func(i, j int) int { return cmp.Compare(down[i], down[j]) })
 	for _, i := range order {
 		if r.MaxVoters == 0 || w.Voters().Len() < r.MaxVoters {

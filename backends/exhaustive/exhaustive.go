@@ -31,7 +31,7 @@ type Backend struct{}
 // Solve implements [backends.Backend].
 func (Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
 	if p.Size() > MaxServers {
-		return backends.Solution{}, fmt.Errorf("%w: exhaustive takes at most %d servers, and there are %d",
+		return backends.Solution{}, fmt.Errorf("%w: the enumeration takes at most %d servers, and there are %d",
 			backends.ErrUnavailable, MaxServers, p.Size())
 	}
 	// The catalogue holds one size of votes for each system, so it cannot honour a

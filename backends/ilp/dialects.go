@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"quorate/backends/internal/descent"
 	"quorate/backends/internal/process"
 )
 
@@ -31,8 +32,8 @@ func readCBC(solution string, servers int) ([]float64, error) {
 		return nil, nil
 	case "Optimal", "Optimal (within gap tolerance)", "Stopped on time":
 	default:
-		if strings.HasPrefix(verdict, "Stopped on ") { // with no integer solution
-			return nil, errGaveUp
+		if strings.HasPrefix(verdict, "Stopped on time") { // with no integer solution
+			return nil, descent.ErrOutOfTime
 		}
 		return nil, process.Nonsense(solution)
 	}

@@ -13,6 +13,7 @@ import (
 	"io/fs"
 	"math/bits"
 	"os"
+	"strings"
 	"time"
 
 	"quorate/backends"
@@ -108,14 +109,16 @@ func (s session) Ask(ctx context.Context) (quorum.Votes, error) {
 		limit = max(time.Millisecond, time.Duration(timeShare*float64(time.Until(deadline))))
 	}
 	start := time.Now()
-	solution, err := s.run(ctx, problem, limit)
+	solution, log, err := s.run(ctx, problem, limit)
 	if err != nil {
 		return nil, err
 	}
 	values, err := s.read(solution, f.Size())
 	if values == nil {
-		// CBC calls a program infeasible if time runs out while it is preprocessing.
-		if limit > 0 && time.Since(start) >= limit {
+		// CBC stops a little before its limit, and calls a program infeasible if that
+		// happens while it is preprocessing.
+		late := limit > 0 && time.Since(start) >= limit/2
+		if late && (errors.Is(err, errGaveUp) || strings.Contains(log, "Pre-processing says infeasible")) {
 			err = descent.ErrOutOfTime
 		}
 		return nil, err
@@ -123,19 +126,19 @@ func (s session) Ask(ctx context.Context) (quorum.Votes, error) {
 	return descent.Votes(&f, values)
 }
 
-// run returns the solution file that the solver writes for a problem.
-func (s session) run(ctx context.Context, problem string, limit time.Duration) (string, error) {
+// run returns the solution file that the solver writes for a problem, and what it prints.
+func (s session) run(ctx context.Context, problem string, limit time.Duration) (solution, log string, err error) {
 	path := problem + ".solution"
 	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return "", err // a kept folder may hold the answer to another problem
+		return "", "", err // a kept folder may hold the answer to another problem
 	}
-	output, err := process.Run(ctx, s.path, s.arguments(problem, path, limit)...)
-	if err = errors.Join(err, s.folder.Log(problem, output)); err != nil {
-		return "", err
+	log, err = process.Run(ctx, s.path, s.arguments(problem, path, limit)...)
+	if err = errors.Join(err, s.folder.Log(problem, log)); err != nil {
+		return "", "", err
 	}
-	solution, err := process.ReadFile(path)
+	solution, err = process.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", process.Nonsense(output[max(0, len(output)-200):]) // the complaint comes last
+		err = process.Nonsense(log[max(0, len(log)-200):]) // the complaint comes last
 	}
-	return solution, err
+	return solution, log, err
 }

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"runtime"
 	"strings"
 	"testing"
 
+	"quorate"
 	"quorate/internal/testkit"
 )
 
@@ -59,19 +61,14 @@ func TestCrosscheckExitStatuses(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("needs a POSIX shell")
 	}
-	// The liar passes the control question, whose only servers are three, and then says
-	// that no votes meet the requirements or beat those of the local search.
-	const liar = `while read -r line; do case $line in
-		*v4*) verdict=unsat;;
-		"(check-sat)") echo ${verdict:-sat};;
-		"(get-value"*) echo "((v1 1) (v2 1) (v3 1))";;
-		esac; done`
-	table := testkit.Shared(t, "tables", "ba10-n9.csv")
+	if err := verdictOf(&quorate.Comparison{Disagreements: []string{"a beats b"}}); !errors.Is(err, errNo) {
+		t.Errorf("a disagreement gives %v", err)
+	}
+	model := testkit.File(t, "m.yaml", succeed(t, "generate", "--routers", "4", "--servers", "8", "--seed", "1"))
 	for _, c := range []struct {
 		script, limit, want string
 		status              int
 	}{
-		{liar, "0", "The backends disagree", exitNo},
 		{"exit 9", "0", "failed", exitFailure},
 		{"sleep 600", "200ms", "out of time", exitAnswer},
 	} {
@@ -79,7 +76,7 @@ func TestCrosscheckExitStatuses(t *testing.T) {
 		if err := os.Chmod(mock, 0o755); err != nil {
 			t.Fatal(err)
 		}
-		o := invoke(t, "", "crosscheck", table, "--backend", "bnb,exhaustive,smt:"+mock, "--time-limit", c.limit)
+		o := invoke(t, "", "crosscheck", model, "--backend", "bnb,exhaustive,smt:"+mock, "--time-limit", c.limit)
 		if o.status != c.status || !strings.Contains(o.stdout, c.want) || !strings.Contains(o.stdout, "skipped") {
 			t.Errorf("%s: got %+v, want the status %d and %q", c.script, o, c.status, c.want)
 		}
