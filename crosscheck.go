@@ -88,11 +88,7 @@ func Crosscheck(ctx context.Context, in *Input, options CrosscheckOptions) (*Com
 	if err != nil {
 		return nil, err
 	}
-	requirements, err := options.Requirements.Resolve(in)
-	if err != nil {
-		return nil, err
-	}
-	est, err := in.Partitions(ctx, options.Partitions)
+	est, requirements, err := in.posed(ctx, options.Partitions, options.Requirements)
 	if err != nil {
 		return nil, err
 	}

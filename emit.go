@@ -34,11 +34,7 @@ func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Em
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	requirements, err := options.Requirements.Resolve(in)
-	if err != nil {
-		return nil, err
-	}
-	est, err := in.Partitions(ctx, options.Partitions)
+	est, requirements, err := in.posed(ctx, options.Partitions, options.Requirements)
 	if err != nil {
 		return nil, err
 	}
@@ -50,6 +46,17 @@ func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Em
 		return nil, err
 	}
 	return &Emission{Form: options.Form, Scale: p.Scale, Rounding: p.Rounding, Warnings: est.Warnings}, nil
+}
+
+// posed returns what a problem is made from. It checks the requirements before it spends
+// time on the table.
+func (in *Input) posed(ctx context.Context, options netsim.Options, r Requirements) (*netsim.Estimate, formulate.Requirements, error) {
+	resolved, err := r.Resolve(in)
+	if err != nil {
+		return nil, resolved, err
+	}
+	est, err := in.Partitions(ctx, options)
+	return est, resolved, err
 }
 
 // untilDone is a writer that fails once a context has ended.

@@ -209,6 +209,9 @@ func TestMissingSolversSayHowToInstallThem(t *testing.T) {
 func BenchmarkSolvers(b *testing.B) {
 	for _, table := range []string{"ba10-n6", "ba10-n8", "ba10-n9"} {
 		for _, s := range solvers {
+			if table == "ba10-n9" && (s.name == "gophersat" || s.name == "cadical") {
+				continue // too slow to repeat
+			}
 			b.Run(table+"/"+s.name, func(b *testing.B) {
 				p, backend := sharedProblem(b, table), s.backend(b)
 				for b.Loop() {

@@ -51,7 +51,10 @@ func (s Solver) Solve(ctx context.Context, p *formulate.Problem) (backends.Solut
 	d := newSearch(p, s)
 	d.offer(polish.Start(ctx, p))
 	err := s.control(ctx)
-	if err == nil {
+	// The bound may be met with no question asked, but a solver that has never answered
+	// must not get the credit for a proof.
+	answered := err == nil
+	if answered {
 		err = d.run(ctx)
 	}
 	if err != nil && ctx.Err() == nil && !errors.Is(err, ErrOutOfTime) {
@@ -64,10 +67,11 @@ func (s Solver) Solve(ctx context.Context, p *formulate.Problem) (backends.Solut
 		return backends.Solution{}, backends.ErrNoVotes
 	}
 	votes := polish.Smallest(ctx, p, d.best)
-	if weight := p.Weight(votes); weight >= d.bound {
+	weight := p.Weight(votes)
+	if answered && weight >= d.bound {
 		return backends.Solution{Status: backends.Optimal, Votes: votes, Bound: weight}, nil
 	}
-	return backends.Solution{Status: backends.Feasible, Votes: votes, Bound: d.bound}, nil
+	return backends.Solution{Status: backends.Feasible, Votes: votes, Bound: max(d.bound, weight)}, nil
 }
 
 // control asks a question whose answer is known. A proof is the solver's word that

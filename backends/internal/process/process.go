@@ -26,9 +26,9 @@ type Process struct {
 	Input  io.WriteCloser
 	Output io.Reader // ends when the solver does
 
-	stop   context.CancelFunc
-	ended  chan struct{}
-	err    error // how it ended
+	stop  context.CancelFunc
+	ended chan struct{}
+	err   error // how it ended
 }
 
 // Start starts a program. The caller must call [Process.Stop].
