@@ -9,38 +9,63 @@ import (
 )
 
 const (
-	// easySplits is the size up to which the exact searches find the best votes
-	// sooner than annealing does.
-	easySplits = 600
 	// runsPerRound does not follow the number of threads, so that the answer does not.
 	runsPerRound = 4
+	// A run has maxSweeps, or fewer if it would take more than maxRunWork.
+	minSweeps, maxSweeps = 10, 100
+	maxRunWork           = 1e9
+	// The first temperatures of a run that starts afresh, and of one near the best votes.
+	freshHeat, closeHeat = 0.005, 0.002
 )
 
-// annealingRounds returns how many rounds in a row may fail to find better votes.
-// It grows with the number of servers, as the proof that would find them gets dearer.
-func annealingRounds(t *task.Task) int { return max(0, 2*(t.Size()-12)) }
+// An annealer runs the local search in rounds.
+type annealer struct {
+	task   *task.Task
+	sweeps int   // in a run
+	work   int64 // of a round, in the units of the tree
+	rounds int
+	stale  int // rounds since one found better votes
+}
 
-// anneal runs rounds of local search, until patience of them in a row bring nothing.
-// Half the runs start afresh, and half look closely around the best votes.
-func anneal(ctx context.Context, t *task.Task, patience int) {
-	if len(t.Splits) <= easySplits {
+func newAnnealer(t *task.Task) *annealer {
+	sweep := max(1, 6*t.Size()*len(t.Splits))
+	sweeps := max(minSweeps, min(maxRunWork/sweep, maxSweeps))
+	return &annealer{task: t, sweeps: sweeps, work: int64(runsPerRound * sweeps * sweep)}
+}
+
+// round makes some runs that start afresh, and as many near the best votes.
+func (a *annealer) round(ctx context.Context) {
+	t := a.task
+	// On small tables the exact searches find the best votes sooner.
+	const tiny, small = 64, 600
+	if len(t.Splits) <= tiny || len(t.Splits) <= small && t.Scalable() {
 		return
 	}
-	for round, stale := 0, 0; stale < patience && ctx.Err() == nil; round++ {
-		found := make([]quorum.Votes, runsPerRound)
-		t.Each(len(found), func(_, run int) {
-			s := polish.Schedule{Seed: uint64(patience<<32 + round*runsPerRound + run), Sweeps: 100, Heat: 0.005}
-			var from quorum.Votes
-			if run >= runsPerRound/2 {
-				from, s.Heat = t.Best.Votes, 0.002
-			}
-			found[run] = t.Landscape.Anneal(ctx, from, s)
-		})
-		stale++
-		for _, v := range found {
-			if t.Best.Offer(v) && patience > 1 {
-				stale = 0
-			}
+	found := make([]quorum.Votes, runsPerRound)
+	t.Each(len(found), func(_, run int) {
+		s := polish.Schedule{Seed: uint64(a.rounds*runsPerRound + run + 1), Sweeps: a.sweeps, Heat: freshHeat}
+		var from quorum.Votes
+		if run%2 == 1 {
+			from, s.Heat = t.Best.Votes, closeHeat
+		}
+		found[run] = t.Landscape.Anneal(ctx, from, s)
+	})
+	a.rounds++
+	a.stale++
+	for _, v := range found {
+		if t.Best.Offer(v) {
+			a.stale = 0
 		}
 	}
+}
+
+// interval returns how much work the tree gets before the next round. It grows as the
+// rounds stop paying, and sooner with few servers, where the tree is likely to finish.
+func (a *annealer) interval() int64 {
+	const provable = 15 // servers
+	if a.rounds == 0 && a.task.Size() > provable {
+		return 0
+	}
+	patience := 1 + 4*max(0, a.task.Size()-provable)
+	return a.work / 4 << min(1+2*a.stale/patience, 12)
 }

@@ -23,6 +23,7 @@ import (
 	"quorate/backends/internal/split"
 	"quorate/formulate"
 	"quorate/internal/input"
+	"quorate/quorum"
 )
 
 // Backend solves problems of any size under all [formulate.Requirements]. Its answer
@@ -76,6 +77,19 @@ func rangesConflict(p *formulate.Problem) bool {
 	return may == 0 || p.MaxVoters > 0 && must.Len() > p.MaxVoters
 }
 
+// onlyVotes returns the votes of a problem in which every server's are fixed.
+func onlyVotes(p *formulate.Problem) (quorum.Votes, bool) {
+	votes := make(quorum.Votes, p.Size())
+	for i := range votes {
+		least, most := p.Range(i)
+		if least < most {
+			return nil, false
+		}
+		votes[i] = least
+	}
+	return votes, true
+}
+
 // search improves on t.Best, which must be as good as every monarchy, and returns a
 // weight that no allowed votes exceed.
 func search(ctx context.Context, t *task.Task) int64 {
@@ -87,28 +101,38 @@ func search(ctx context.Context, t *task.Task) int64 {
 	if settled(bound) {
 		return bound
 	}
+	if votes, ok := onlyVotes(t.Problem); ok {
+		t.Best.Offer(votes)
+		return t.Best.Weight
+	}
 	if may, _ := eligible(t.Problem); may != t.Table.All() {
 		settled(searchAmong(ctx, t, may))
 		return bound
 	}
 	t.FindTwins(ctx)
-	anneal(ctx, t, 1)
 
 	// The root of the tree settles most problems, and its bound holds under any limits.
 	tree := cone.NewTree(t)
 	if settled(tree.Root(ctx)) {
 		return bound
 	}
-	if anneal(ctx, t, annealingRounds(t)); settled(bound) {
-		return bound
-	}
+	local := newAnnealer(t)
 	switch {
 	case lattice.Suits(t):
-		settled(lattice.Search(ctx, t))
+		if local.round(ctx); !settled(bound) {
+			settled(lattice.Search(ctx, t))
+		}
 	case 0 < t.MaxVoters && t.MaxVoters < t.Size():
-		settled(searchVoters(ctx, t))
+		if local.round(ctx); !settled(bound) {
+			settled(searchVoters(ctx, t))
+		}
 	default:
-		settled(tree.Search(ctx))
+		// The two take turns, since either may be the one that gets anywhere.
+		for !settled(tree.Advance(ctx, local.interval())) && !tree.Done() {
+			if local.round(ctx); t.Flawless() {
+				return t.Best.Weight
+			}
+		}
 	}
 	return bound
 }

@@ -1,8 +1,8 @@
 package bnb
 
 import (
-	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"quorate/backends/bnb/internal/task"
@@ -33,28 +33,47 @@ func (e electorate) without(server int) electorate {
 		Scale:        old.Scale,
 	}
 	smaller := electorate{voters: e.voters.Without(server), problem: p, certain: e.certain}
-	dropped := make([]formulate.Soft, len(old.Soft))
-	for i, s := range old.Soft {
-		dropped[i] = formulate.Soft{Group: drop(s.Group), Weight: s.Weight}
-	}
-	slices.SortFunc(dropped, func(a, b formulate.Soft) int { return cmp.Compare(a.Group, b.Group) })
-	p.Soft = dropped[:0]
-	for _, s := range dropped {
-		switch last := len(p.Soft) - 1; {
-		case s.Group == p.Table.All():
-			smaller.certain += s.Weight
-		case s.Group == 0:
-		case last >= 0 && p.Soft[last].Group == s.Group:
-			p.Soft[last].Weight += s.Weight
-		default:
-			p.Soft = append(p.Soft, s)
-		}
+	p.Soft = dropSoft(old.Soft, k, drop)
+	if last := len(p.Soft) - 1; last >= 0 && p.Soft[last].Group == p.Table.All() {
+		smaller.certain += p.Soft[last].Weight
+		p.Soft = p.Soft[:last]
 	}
 	// The table needs only the probability that is out of play, for the gap to be
 	// measured against the true unavailability.
 	settled := old.Table.P(old.Table.All()) + float64(smaller.certain-e.certain)/p.Scale
 	p.Table.Groups = []quorum.Group{{Set: p.Table.All(), P: settled}}
 	return smaller
+}
+
+// dropSoft returns the groups with a server dropped, in order. Those that had it and
+// those that had not are each in order already, so they only need merging.
+func dropSoft(soft []formulate.Soft, server int, drop func(quorum.Set) quorum.Set) []formulate.Soft {
+	merged := make([]formulate.Soft, 0, len(soft))
+	var next [2]int // the first group left without the server, and with it
+	head := func(has int) quorum.Set {
+		for ; next[has] < len(soft); next[has]++ {
+			if g := soft[next[has]].Group; int(g>>server&1) == has {
+				return drop(g)
+			}
+		}
+		return math.MaxUint64
+	}
+	for {
+		heads := [2]quorum.Set{head(0), head(1)}
+		s := formulate.Soft{Group: min(heads[0], heads[1])}
+		if s.Group == math.MaxUint64 {
+			return merged
+		}
+		for has, g := range heads {
+			if g == s.Group {
+				s.Weight += soft[next[has]].Weight
+				next[has]++
+			}
+		}
+		if s.Group != 0 {
+			merged = append(merged, s)
+		}
+	}
 }
 
 func dropRequirements(r formulate.Requirements, server int, drop func(quorum.Set) quorum.Set) formulate.Requirements {
@@ -81,9 +100,6 @@ func (e electorate) search(ctx context.Context, t *task.Task) int64 {
 	sub := task.New(e.problem, t.Threads, t.Gap)
 	sub.Best.Weight = max(-1, t.Best.Weight-e.certain)
 	sub.Best.Offer(sub.Landscape.BestMonarchy())
-	if t.Best.Votes == nil {
-		sub.Best.Offer(sub.Landscape.Start(ctx))
-	}
 	bound := search(ctx, sub)
 	if found := sub.Best.Votes; found != nil {
 		votes := make(quorum.Votes, t.Size())

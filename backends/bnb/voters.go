@@ -22,6 +22,9 @@ func eligible(p *formulate.Problem) (may, must quorum.Set) {
 			must = must.With(i)
 		}
 	}
+	if p.MaxVoters > 0 && must.Len() >= p.MaxVoters {
+		may = must
+	}
 	return may, must
 }
 

@@ -22,18 +22,26 @@ const (
 	cooling        = 0.02 // the last temperature over the first
 )
 
-// Anneal searches from the given votes, or from votes by reliability if they are
+// Anneal searches from the given allowed votes, or from votes by reliability if they are
 // nil. It returns the best allowed votes that it met, or nil if it met none.
 //
 // It is simulated annealing in which each move scores a whole line of votes at once
 // and draws one of them by its Boltzmann weight.
 func (l *Landscape) Anneal(ctx context.Context, from quorum.Votes, s Schedule) quorum.Votes {
-	if from == nil {
-		from = l.byReliability()
-	}
 	w := walker{Landscape: l, rng: rand.New(rand.NewPCG(s.Seed, 0)), votes: slices.Clone(from)}
-	if l.scalable || !l.problem.Allows(from) {
-		w.votes = l.fitted(from)
+	switch {
+	case from != nil:
+	case l.scalable:
+		w.votes = l.byReliability()
+	default:
+		// Limits make the landscape rough, so the way is found without them first.
+		free := l.unlimited()
+		shape := free.Anneal(ctx, nil, s)
+		if shape == nil {
+			shape = free.byReliability()
+		}
+		w.votes = l.bestFit(shape)
+		s.Heat /= 2
 	}
 	best := l.NewBest()
 	for sweep := range s.Sweeps {

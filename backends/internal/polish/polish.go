@@ -147,34 +147,3 @@ func (l *Landscape) byReliability() quorum.Votes {
 	}
 	return l.fitted(v)
 }
-
-// resolution is the size of an average vote during a search, where limits allow it.
-const resolution = 1 << 12
-
-// fitted returns votes in about the proportions of v that keep to the limits on
-// votes and voters.
-func (l *Landscape) fitted(v quorum.Votes) quorum.Votes {
-	scale := resolution * float64(len(v)) / float64(max(v.Total(), 1))
-	for i, votes := range v {
-		if votes > 0 && l.most[i] > 0 {
-			scale = min(scale, float64(l.most[i])/float64(votes))
-		}
-	}
-	fitted := make(quorum.Votes, len(v))
-	for i, votes := range v {
-		fitted[i] = max(l.least[i], min(int64(math.Round(float64(votes)*scale)), l.most[i]))
-	}
-	for limit := l.problem.MaxVoters; limit > 0 && fitted.Voters().Len() > limit; {
-		weakest := -1
-		for i := range fitted.Voters().Members() {
-			if l.least[i] == 0 && (weakest < 0 || v[i] < v[weakest]) {
-				weakest = i
-			}
-		}
-		if weakest < 0 {
-			break
-		}
-		fitted[weakest] = 0
-	}
-	return fitted
-}

@@ -20,7 +20,7 @@ import (
 // Rows have integer data, so true violations are far larger.
 const Tolerance = 1e-7
 
-// NoTag marks the rows v ≥ 0.
+// NoTag marks the rows that this package makes, v ≥ 0 among them.
 const NoTag = -1
 
 // A Row is the inequality v(Plus) − v(Minus) ≥ Least.

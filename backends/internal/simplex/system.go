@@ -26,6 +26,8 @@ type System struct {
 	Rows []Row
 	// Conflict holds rows that cannot all be satisfied, after Solve has found so.
 	Conflict []Row
+	// Work counts the effort since the last Reset, in units of about a nanosecond.
+	Work int64
 
 	tally split.Tally[float64]
 	// lately holds indices into Rows. One that the caller has made stale is harmless.
@@ -37,7 +39,7 @@ type System struct {
 const maxLately = 96
 
 // Reset makes s an empty system, with no memory of earlier ones.
-func (s *System) Reset() { s.Rows, s.lately, s.oldest = s.Rows[:0], s.lately[:0], 0 }
+func (s *System) Reset() { s.Rows, s.lately, s.oldest, s.Work = s.Rows[:0], s.lately[:0], 0, 0 }
 
 // Solve moves v to the cheapest point that satisfies all rows. The basis of v must
 // be among them, or among the rows v ≥ 0.
@@ -62,9 +64,11 @@ func (s *System) Solve(v *Vertex) Outcome {
 }
 
 func (s *System) mostViolated(v *Vertex) (Row, bool) {
+	n := len(v.Point)
 	s.tally.Load(v.Point)
+	s.Work += int64(3*n*n + 30*n)
 	// Sums of large votes are rounded, and must not look like violations.
-	worst, deficit := -1, Tolerance+s.tally.Of(quorum.All(len(v.Point)))*0x1p-48
+	worst, deficit := -1, Tolerance+s.tally.Of(quorum.All(n))*0x1p-48
 	for _, i := range s.lately {
 		if i < len(s.Rows) && s.deficit(i) > deficit {
 			worst, deficit = i, s.deficit(i)
@@ -73,6 +77,7 @@ func (s *System) mostViolated(v *Vertex) (Row, bool) {
 	if worst >= 0 {
 		return s.Rows[worst], true
 	}
+	s.Work += int64(len(s.Rows) * (1 + n/8))
 	for i := range s.Rows {
 		if d := s.deficit(i); d > deficit {
 			worst, deficit = i, d
@@ -101,13 +106,19 @@ func (s *System) Suspect(i int) {
 }
 
 // Wins returns the row that makes a group of the servers all win.
-func Wins(group, all quorum.Set) Row { return Row{Plus: group, Minus: all &^ group, Least: 1} }
+func Wins(group, all quorum.Set) Row {
+	return Row{Plus: group, Minus: all &^ group, Least: 1, Tag: NoTag}
+}
 
 // AtLeast returns the row that gives a server at least some votes.
-func AtLeast(server int, votes int64) Row { return Row{Plus: quorum.SetOf(server), Least: votes} }
+func AtLeast(server int, votes int64) Row {
+	return Row{Plus: quorum.SetOf(server), Least: votes, Tag: NoTag}
+}
 
 // AtMost returns the row that gives a server at most some votes.
-func AtMost(server int, votes int64) Row { return Row{Minus: quorum.SetOf(server), Least: -votes} }
+func AtMost(server int, votes int64) Row {
+	return Row{Minus: quorum.SetOf(server), Least: -votes, Tag: NoTag}
+}
 
 // Rounded returns the integers nearest to scale times the point.
 func (v *Vertex) Rounded(scale float64) quorum.Votes {

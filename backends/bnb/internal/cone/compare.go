@@ -47,6 +47,7 @@ func (c *comparer) separate(s *state, n *slotting, r reach) (added int) {
 		if !inUse && k >= s.bySize[r.servers] {
 			continue
 		}
+		s.work += 20 + int64(s.all)>>(p.size()+4)
 		over, under := spread(groups, s.scan(p))
 		switch {
 		case inUse:
@@ -82,7 +83,7 @@ func (c *comparer) cut(s *state, l literal, over int) (added int) {
 	}
 	p := s.plane(l)
 	c.found = exceeding(c.found[:0], s.levels[len(s.comparisons):], s.scan(p), level(limit))
-	if len(c.found) > clausesPerComparison && p.plus != 0 {
+	if len(c.found) > clausesPerComparison {
 		c.keepWeightiest(s, l)
 	}
 	for _, from := range c.found {

@@ -63,6 +63,7 @@ func (r *relaxation) solve(s *state, passes int) {
 		recentre(r.target, r.centre)
 	}
 	r.store(s)
+	s.work += int64(len(s.clauses) * (3*passes + 60))
 }
 
 // pressure returns the sum of the prices on the variable in a slot.

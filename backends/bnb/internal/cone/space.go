@@ -29,6 +29,7 @@ func (p plane) size() int { return (p.plus | p.minus).Len() }
 // clauses.
 type space struct {
 	all         quorum.Set
+	scalable    bool    // whether the task is
 	size        int     // the number of literals
 	comparisons []plane // by the number of their servers
 	// bySize[k] is the number of comparisons of at most k servers.
@@ -49,7 +50,7 @@ const (
 
 func newSpace(t *task.Task) *space {
 	n := t.Size()
-	s := &space{all: t.Table.All()}
+	s := &space{all: t.Table.All(), scalable: t.Scalable()}
 	variables := 0
 	if n <= maxDense && 1<<(n-1) <= maxDilution*len(t.Splits) {
 		variables = 1 << (n - 1)

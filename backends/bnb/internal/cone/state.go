@@ -44,6 +44,8 @@ type state struct {
 	literals []literal
 	refuted  bool // whether the node is known to hold no votes of interest
 
+	work int64 // done on the node so far, as the tree counts it
+
 	changed bool     // whether a literal was fixed since the clauses were simplified
 	seen    []uint32 // fingerprints of the clauses; one may overwrite another
 }

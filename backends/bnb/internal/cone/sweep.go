@@ -9,10 +9,14 @@ import (
 	"quorate/quorum"
 )
 
+// maxSweepWork ends a sweep of a huge problem once its weightiest literals are done.
+const maxSweepWork = maxNodeWork / 4
+
 // A sweeper looks for real votes that follow the relaxation. It takes the literals
 // from the surest to the least sure, and keeps each that the earlier ones leave room
 // for. Each that they do not gives a clause, and the votes are a candidate.
 type sweeper struct {
+	limits       []simplex.Row
 	system       simplex.System
 	vertex, last *simplex.Vertex
 	tally        split.Tally[float64]
@@ -21,14 +25,11 @@ type sweeper struct {
 }
 
 // sweep adds the violated clauses that it finds, and returns the votes. It returns nil
-// if there are none with the fixed literals, or if ctx ends.
+// if there are none with the fixed literals, or if it is cut short.
 func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Votes {
 	w.system.Reset()
-	for v := range literal(s.variables()) {
-		if s.fixed(v) {
-			w.system.Rows = append(w.system.Rows, s.row(s.likelier(v)))
-		}
-	}
+	defer func() { s.work += w.system.Work + 100*int64(len(w.order)) }()
+	w.system.Rows = s.fixedRows(append(w.system.Rows, w.limits...))
 	w.vertex.Reset()
 	if outcome := w.system.Solve(w.vertex); outcome != simplex.Feasible {
 		s.refuted = s.refuted || outcome == simplex.Infeasible
@@ -38,10 +39,10 @@ func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Vot
 	for _, l := range w.rank(s, r) {
 		row := s.row(l)
 		w.system.Rows = append(w.system.Rows, row)
-		if w.tally.Of(row.Plus)-w.tally.Of(row.Minus) > 1-simplex.Tolerance {
+		if w.tally.Of(row.Plus)-w.tally.Of(row.Minus) > float64(row.Least)-simplex.Tolerance {
 			continue
 		}
-		if ctx.Err() != nil {
+		if ctx.Err() != nil || w.system.Work > maxSweepWork {
 			return nil
 		}
 		w.last.Set(w.vertex)
@@ -108,8 +109,25 @@ func (s *state) likelier(l literal) literal {
 	return s.not(l)
 }
 
-// row returns l as an inequality. Real votes can be scaled up until any lead is 1.
+// fixedRows appends the row of each fixed literal.
+func (s *state) fixedRows(rows []simplex.Row) []simplex.Row {
+	for v := range literal(s.variables()) {
+		if s.fixed(v) {
+			rows = append(rows, s.row(s.likelier(v)))
+		}
+	}
+	return rows
+}
+
+// row returns l as an inequality.
+//
+// A group leads by a whole vote, since the total is odd. A comparison may owe its
+// lead to the nudge alone, unless the votes can be scaled up until that lead is 1 too.
 func (s *space) row(l literal) simplex.Row {
 	p := s.plane(l)
-	return simplex.Row{Plus: p.plus, Minus: p.minus, Least: 1, Tag: int32(l)}
+	row := simplex.Row{Plus: p.plus, Minus: p.minus, Least: 1, Tag: int32(l)}
+	if !s.scalable && s.compares(l) {
+		row.Least = 0
+	}
+	return row
 }

@@ -24,6 +24,7 @@ type Tree struct {
 	space   *space
 	workers []*worker
 	open    []node // ascending by bound
+	credit  int64  // the work that it may still do
 	stuck   int64  // the highest bound of a node that had to be given up
 }
 
@@ -47,13 +48,17 @@ func (t *Tree) Root(ctx context.Context) int64 {
 	return t.bound()
 }
 
-// Search goes on until the task is settled or ctx ends, and returns a bound.
-func (t *Tree) Search(ctx context.Context) int64 {
-	for t.bound() > t.task.Enough() && len(t.open) > 0 && ctx.Err() == nil {
+// Advance goes on until the task is settled, ctx ends or some more work is done, and
+// returns a bound. Work is counted, not timed, but a unit is about a nanosecond.
+func (t *Tree) Advance(ctx context.Context, work int64) int64 {
+	for t.credit += work; t.credit > 0 && t.bound() > t.task.Enough() && !t.Done() && ctx.Err() == nil; {
 		t.visit(ctx, t.take(), nodeEffort)
 	}
 	return t.bound()
 }
+
+// Done reports whether no node is left to visit.
+func (t *Tree) Done() bool { return len(t.open) == 0 }
 
 func (t *Tree) bound() int64 {
 	if len(t.open) == 0 {
@@ -128,6 +133,7 @@ func (t *Tree) visit(ctx context.Context, batch []node, e effort) {
 		t.task.Best.Merge(o.best)
 		t.open = append(t.open, o.children...)
 		t.stuck = max(t.stuck, o.stuck)
+		t.credit -= o.work
 	}
 	t.open = slices.DeleteFunc(t.open, func(n node) bool { return n.bound <= t.task.Best.Weight })
 	slices.SortStableFunc(t.open, func(a, b node) int { return cmp.Compare(a.bound, b.bound) })

@@ -31,7 +31,7 @@ func newWorker(t *task.Task, s *space) *worker {
 		task:       t,
 		state:      state{space: s, levels: make([]level, s.size)},
 		relaxation: relaxation{slotting: newSlotting(s.variables())},
-		sweeper:    sweeper{vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
+		sweeper:    sweeper{limits: whole.Limits(t), vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
 	}
 	for _, scenario := range t.Survive {
 		var clause []literal
@@ -57,8 +57,12 @@ var (
 	nodeEffort = effort{minRounds: 2, maxRounds: 12, progress: 0.2, reach: reach{servers: 3, fresh: 15}}
 )
 
-// passes is the number of passes over the clauses in a round.
-const passes = 16
+const (
+	// passes is the number of passes over the clauses in a round.
+	passes = 16
+	// maxNodeWork keeps one node of a huge problem from taking all the time.
+	maxNodeWork = 1e9
+)
 
 // An outcome is what became of a node.
 type outcome struct {
@@ -66,11 +70,12 @@ type outcome struct {
 	children []node
 	// stuck is the bound of a node that could be neither closed nor split, or -1.
 	stuck int64
+	work  int64
 }
 
 // visit closes a node or splits it.
 func (w *worker) visit(ctx context.Context, n node, e effort) outcome {
-	w.best = w.task.Best
+	w.best, w.work = w.task.Best, int64(w.size)
 	w.load(n.parent)
 	for _, l := range n.fixes {
 		w.fix(l)
@@ -80,7 +85,7 @@ func (w *worker) visit(ctx context.Context, n node, e effort) outcome {
 	if !w.closed(n.bound) {
 		o.children, o.stuck = w.divide(ctx, n)
 	}
-	o.best = w.best
+	o.best, o.work = w.best, w.work
 	return o
 }
 
@@ -101,11 +106,15 @@ func (w *worker) tighten(ctx context.Context, bound int64, e effort) int64 {
 		}
 		w.certifier.fixDear(&w.state, &w.relaxation.slotting, latest-w.best.Weight)
 		slow := round >= e.minRounds && gained < e.progress*float64(bound-w.best.Weight)
-		if round >= e.maxRounds || slow && w.undecided() || ctx.Err() != nil {
+		if round >= e.maxRounds || w.work > maxNodeWork || slow && w.undecided() || ctx.Err() != nil {
 			w.simplify()
 			return bound
 		}
+		before := len(w.clauses)
 		w.separate(ctx, e.reach, slow)
+		if slow && len(w.clauses) == before && !w.changed {
+			return bound
+		}
 	}
 }
 
@@ -165,55 +174,40 @@ func (w *worker) favourIdle() {
 
 // wholeBudget is how many subproblems the search for whole votes gets in a node that
 // can still be split.
-const wholeBudget = 30
+const wholeBudget = 50
 
 // divide returns the children of a node that its bound does not close, or else a
 // bound if it is stuck, or else nothing.
 func (w *worker) divide(ctx context.Context, n node) (children []node, stuck int64) {
 	l, found := w.choose()
-	if !found || !w.task.Scalable() {
-		budget := wholeBudget
-		if !found {
-			budget = math.MaxInt
-		}
-		if whole.Search(ctx, w.task, w.cone(n.bound), &w.best, budget) {
+	if !found {
+		if whole.Search(ctx, w.task, w.cone(), &w.best, math.MaxInt) {
 			return nil, -1
 		}
-	}
-	if !found {
 		return nil, n.bound
+	}
+	// Real votes that do well may have no whole ones near them, which no clause shows.
+	if !w.scalable && !w.undecided() {
+		w.work += int64(wholeBudget * w.size)
+		if whole.Search(ctx, w.task, w.cone(), &w.best, wholeBudget) {
+			return nil, -1
+		}
 	}
 	parent := w.save()
 	return []node{{parent, []literal{l}, n.bound}, {parent, []literal{w.not(l)}, n.bound}}, -1
 }
 
-// cone returns the whole votes that a nudge can bring into the node, less some that
-// cannot beat the best.
-func (w *worker) cone(bound int64) whole.Cone {
-	c := whole.Cone{Hopes: make([]int64, len(w.task.Splits))}
-	for v := range literal(w.variables()) {
-		if w.fixed(v) {
-			row := w.row(w.likelier(v))
-			if w.compares(v) || w.task.Bounded() {
-				row.Least = 0
-			}
-			c.Rows = append(c.Rows, row)
-		}
-	}
+// cone returns the votes that the node's fixed literals allow.
+func (w *worker) cone() whole.Cone {
+	c := whole.Cone{Rows: w.fixedRows(nil), Hopes: make([]int64, len(w.task.Splits))}
 	for k, s := range w.task.Splits {
-		l := w.group(s.Side)
-		switch w.levels[l] {
+		switch w.levels[w.group(s.Side)] {
 		case fixedTrue:
 			c.Hopes[k] = s.Wins
 		case fixedFalse:
-			c.Hopes[k], l = s.Loses, w.not(l)
+			c.Hopes[k] = s.Loses
 		default:
 			c.Hopes[k] = max(s.Wins, s.Loses)
-			continue
-		}
-		// The bound counts on this split's weight, which a tie would forfeit.
-		if bound-c.Hopes[k] <= w.best.Weight {
-			c.Rows = append(c.Rows, w.row(l))
 		}
 	}
 	return c

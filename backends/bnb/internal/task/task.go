@@ -11,8 +11,12 @@ import (
 
 // A Task asks for allowed votes that weigh more than Best.
 //
-// A search may leave out votes that have a king, as those are scored beforehand, and
-// votes that differ from others only by swapping twins.
+// A search may leave out three kinds of votes:
+//
+//   - Those that have a king, which are scored beforehand.
+//   - Those that differ from others only by swapping twins.
+//   - Those with an even total, and so all ties. Under an even total each winner leads
+//     by two, so any server that is not fixed can gain or lose a vote at no cost.
 type Task struct {
 	*formulate.Problem
 	Landscape *polish.Landscape
@@ -45,15 +49,10 @@ func (t *Task) Enough() int64 {
 	return t.Best.Weight + int64(min(max(slack, 0), 1<<61))
 }
 
-// Bounded reports whether every server has a limit on its votes. Only then can a tie
-// be worth having: otherwise one more vote for some server breaks all ties at no cost.
-func (t *Task) Bounded() bool {
-	for i := range t.Size() {
-		if _, most := t.Range(i); most == quorum.MaxVote {
-			return false
-		}
-	}
-	return true
+// Flawless reports whether the best votes have an availability of 1, to all the digits
+// of a float64. No votes have more, whatever the rounding of the table suggests.
+func (t *Task) Flawless() bool {
+	return t.Best.Votes != nil && t.Table.Score(t.Best.Votes).Availability == 1
 }
 
 // Scalable reports whether every multiple of allowed votes is allowed, so that real

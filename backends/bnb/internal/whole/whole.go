@@ -1,8 +1,8 @@
 // Package whole searches a cone for whole votes within the limits on each server.
 //
 // It is a plain branch-and-bound with no cuts, which is quick only once most splits
-// are decided. It branches on a fractional vote, on the groups of a scenario that is
-// not survived, or on whether a split is won, lost or tied.
+// are decided. It branches on a fractional vote, on an even total, on the groups of a scenario that is
+// not survived, or on whether a split is won or lost.
 package whole
 
 import (
@@ -30,21 +30,28 @@ type Cone struct {
 // Search offers best the best allowed votes in c, and reports whether it has proved
 // that c holds none better. It gives up after budget subproblems.
 func Search(ctx context.Context, t *task.Task, c Cone, best *polish.Best, budget int) bool {
-	s := searcher{ctx: ctx, Task: t, best: best, hopes: c.Hopes, budget: budget, ties: t.Bounded()}
-	all := t.Table.All()
-	s.system.Rows = append(c.Rows, simplex.Wins(all, all))
-	for i := range t.Size() {
-		least, most := t.Range(i)
-		s.system.Rows = append(s.system.Rows, simplex.AtLeast(i, least))
-		if most < quorum.MaxVote {
-			s.system.Rows = append(s.system.Rows, simplex.AtMost(i, most))
-		}
-	}
+	s := searcher{ctx: ctx, Task: t, best: best, hopes: c.Hopes, budget: budget}
+	s.system.Rows = append(c.Rows, Limits(t)...)
 	var ceiling int64
 	for _, hope := range c.Hopes {
 		ceiling += hope
 	}
-	return s.explore(simplex.New(t.Size()), ceiling)
+	return s.explore(simplex.New(t.Size()), ceiling, simplex.Wins(t.Table.All(), t.Table.All()))
+}
+
+// Limits returns the limits on each server's votes, as rows.
+func Limits(t *task.Task) []simplex.Row {
+	var rows []simplex.Row
+	for i := range t.Size() {
+		least, most := t.Range(i)
+		if least > 0 {
+			rows = append(rows, simplex.AtLeast(i, least))
+		}
+		if most < quorum.MaxVote {
+			rows = append(rows, simplex.AtMost(i, most))
+		}
+	}
+	return rows
 }
 
 type searcher struct {
@@ -53,12 +60,11 @@ type searcher struct {
 	best          *polish.Best
 	system        simplex.System
 	hopes         []int64
-	ties          bool
 	budget, depth int
 }
 
-// explore closes the subproblem that has some more rows than the one solved at parent.
-func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, rows ...simplex.Row) bool {
+// explore closes the subproblem that has one more row than the one solved at parent.
+func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, row simplex.Row) bool {
 	if ceiling <= s.best.Weight {
 		return true
 	}
@@ -66,10 +72,10 @@ func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, rows ...simple
 		return false
 	}
 	s.depth++
-	s.system.Rows = append(s.system.Rows, rows...)
+	s.system.Rows = append(s.system.Rows, row)
 	defer func() {
 		s.depth--
-		s.system.Rows = s.system.Rows[:len(s.system.Rows)-len(rows)]
+		s.system.Rows = s.system.Rows[:len(s.system.Rows)-1]
 	}()
 
 	vertex := parent.Clone()
@@ -82,6 +88,11 @@ func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, rows ...simple
 			s.explore(vertex, ceiling, simplex.AtLeast(server, floor+1))
 	}
 	votes := vertex.Rounded(1)
+	if total := votes.Total(); total%2 == 0 {
+		all := s.Table.All()
+		return s.explore(vertex, ceiling, simplex.Row{Minus: all, Least: 1 - total}) &&
+			s.explore(vertex, ceiling, simplex.Row{Plus: all, Least: total + 1})
+	}
 	for _, scenario := range s.Survive {
 		if !scenario.SurvivedBy(votes) {
 			return !slices.ContainsFunc(scenario.Groups, func(g quorum.Set) bool {
@@ -109,29 +120,18 @@ func (s *searcher) worstSplit(v quorum.Votes) (worst int, found bool) {
 	return worst, most > 0
 }
 
-// decide explores each outcome of the k-th split, the better ones first.
+// decide explores both outcomes of the k-th split, the better one first.
 func (s *searcher) decide(vertex *simplex.Vertex, ceiling int64, k int) bool {
-	type outcome struct {
-		gain int64
-		rows []simplex.Row
-	}
 	sp, all := s.Splits[k], s.Table.All()
-	wins, loses := simplex.Wins(sp.Side, all), simplex.Wins(all&^sp.Side, all)
-	outcomes := []outcome{{sp.Wins, []simplex.Row{wins}}, {sp.Loses, []simplex.Row{loses}}}
+	better := sp.Side
 	if sp.Loses > sp.Wins {
-		slices.Reverse(outcomes)
+		better = all &^ better
 	}
-	if s.ties {
-		wins.Least, loses.Least = 0, 0
-		outcomes = append(outcomes, outcome{0, []simplex.Row{wins, loses}})
+	if !s.explore(vertex, ceiling, simplex.Wins(better, all)) {
+		return false
 	}
 	hope := s.hopes[k]
 	defer func() { s.hopes[k] = hope }()
-	for _, o := range outcomes {
-		s.hopes[k] = min(hope, o.gain)
-		if !s.explore(vertex, ceiling-hope+s.hopes[k], o.rows...) {
-			return false
-		}
-	}
-	return true
+	s.hopes[k] = min(sp.Wins, sp.Loses)
+	return s.explore(vertex, ceiling-hope+s.hopes[k], simplex.Wins(all&^better, all))
 }
