@@ -36,6 +36,8 @@ func newAnnealer(t *task.Task) *annealer {
 // round makes some runs that start afresh, and as many near the best votes.
 func (a *annealer) round(ctx context.Context) {
 	t := a.task
+	a.rounds++
+	a.stale++
 	// On small tables the exact searches find the best votes sooner.
 	const tiny, small = 64, 600
 	if len(t.Splits) <= tiny || len(t.Splits) <= small && t.Scalable() {
@@ -43,15 +45,13 @@ func (a *annealer) round(ctx context.Context) {
 	}
 	found := make([]quorum.Votes, runsPerRound)
 	t.Each(len(found), func(_, run int) {
-		s := polish.Schedule{Seed: uint64(a.rounds*runsPerRound + run + 1), Sweeps: a.sweeps, Heat: freshHeat}
+		s := polish.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Heat: freshHeat}
 		var from quorum.Votes
 		if run%2 == 1 {
 			from, s.Heat = t.Best.Votes, closeHeat
 		}
 		found[run] = t.Landscape.Anneal(ctx, from, s)
 	})
-	a.rounds++
-	a.stale++
 	for _, v := range found {
 		if t.Best.Offer(v) {
 			a.stale = 0

@@ -85,3 +85,74 @@ func TestEndedContextStillGivesVotes(t *testing.T) {
 		}
 	}
 }
+
+// Servers that are always together act as one, so the optimum is that of the small
+// table. The large one is sparse, which takes another path through the search.
+func TestInseparableServersActAsOne(t *testing.T) {
+	t.Parallel()
+	for seed := range 100 {
+		rng := testkit.Rand(seed)
+		n, copies := 3+rng.IntN(5), 4+rng.IntN(6)
+		small := testkit.RandomTable(rng, n)
+		groups := slices.Clone(small.Groups)
+		for i, g := range groups {
+			for k := range copies {
+				groups[i].Set |= g.Set << (k * n)
+			}
+		}
+		large := quorum.NewTable(testkit.Names(n*copies), groups)
+		got := solve(t, bnb.Backend{}, backendtest.Problem(t, large, formulate.Requirements{}))
+		want := solve(t, exhaustive.Backend{}, backendtest.Problem(t, small, formulate.Requirements{}))
+		if got.Status != backends.Optimal || got.Bound != want.Bound {
+			t.Errorf("seed %d: got %+v, want %+v", seed, got, want)
+		}
+	}
+}
+
+func TestFixedVotesAmongUnlimitedOnes(t *testing.T) {
+	t.Parallel()
+	for seed := range 200 {
+		rng := testkit.Rand(seed)
+		table := testkit.RandomTable(rng, 5)
+		r := formulate.Requirements{Fixed: []formulate.Fixed{{Server: 0, Votes: 1 + rng.Int64N(3)}, {Server: 3, Votes: 1 + rng.Int64N(3)}}}
+		p := backendtest.Problem(t, table, r)
+		r.MaxVote = 14 // more than the other three servers can use
+		got, want := solve(t, bnb.Backend{}, p), solve(t, exhaustive.Backend{}, backendtest.Problem(t, table, r))
+		if got.Status != backends.Optimal || got.Bound != want.Bound {
+			t.Errorf("seed %d, %+v: got %+v, want %+v", seed, r.Fixed, got, want)
+		}
+	}
+}
+
+func TestSameAnswerOnAnyNumberOfThreads(t *testing.T) {
+	t.Parallel()
+	for seed := range 25 {
+		p := backendtest.Problem(t, testkit.RandomTable(testkit.Rand(seed), 9), formulate.Requirements{})
+		one, many := solve(t, bnb.Backend{Threads: 1}, p), solve(t, bnb.Backend{Threads: 7}, p)
+		if !slices.Equal(one.Votes, many.Votes) || one.Bound != many.Bound {
+			t.Errorf("seed %d: %+v on one thread, and %+v on seven", seed, one, many)
+		}
+	}
+}
+
+func TestGapIsKept(t *testing.T) {
+	t.Parallel()
+	const gap = 0.02
+	early := 0
+	for seed := range 40 {
+		rng := testkit.Rand(seed)
+		r := formulate.Requirements{MaxVote: 4 * rng.Int64N(2), MaxVoters: 7 * rng.IntN(2)}
+		p := backendtest.Problem(t, testkit.RandomTable(rng, 9), r)
+		got, best := solve(t, bnb.Backend{Gap: gap}, p), solve(t, bnb.Backend{}, p)
+		room := float64(got.Bound-p.Weight(got.Votes)) / p.Scale
+		if got.Bound < best.Bound || room > (gap+1e-12)*p.Table.Score(got.Votes).Unavailability {
+			t.Errorf("seed %d: got %+v with room %g, and the best is %+v", seed, got, room, best)
+		}
+		if got.Status == backends.Feasible {
+			early++
+		}
+	}
+	if early == 0 {
+		t.Error("no search ended early")
+	}
+}

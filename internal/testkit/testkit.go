@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 )
@@ -75,4 +76,18 @@ func File(tb testing.TB, name, content string) string {
 		tb.Fatal(err)
 	}
 	return path
+}
+
+// Speedup benchmarks two ways to do one thing, in turns, and reports how many times as
+// fast the first is.
+func Speedup(b *testing.B, fast, plain func()) {
+	var spent [2]time.Duration
+	for b.Loop() {
+		for i, do := range []func(){fast, plain} {
+			start := time.Now()
+			do()
+			spent[i] += time.Since(start)
+		}
+	}
+	b.ReportMetric(spent[1].Seconds()/spent[0].Seconds(), "times-as-fast")
 }
