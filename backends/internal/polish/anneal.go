@@ -144,7 +144,8 @@ func (w *walker) randomLine() line {
 		ln.down = pick()
 	case 4:
 		ln.up |= pick()
-		ln.down = pick() | pick()
+		ln.down = pick()
+		ln.down |= pick()
 	default:
 		ln.down = pick()
 	}

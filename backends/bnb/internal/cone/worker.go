@@ -160,9 +160,6 @@ func (w *worker) offer(ctx context.Context, votes quorum.Votes) {
 	}
 }
 
-// sweepShare is the number of clauses for each new one at which a sweep is made.
-const sweepShare = 200
-
 // favourIdle lets each split that is in no clause go its better way.
 func (w *worker) favourIdle() {
 	for _, l := range w.weighty {

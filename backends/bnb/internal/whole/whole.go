@@ -31,7 +31,7 @@ type Cone struct {
 // that c holds none better. It gives up after budget subproblems.
 func Search(ctx context.Context, t *task.Task, c Cone, best *polish.Best, budget int) bool {
 	s := searcher{ctx: ctx, Task: t, best: best, hopes: c.Hopes, budget: budget}
-	s.system.Rows = append(c.Rows, Limits(t)...)
+	s.system.Rows = slices.Concat(c.Rows, Limits(t))
 	var ceiling int64
 	for _, hope := range c.Hopes {
 		ceiling += hope
