@@ -14,8 +14,8 @@ import (
 // before the last, which needs up to about 1 GB.
 var budgets = []frontier.Budget{
 	{Patterns: 1 << 12, Entries: 1 << 18, Dropped: 1e-2, Work: 1e8, Ordering: 1e5},
-	{Patterns: 1 << 15, Entries: 1 << 21, Dropped: 1e-5, Work: 4e8, Ordering: 5e6},
-	{Patterns: 1 << 19, Entries: 1 << 22, Dropped: 1e-3, Work: math.MaxInt64, Ordering: 5e7},
+	{Patterns: 1 << 15, Entries: 5 << 18, Dropped: 1e-5, Work: 4e8, Ordering: 5e6},
+	{Patterns: 1 << 19, Entries: 5 << 19, Dropped: 1e-3, Work: math.MaxInt64, Ordering: 5e7},
 }
 
 const (
@@ -49,7 +49,9 @@ func exact(ctx context.Context, m *Model, mayGiveUp bool) (*Estimate, error) {
 			return nil, err
 		}
 		best = exactEstimate(m, result)
-		if best.Dropped <= roundingError || best.Dropped <= 1e3*roundingError && best.dropsLittle() {
+		// The table of many servers is never whole, and more of it only slows down the solver.
+		enough := best.Dropped <= 1e3*roundingError || mayGiveUp && graph.Servers > manyServers
+		if best.Dropped <= roundingError || enough && best.dropsLittle() {
 			break
 		}
 	}

@@ -32,6 +32,7 @@ const longestName = 256
 // A reader builds a model from a file.
 type reader struct {
 	*Model
+	file     string
 	sections fields
 	usual    [Domain + 1]figures
 	ids      map[string]ID
@@ -52,7 +53,7 @@ func ReadModel(name string, data []byte) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{Model: &Model{}, ids: map[string]ID{}, parallel: map[string]int{}}
+	r := &reader{Model: &Model{}, file: name, ids: map[string]ID{}, parallel: map[string]int{}}
 	if r.sections, err = root.Fields(modelKeys...); err != nil {
 		return nil, err
 	}
@@ -107,7 +108,7 @@ func (r *reader) readServers(root *yamldoc.Node) error {
 		return root.Errorf("the model has no servers")
 	}
 	if n > quorum.MaxServers {
-		return input.Errorf(root.File, r.stated[quorum.MaxServers].line, "the model has %d servers; the limit is %d", n, quorum.MaxServers)
+		return input.Errorf(r.file, r.stated[quorum.MaxServers].line, "the model has %d servers; the limit is %d", n, quorum.MaxServers)
 	}
 	if !slices.ContainsFunc(r.stated, func(s statement) bool { return s.fields["votes"] != nil }) {
 		return nil
@@ -225,7 +226,7 @@ func (r *reader) readDomains() error {
 			domain.Members = append(domain.Members, member)
 		}
 		if domain.Members == nil {
-			return input.Errorf(r.sections["domains"].File, r.stated[id].line, "the domain %q has no members", domain.Name)
+			return input.Errorf(r.file, r.stated[id].line, "the domain %q has no members", domain.Name)
 		}
 	}
 	return nil

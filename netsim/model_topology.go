@@ -143,23 +143,22 @@ func (r *reader) addNodes(attributeNames map[string]string) ([]ID, error) {
 // node's label or id, or as a server with a node's name and nothing to attach to.
 func (r *reader) declaredNodes() (map[int]ID, error) {
 	declared := map[int]ID{}
-	for node, name := range r.nodeNames {
-		if id, ok := r.ids[name]; ok && (r.Components[id].Kind == Router || r.stated[id].fields["attach"] == nil) {
-			declared[node] = id
+	for id, c := range r.Components {
+		if c.Kind == Server && r.stated[id].fields["attach"] != nil {
+			continue
 		}
-	}
-	for _, id := range r.OfKind(Router) {
-		at := yamldoc.Node{File: r.sections["routers"].File, Line: r.stated[id].line}
-		node, err := r.findNode(r.Components[id].Name)
+		node, err := r.findNode(c.Name)
 		if err != nil {
-			return nil, at.Errorf("%w", err)
+			return nil, input.Errorf(r.file, r.stated[id].line, "%w", err)
 		}
-		if other, ok := declared[node]; ok && other != id {
-			return nil, at.Errorf("%q and %q are the same node of the topology", r.Components[other].Name, r.Components[id].Name)
+		// Servers are often numbered, so for them a labelled node's id does not count.
+		if node < 0 || c.Kind == Server && c.Name != r.nodeNames[node] {
+			continue
 		}
-		if node >= 0 {
-			declared[node] = id
+		if other, taken := declared[node]; taken {
+			return nil, input.Errorf(r.file, r.stated[id].line, "%q and %q are the same node of the topology", r.Components[other].Name, c.Name)
 		}
+		declared[node] = ID(id)
 	}
 	return declared, nil
 }

@@ -63,7 +63,7 @@ func estimate(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 	case o.Method == Simulate || o.Duration > 0:
 		return simulate(ctx, m, o)
 	case o.Method == Sample:
-		return sample(ctx, m, o)
+		return sample(ctx, m, o, m.effort(usualFailures))
 	}
 	e, err := exact(ctx, m, o.Method != Exact)
 	if !errors.Is(err, frontier.ErrTooLarge) {
@@ -72,7 +72,7 @@ func estimate(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 	if o.Method == Exact {
 		return nil, fmt.Errorf("%w; use --method auto or --method sample", err)
 	}
-	if e, err = sample(ctx, m, o); err == nil {
+	if e, err = sample(ctx, m, o, m.effort(usualFailures)); err == nil {
 		e.Summary += " (too large for the exact method)"
 	}
 	return e, err

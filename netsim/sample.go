@@ -121,14 +121,15 @@ func (mix mixture) visit(ctx context.Context, c *Connectivity, rng *rand.Rand, r
 	return nil
 }
 
-// sample estimates the steady state by importance sampling.
-func sample(ctx context.Context, m *Model, o Options) (*Estimate, error) {
+// sample estimates the steady state by importance sampling, from states that hold about
+// so many failures in all.
+func sample(ctx context.Context, m *Model, o Options, failures float64) (*Estimate, error) {
 	components := simplified(m.wired())
-	mix, err := learnMixture(ctx, components, stream(o.Seed, runCount))
+	mix, err := learnMixture(ctx, components, stream(o.Seed, runCount), failures/runCount)
 	if err != nil {
 		return nil, err
 	}
-	rounds := mix.rounds(m.effort(usualFailures) / runCount)
+	rounds := mix.rounds(failures / runCount)
 	e, err := meanOfRuns(ctx, m, o, func(ctx context.Context, rng *rand.Rand) (*tally, error) {
 		t := newTally()
 		return t, mix.visit(ctx, newConnectivity(components), rng, rounds, func(_ []ID, parts []Part, weight float64) {

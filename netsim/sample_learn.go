@@ -13,8 +13,6 @@ const (
 	// lessons is how often the tilts are revised. Each time, a tilt for a mild kind of
 	// outage can lead the way to the next worse one.
 	lessons = 6
-	// lessonFailures is the effort that goes into one revision.
-	lessonFailures = 2e5
 	// retained is how much of a tilt survives a revision, to damp the noise.
 	retained = 0.3
 )
@@ -79,7 +77,7 @@ func fixedTilts(components []Component) mixture {
 // learnMixture fits a tilt to each kind of outage by the cross-entropy method: a
 // component should fail as often as it is down during such outages. The samples that
 // this takes are not used for the estimate, so its runs stay independent.
-func learnMixture(ctx context.Context, components []Component, rng *rand.Rand) (mixture, error) {
+func learnMixture(ctx context.Context, components []Component, rng *rand.Rand, failuresPerLesson float64) (mixture, error) {
 	outages, fixed := outagesToLearn(components), fixedTilts(components)
 	mix := append(slices.Repeat(fixed[len(fixed)-1:], len(outages)), fixed...)
 	c := newConnectivity(components)
@@ -87,7 +85,7 @@ func learnMixture(ctx context.Context, components []Component, rng *rand.Rand) (
 		for _, o := range outages {
 			o.weight, o.weightOf = 0, make([]float64, len(components))
 		}
-		err := mix.visit(ctx, c, rng, mix.rounds(lessonFailures), func(failed []ID, parts []Part, weight float64) {
+		err := mix.visit(ctx, c, rng, mix.rounds(failuresPerLesson), func(failed []ID, parts []Part, weight float64) {
 			for _, o := range outages {
 				if lost := weight * o.loss(parts); lost > 0 {
 					o.weight += lost

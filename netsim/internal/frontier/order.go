@@ -83,7 +83,8 @@ func chooseOrder(ctx context.Context, g *Graph, effort int) ([]int, error) {
 	if n > mostItems {
 		return nil, ErrTooLarge
 	}
-	width := min(max(effort/(n*n), 1), 1+effort*n/1e5)
+	// A small graph is swept in less time than a wide beam takes, so there it is narrow too.
+	width := 1 + min(effort/(n*n), effort/100_000*n/16)
 	beam := []*prefix{{items: make([]progress, n)}}
 	var candidates []prefix
 	for range n {

@@ -46,6 +46,9 @@ type sweep struct {
 	now, next layer
 	dropped   float64
 	work      int64
+	// floor is half of the last cutoff for entries. What is below it would be dropped
+	// soon, and is not even stored.
+	floor float64
 
 	expander
 	index   map[pattern]int32
@@ -101,6 +104,7 @@ func (s *sweep) carryEntries() {
 		s.next.entries = s.gather(s.next.entries, s.inbound)
 		target.to = int32(len(s.next.entries))
 	}
+	s.next.states = slices.DeleteFunc(s.next.states, func(st state) bool { return st.from == st.to })
 }
 
 // gather appends what some moves carry, merged into one sorted list.
@@ -109,10 +113,14 @@ func (s *sweep) gather(list []entry, moves []move) []entry {
 		m, source := &moves[0], &s.now.states[moves[0].source]
 		carried := s.now.entries[source.from:source.to]
 		if cap(list)-len(list) < len(carried) {
-			list = slices.Grow(list, max(len(carried), len(list)/2))
+			list = slices.Grow(list, max(len(carried), len(list)))
 		}
 		for _, e := range carried {
-			list = append(list, entry{e.set | m.added, e.p.Mul(m.factor)})
+			if p := e.p.Mul(m.factor); p.Float64() >= s.floor {
+				list = append(list, entry{e.set | m.added, p})
+			} else {
+				s.dropped += p.Float64()
+			}
 		}
 		return list
 	}
@@ -180,6 +188,7 @@ func (s *sweep) dropEntries() {
 		sizes.add(e.p.Float64())
 	}
 	cutoff := sizes.cutoff(s.budget.Entries)
+	s.floor = cutoff / 2
 	kept := layer{s.next.states[:0], all[:0]}
 	for _, st := range s.next.states {
 		entries := all[st.from:st.to]
