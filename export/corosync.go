@@ -9,7 +9,9 @@ import (
 )
 
 // hostName matches the names that are safe as a value in corosync.conf.
-var hostName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:-]{0,252}$`)
+var hostName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:-]*$`)
+
+const longestHost = 253
 
 func (p *planner) corosync() error {
 	if p.Config == nil {
@@ -55,7 +57,7 @@ func (p *planner) newCorosync() {
 	p.line("nodelist {")
 	for i, name := range p.Servers {
 		p.line("\tnode {")
-		if !hostName.MatchString(name) {
+		if len(name) > longestHost || !hostName.MatchString(name) {
 			p.line("\t\t# %s", p.label(i))
 			for name = "node" + strconv.Itoa(i+1); slices.Contains(p.Servers, name); {
 				name += "x"
@@ -117,7 +119,7 @@ func (p *planner) editCorosyncCompanions(e edits) error {
 		return err
 	}
 	// Each step raises the version by one, and this file is that of the last.
-	way, _ := moves(p.Current, p.Votes, 0)
+	way, _ := new(pathfinder).moves(p.Current, p.Votes, 0)
 	c.file.set(e, s, strconv.FormatInt(version+int64(max(len(way), 1)), 10))
 	return nil
 }

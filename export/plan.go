@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"quorate/analysis"
 	"quorate/internal/input"
 	"quorate/quorum"
 )
@@ -53,7 +54,7 @@ func (c Change) Plan() (*Plan, error) {
 	if king, ok := c.Votes.King(); ok && len(c.Servers) > 1 {
 		p.warn("%q decides alone: the cluster is down whenever it is, and a write may be stored nowhere else", c.Servers[king])
 	}
-	if mayTie(c.Votes) {
+	if side, exact := analysis.Tie(c.Votes); side != 0 || !exact {
 		p.warn("the votes add up to %d, so the cluster may split into two halves of which neither has a quorum", c.Votes.Total())
 	}
 
@@ -139,7 +140,7 @@ func (p *planner) maxVoters() int {
 
 // stepByStep adds a step for each move of a safe way to the new votes.
 func (p *planner) stepByStep(action func(move) string) {
-	way, ok := moves(p.Current, p.Votes, p.maxVoters())
+	way, ok := new(pathfinder).moves(p.Current, p.Votes, p.maxVoters())
 	if !ok {
 		p.stopAndRestart()
 	}

@@ -11,9 +11,14 @@ const (
 	// maxSteps is more than anybody would carry out. A change that needs more is
 	// better made with the cluster stopped.
 	maxSteps = 100
-	// maxSplits bounds the work of [meet]. Only votes in the thousands reach it.
-	maxSplits = 1 << 13
+	// maxSplits bounds the work of a pathfinder. Only votes in the thousands reach it.
+	maxSplits = 1 << 21
 )
+
+// A pathfinder finds safe ways from one assignment to another.
+type pathfinder struct {
+	splits int // how many it has looked at
+}
 
 // A move gives one server new votes.
 type move struct {
@@ -28,20 +33,20 @@ type move struct {
 //
 // Such a way always exists, since a change by a single vote is safe. The result is
 // false if the way that was found is longer than maxSteps.
-func moves(from, to quorum.Votes, maxVoters int) ([]move, bool) {
+func (f *pathfinder) moves(from, to quorum.Votes, maxVoters int) ([]move, bool) {
 	var way []move
 	for now := from; !slices.Equal(now, to); now = way[len(way)-1].after {
 		if len(way) == maxSteps {
 			return nil, false
 		}
-		way = append(way, nextMove(now, to, maxVoters))
+		way = append(way, f.nextMove(now, to, maxVoters))
 	}
 	return way, true
 }
 
 // nextMove returns a safe move that takes a server all the way if there is one, and
 // else half of the way, and so on.
-func nextMove(now, to quorum.Votes, maxVoters int) move {
+func (f *pathfinder) nextMove(now, to quorum.Votes, maxVoters int) move {
 	// Votes are given before any are taken, so that the cluster is never left
 	// with fewer voters than it needs to be.
 	var rising, falling []int
@@ -59,23 +64,23 @@ func nextMove(now, to quorum.Votes, maxVoters int) move {
 			by := cmp.Or((to[i]-now[i])/part, int64(cmp.Compare(to[i], now[i])))
 			after := slices.Clone(now)
 			after[i] += by
-			if after.Total() > 0 && (by == 1 || by == -1 || meet(now, after)) {
+			if after.Total() > 0 && (by == 1 || by == -1 || f.meet(now, after)) {
 				return move{i, after}
 			}
 		}
 	}
 }
 
-// strides is like [moves] for a product that can change many servers at once.
-func strides(from, to quorum.Votes) ([]quorum.Votes, bool) {
-	if !slices.Equal(from, to) && meet(from, to) {
+// strides is like moves for a product that can change many servers at once.
+func (f *pathfinder) strides(from, to quorum.Votes) ([]quorum.Votes, bool) {
+	if !slices.Equal(from, to) && f.meet(from, to) {
 		return []quorum.Votes{to}, true
 	}
-	way, ok := moves(from, to, 0)
+	way, ok := f.moves(from, to, 0)
 	var stops []quorum.Votes
 	for now := from; len(way) > 0; {
 		far := len(way) - 1
-		for far > 0 && !meet(now, way[far].after) {
+		for far > 0 && !f.meet(now, way[far].after) {
 			far--
 		}
 		now, way = way[far].after, way[far+1:]
@@ -85,16 +90,19 @@ func strides(from, to quorum.Votes) ([]quorum.Votes, bool) {
 }
 
 // meet reports whether every quorum under a shares a server with every quorum under
-// b. Where that is too hard to tell it says no, which only makes steps smaller.
+// b. Once that has been too much work it says no, which only makes steps smaller.
 //
 // This is a knapsack problem: is there a set that holds over half of a, and leaves
 // over half of b to the others? A set is dropped as soon as another one holds as
 // much of a with no more of b.
-func meet(a, b quorum.Votes) bool {
+func (f *pathfinder) meet(a, b quorum.Votes) bool {
 	type split struct{ a, b int64 }
 	totalA, totalB := a.Total(), b.Total()
 	splits := []split{{}}
 	for i := range a {
+		if f.splits += len(splits); f.splits > maxSplits {
+			return false
+		}
 		for _, s := range splits {
 			if s = (split{s.a + a[i], s.b + b[i]}); 2*s.b < totalB {
 				splits = append(splits, s)
@@ -107,31 +115,9 @@ func meet(a, b quorum.Votes) bool {
 				kept = append(kept, s)
 			}
 		}
-		if splits = kept; 2*kept[len(kept)-1].a > totalA || len(kept) > maxSplits {
+		if splits = kept; 2*kept[len(kept)-1].a > totalA {
 			return false
 		}
 	}
 	return true
-}
-
-// mayTie reports whether some split into two parts leaves each exactly half of v.
-// Where that is too hard to tell it says yes.
-func mayTie(v quorum.Votes) bool {
-	total := v.Total()
-	if total%2 != 0 {
-		return false
-	}
-	sums := []int64{0}
-	for _, votes := range v {
-		for _, sum := range sums {
-			if 2*(sum+votes) <= total {
-				sums = append(sums, sum+votes)
-			}
-		}
-		slices.Sort(sums)
-		if sums = slices.Compact(sums); 2*sums[len(sums)-1] == total || len(sums) > maxSplits {
-			return true
-		}
-	}
-	return false
 }

@@ -45,7 +45,7 @@ func TestMeetAgreesWithTryingEverySplit(t *testing.T) {
 		n := 1 + rng.IntN(8)
 		a, b := randomVotes(rng, ZooKeeper, n), randomVotes(rng, ZooKeeper, n)
 		want := meetNaively(a, b)
-		if seen[want]++; meet(a, b) != want {
+		if seen[want]++; new(pathfinder).meet(a, b) != want {
 			t.Fatalf("meet(%v, %v) is not %v", a, b, want)
 		}
 	}

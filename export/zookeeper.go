@@ -97,7 +97,7 @@ func (z *zooFile) lastLine() int {
 // zooKeeperSteps plans rolling restarts. During one, each server counts with either
 // all the old weights or all the new, so a step can change many of them.
 func (p *planner) zooKeeperSteps() {
-	stops, ok := strides(p.Current, p.Votes)
+	stops, ok := new(pathfinder).strides(p.Current, p.Votes)
 	if !ok {
 		p.stopAndRestart()
 	}
