@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"quorate/analysis/balance"
 	"quorate/backends"
 	"quorate/formulate"
 	"quorate/netsim"
@@ -17,6 +18,9 @@ func (s *solver) explain(ctx context.Context, held *netsim.Holdout) {
 	if r.Status == backends.Infeasible {
 		r.Conflict = s.conflict(ctx)
 		return
+	}
+	if balanced, known := balance.Perfect(ctx, r.Votes.Votes); known {
+		r.Balanced = &balanced
 	}
 	var err error
 	if held != nil {

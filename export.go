@@ -96,8 +96,8 @@ func (o ExportOptions) settle(in *Input, change *export.Change) (err error) {
 		change.Current, _, err = o.Config.Votes(change.Servers) // the plan repeats the warnings
 	case change.Target == "":
 		return input.Invalidf("name the product with --target: one of %s", input.List(export.Targets()))
-	case o.Current == nil && in.Model != nil:
-		change.Current = in.Model.Votes
+	case o.Current == nil:
+		change.Current = in.network().Votes
 	}
 	return err
 }

@@ -20,9 +20,12 @@ type Result struct {
 	Backend string          `json:"backend"`
 	// Conditional is the availability at the times when the servers are not all
 	// up and connected.
-	Conditional float64   `json:"conditional_availability"`
-	Baselines   Baselines `json:"baselines,omitzero"`
-	Source      Source    `json:"source"`
+	Conditional float64 `json:"conditional_availability"`
+	// Balanced says whether load can be spread evenly over the servers whose votes
+	// matter. It is nil if that is not known.
+	Balanced  *bool     `json:"balanced,omitempty"`
+	Baselines Baselines `json:"baselines,omitzero"`
+	Source    Source    `json:"source"`
 
 	// Requirements lists those that were given, as on the command line.
 	Requirements []string  `json:"requirements,omitempty"`

@@ -16,7 +16,7 @@ import (
 )
 
 // Options steer [Solve]. The zero value searches until it has proved the best of
-// all votes, which may never happen with over a dozen servers.
+// all votes, which may never happen with over 15 servers.
 type Options struct {
 	Partitions   netsim.Options
 	Backend      BackendOptions
@@ -81,12 +81,10 @@ func newSolver(ctx context.Context, in *Input, options Options) (s *solver, err 
 	if s.rules, err = s.Requirements.rules(in); err != nil {
 		return nil, err
 	}
-	if s.Current == nil && in.Model != nil {
-		s.Current = in.Model.Votes
-	} else if s.Current != nil {
-		if err := checkVotes(in.Servers(), s.Current); err != nil {
-			return nil, fmt.Errorf("today's votes: %w", err)
-		}
+	if s.Current == nil {
+		s.Current = in.network().Votes
+	} else if err := checkVotes(in.Servers(), s.Current); err != nil {
+		return nil, fmt.Errorf("today's votes: %w", err)
 	}
 	if s.Estimate == nil {
 		s.Estimate, err = in.Partitions(ctx, s.Partitions)

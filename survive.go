@@ -40,6 +40,9 @@ func surviveRule(in *Input, what string) (rule, error) {
 		}
 	} else {
 		ids, err := lookupList(m, what)
+		if err != nil && strings.HasPrefix(what, "any") {
+			err = input.Invalidf("expected any-server, servers:K, any-router, any-link, any-domain or a list of components")
+		}
 		if err != nil {
 			return rule{}, err
 		}
@@ -73,8 +76,8 @@ func lookupList(m *netsim.Model, list string) ([]netsim.ID, error) {
 	reader := csv.NewReader(strings.NewReader(list))
 	reader.LazyQuotes, reader.TrimLeadingSpace = true, true
 	rows, err := reader.ReadAll()
-	if err != nil || len(rows) != 1 || strings.HasPrefix(list, "any") && !strings.Contains(list, ",") {
-		return nil, input.Invalidf("expected any-server, servers:K, any-router, any-link, any-domain or a list of components")
+	if err != nil || len(rows) != 1 {
+		return nil, input.Invalidf("expected names with commas between them")
 	}
 	ids := make([]netsim.ID, len(rows[0]))
 	for i, name := range rows[0] {

@@ -30,8 +30,7 @@ func (f *solveFlags) registerSearch(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.DurationVar(&f.timeLimit, "time-limit", time.Minute, "give the best answer so far after this `time`, counted from the start (0: no limit)")
 	flags.Float64Var(&f.backend.Gap, "gap", 0, "stop once better votes could save at most this `share` of the downtime")
-	f.backend.Name = quorate.BackendNames()[0]
-	choiceFlag(cmd, &f.backend.Name, "backend", "how to search", quorate.BackendNames()...)
+	choiceFlag(cmd, &f.backend.Name, "backend", "how to search, if not with bnb or the backend of --solver", quorate.BackendNames()...)
 	flags.StringVar(&f.backend.Solver, "solver", "", "the `name` or path of the program that the sat, smt or ilp backend runs")
 	flags.StringVar(&f.backend.KeepFiles, "keep-files", "", "keep what that program reads and answers in this `folder`")
 	flags.Float64Var(&f.backend.AmirWool.M, "amir-wool-m", 0, "Amir and Wool's `M`, the votes for each bit of log-odds (0: the paper's)")

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate"
-	"quorate/internal/input"
 	"quorate/quorum"
 )
 
@@ -67,18 +66,11 @@ func (f *votesFlags) file(cmd *cobra.Command) (*quorate.VotesFile, error) {
 
 // readVotes reads a file of votes, or standard input for "-", and applies --ids.
 func readVotes(cmd *cobra.Command, path string) (*quorate.VotesFile, error) {
-	var data []byte
-	var err error
-	if path == "-" {
-		path = "standard input"
-		data, err = input.ReadAll(path, cmd.InOrStdin())
-	} else {
-		data, err = input.ReadFile(path)
-	}
+	name, data, err := readArgument(cmd, path)
 	if err != nil {
 		return nil, err
 	}
-	file, err := quorate.ReadVotes(path, data)
+	file, err := quorate.ReadVotes(name, data)
 	ids := cmd.Flag("ids").Value.String()
 	if err != nil || file.Config == nil || ids == "" {
 		return file, err

@@ -24,6 +24,8 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	p.line("")
 	if king, ok := r.Votes.Votes.King(); ok && len(r.Votes.Votes) > 1 {
 		p.prose("A single server decides: the cluster is up exactly when %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
+	} else {
+		p.balanced(r.Balanced)
 	}
 	p.cost(r)
 	p.source(r.Source)
@@ -103,6 +105,16 @@ func (p *page) comparison(r *quorate.Result) {
 	p.line("  conditional: the availability while not all servers are up and connected")
 	if barred {
 		p.line("  * does not meet the requirements")
+	}
+}
+
+func (p *page) balanced(balanced *bool) {
+	switch {
+	case balanced == nil:
+	case *balanced:
+		p.line("Load can be perfectly balanced over the servers that matter.")
+	default:
+		p.line("Load cannot be perfectly balanced over the servers that matter.")
 	}
 }
 
