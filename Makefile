@@ -29,7 +29,7 @@ uninstall: ## Remove what make install put under PREFIX
 dist: build ## Write archives for Linux, macOS and Windows, and Debian packages, to dist/
 	GO="$(GO)" sh packaging/dist.sh bin/quorate dist
 
-reproduce: build ## Rerun the evaluation of Matsui, Kojima and Tsuchiya for docs/paper.md
+reproduce: ## Rerun the evaluation of Matsui, Kojima and Tsuchiya for docs/paper.md
 	$(GO) run ./benchmarks/paper
 
 clean: ## Remove everything that was built

@@ -1,0 +1,11 @@
+#!/bin/sh
+# Removes what install.sh put under a prefix.
+#
+# usage: uninstall.sh PREFIX
+set -eu
+prefix=$1
+share=$prefix/share
+
+rm -f "$prefix/bin/quorate" "$share/bash-completion/completions/quorate" \
+  "$share/zsh/site-functions/_quorate" "$share/fish/vendor_completions.d/quorate.fish"
+rm -rf "$share/doc/quorate"
