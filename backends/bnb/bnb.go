@@ -60,6 +60,7 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 		return backends.Solution{}, backends.ErrNoVotes
 	}
 	s := backends.Solution{Status: backends.Feasible, Votes: t.Landscape.Smallest(ctx, t.Best.Votes), Bound: bound}
+	t.SortTwins(s.Votes)
 	if p.Weight(s.Votes) == bound {
 		s.Status = backends.Optimal
 	}

@@ -1,5 +1,53 @@
 package cone
 
+import (
+	"context"
+	"math"
+
+	"quorate/backends/bnb/internal/whole"
+)
+
+// wholeBudget is how many subproblems the search for whole votes gets in a node that
+// can still be split.
+const wholeBudget = 50
+
+// divide returns the children of a node that its bound does not close, or else a
+// bound if it is stuck, or else nothing.
+func (w *worker) divide(ctx context.Context, n node) (children []node, stuck int64) {
+	l, found := w.choose()
+	if !found {
+		if whole.Search(ctx, w.task, w.cone(), &w.best, math.MaxInt) {
+			return nil, -1
+		}
+		return nil, n.bound
+	}
+	// Real votes that do well may have no whole ones near them, which no clause shows.
+	if !w.scalable && !w.undecided() {
+		w.work += int64(wholeBudget * w.size)
+		if whole.Search(ctx, w.task, w.cone(), &w.best, wholeBudget) {
+			return nil, -1
+		}
+	}
+	parent := w.save()
+	return []node{{parent, []literal{l}, n.bound}, {parent, []literal{w.not(l)}, n.bound}}, -1
+}
+
+// cone returns the votes that the node's fixed literals allow.
+func (w *worker) cone() whole.Cone {
+	c := whole.Cone{Rows: w.fixedRows(nil), Hopes: make([]int64, len(w.task.Splits))}
+	for k, s := range w.task.Splits {
+		switch w.levels[w.group(s.Side)] {
+		case fixedTrue:
+			c.Hopes[k] = s.Wins
+		case fixedFalse:
+			c.Hopes[k] = s.Loses
+		default:
+			c.Hopes[k] = max(s.Wins, s.Loses)
+		}
+	}
+	return c
+}
+
 // bonusBySize favours comparisons of few servers, which tighten far more clauses than
 // they are in. A group counts as size 0.
 var bonusBySize = [maxCompared + 1]float32{1, 1, 4, 2, 2}

@@ -59,7 +59,10 @@ func (s *state) value(l literal) float32 {
 
 func (s *state) setLevel(l literal, to level) { s.levels[l], s.levels[s.not(l)] = to, ^to }
 
-func (s *state) setValue(l literal, x float32) { s.setLevel(l, lowest+level(x*levelsPerUnit+0.5)) }
+// setValue never fixes l, whatever floating point has made of x.
+func (s *state) setValue(l literal, x float32) {
+	s.setLevel(l, lowest+min(level(x*levelsPerUnit+0.5), highest-lowest))
+}
 
 // fix makes l hold in this node and those below it.
 func (s *state) fix(l literal) {

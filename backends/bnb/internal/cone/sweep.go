@@ -28,6 +28,7 @@ type sweeper struct {
 // if there are none with the fixed literals, or if it is cut short.
 func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Votes {
 	w.system.Reset()
+	w.order = w.order[:0]
 	defer func() { s.work += w.system.Work + 100*int64(len(w.order)) }()
 	w.system.Rows = s.fixedRows(append(w.system.Rows, w.limits...))
 	w.vertex.Reset()
@@ -64,7 +65,6 @@ func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Vot
 
 // rank returns the likelier literal of each open variable that matters, surest first.
 func (w *sweeper) rank(s *state, r *relaxation) []literal {
-	w.order = w.order[:0]
 	for _, l := range s.weighty {
 		if !s.fixed(l) {
 			w.order = append(w.order, s.likelier(l))

@@ -29,6 +29,17 @@ func (t *Task) FindTwins(ctx context.Context) {
 	}
 }
 
+// SortTwins gives the first of some twins the most of their votes, as people would.
+func (t *Task) SortTwins(v quorum.Votes) {
+	for _, class := range t.Twins {
+		for i := range class.Members() {
+			for j := range (class &^ quorum.All(i+1)).Members() {
+				v[i], v[j] = max(v[i], v[j]), min(v[i], v[j])
+			}
+		}
+	}
+}
+
 func (t *Task) swappable(i, j int, scenarios [][]quorum.Set) bool {
 	leastI, mostI := t.Range(i)
 	leastJ, mostJ := t.Range(j)
