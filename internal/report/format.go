@@ -48,7 +48,7 @@ func Nines(unavailability float64) string {
 
 // Downtime returns an unavailability as the time that it takes from a year.
 func Downtime(unavailability float64) string {
-	const year = 365 * 24 * 60 * 60
+	const year = 365.25 * 24 * 60 * 60
 	seconds := unavailability * year
 	if seconds == 0 {
 		return "none"

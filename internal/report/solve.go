@@ -23,7 +23,7 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	p.comparison(r)
 	p.line("")
 	if king, ok := r.Votes.Votes.King(); ok && len(r.Votes.Votes) > 1 {
-		p.prose("A single server decides: the cluster is up exactly when %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
+		p.prose("A single server decides: the cluster is down whenever %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
 	} else {
 		p.balanced(r.Balanced)
 	}
@@ -46,7 +46,9 @@ func (p *page) proof(r *quorate.Result) {
 		p.prose("Best votes found%s, not proved optimal (%s):", within, r.Backend)
 	}
 	p.votes(r.Votes)
-	if r.Status != backends.Optimal {
+	if r.Gap == 1 {
+		p.line("Nothing is proved about how much better other votes could be.")
+	} else if r.Status != backends.Optimal {
 		// Both figures are rounded to the safe side.
 		p.prose("Gap %.1f%%: no votes%s have an unavailability under %s.",
 			math.Ceil(1000*r.Gap)/10, within, Probability(roundDown(r.Unavailability*(1-r.Gap))))
