@@ -40,7 +40,7 @@ func BenchmarkSimulator(b *testing.B) {
 // a shorter run, times the square of how much too wide its interval is.
 func BenchmarkExactAgainstSimulation(b *testing.B) {
 	m := modelAt(b, testkit.Shared(b, "models", "geant-9.yaml"))
-	votes := quorum.Votes{1}
+	votes := quorum.Votes{10, 11, 10, 5, 7, 8, 4, 5, 7}
 	var truth *Estimate
 	for b.Loop() {
 		truth = estimateOf(b, m, Options{Method: Exact})
