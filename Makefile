@@ -4,7 +4,7 @@ BENCH ?= .
 
 export CGO_ENABLED = 0
 
-.PHONY: build test lint bench install uninstall dist reproduce clean help
+.PHONY: build test lint bench peers install uninstall dist reproduce clean help
 
 build: ## Build bin/quorate
 	$(GO) build -o bin/quorate ./cmd/quorate
@@ -19,6 +19,9 @@ lint: ## Run go vet, and golangci-lint with gofmt
 # One package at a time, so that the benchmarks do not disturb each other.
 bench: ## Run the benchmarks, or with BENCH=regexp some of them
 	$(GO) test -p 1 -run '^$$' -bench '$(BENCH)' -timeout 0 ./...
+
+peers: build ## Measure bnb beside Z3, CBC and HiGHS; ARGS names the tables
+	$(GO) run ./benchmarks/peers $(ARGS)
 
 install: build ## Install the program, its completions and its manual under PREFIX
 	sh packaging/install.sh bin/quorate bin/quorate "$(DESTDIR)$(PREFIX)"

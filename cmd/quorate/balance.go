@@ -9,8 +9,6 @@ import (
 	"quorate/internal/report"
 )
 
-func init() { commands = append(commands, balanceCommand) }
-
 func balanceCommand() *cobra.Command {
 	var system systemFlags
 	var output outputFlags

@@ -12,8 +12,6 @@ import (
 	"quorate/internal/report"
 )
 
-func init() { commands = append(commands, batchCommand) }
-
 func batchCommand() *cobra.Command {
 	var (
 		results resultsFlags

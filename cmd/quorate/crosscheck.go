@@ -11,8 +11,6 @@ import (
 	"quorate/internal/report"
 )
 
-func init() { commands = append(commands, crosscheckCommand) }
-
 func crosscheckCommand() *cobra.Command {
 	var (
 		flags   problemFlags

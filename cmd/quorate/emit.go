@@ -11,8 +11,6 @@ import (
 	"quorate/internal/input"
 )
 
-func init() { commands = append(commands, emitCommand) }
-
 func emitCommand() *cobra.Command {
 	var (
 		flags   problemFlags

@@ -10,8 +10,6 @@ import (
 	"quorate/internal/report"
 )
 
-func init() { commands = append(commands, evalCommand) }
-
 func evalCommand() *cobra.Command {
 	var (
 		source     inputFlags

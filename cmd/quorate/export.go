@@ -14,8 +14,6 @@ import (
 	"quorate/internal/report"
 )
 
-func init() { commands = append(commands, exportCommand) }
-
 type exportFlags struct {
 	solve          solveFlags
 	votes, current votesFlags

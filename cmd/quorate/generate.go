@@ -9,8 +9,6 @@ import (
 	"quorate/netsim"
 )
 
-func init() { commands = append(commands, generateCommand) }
-
 func generateCommand() *cobra.Command {
 	var (
 		recipe = netsim.Recipe{Units: "minutes"}

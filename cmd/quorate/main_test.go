@@ -52,3 +52,11 @@ func TestBadUsage(t *testing.T) {
 	refuse(t, `unknown command "frobnicate"`, "frobnicate")
 	refuse(t, "unknown flag: --frobnicate", "--frobnicate")
 }
+
+func TestEveryCommandHasAnExample(t *testing.T) {
+	for _, c := range rootCommand().Commands() {
+		if help := succeed(t, "help", c.Name()); !strings.Contains(help, "Examples:\n") {
+			t.Errorf("%s has no example in:\n%s", c.Name(), help)
+		}
+	}
+}

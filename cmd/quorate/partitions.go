@@ -6,8 +6,6 @@ import (
 	"quorate/netsim"
 )
 
-func init() { commands = append(commands, partitionsCommand) }
-
 func partitionsCommand() *cobra.Command {
 	var (
 		in         inputFlags

@@ -8,8 +8,6 @@ import (
 	"quorate/internal/report"
 )
 
-func init() { commands = append(commands, placeCommand) }
-
 func placeCommand() *cobra.Command {
 	var (
 		search  solveFlags

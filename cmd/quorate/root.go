@@ -7,9 +7,6 @@ import (
 	"quorate/internal/version"
 )
 
-// commands lists the constructor of every command.
-var commands []func() *cobra.Command
-
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "quorate",
@@ -18,6 +15,8 @@ func rootCommand() *cobra.Command {
 
 INPUT is a model, a partition table or an outage log; - is standard input.
 Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.`,
+		Example: `  quorate solve network.yaml
+  quorate help solve`,
 		Version:       version.String(),
 		Args:          cobra.ArbitraryArgs,
 		RunE:          helpOrUnknown,
@@ -25,10 +24,19 @@ Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(usageError)
-	for _, command := range commands {
-		root.AddCommand(command())
-	}
+	addGroup(root, "Votes for a cluster:", solveCommand(), evalCommand(), placeCommand(), exportCommand())
+	addGroup(root, "Models, solvers and experiments:", partitionsCommand(), generateCommand(), emitCommand(), crosscheckCommand(), batchCommand())
+	addGroup(root, "Quorum systems:", balanceCommand(), verifyCommand())
 	return root
+}
+
+// addGroup adds commands that the help lists under one title.
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, c := range commands {
+		c.GroupID = title
+		root.AddCommand(c)
+	}
 }
 
 // helpOrUnknown runs when no command is recognised.

@@ -7,8 +7,6 @@ import (
 	"quorate/internal/report"
 )
 
-func init() { commands = append(commands, solveCommand) }
-
 func solveCommand() *cobra.Command {
 	var (
 		flags   solveFlags

@@ -14,8 +14,6 @@ import (
 	"quorate/quorum"
 )
 
-func init() { commands = append(commands, verifyCommand) }
-
 func verifyCommand() *cobra.Command {
 	var system systemFlags
 	var faults failProneFlags
