@@ -99,7 +99,7 @@ func TestBadModels(t *testing.T) {
 		{"servers: a", `expected keys with values, found "a"`},
 		{"servers:\n- " + strings.Join(testkit.Names(65), "\n- "), "model.yaml:66: the model has 65 servers"},
 		{"servres: [a]", `unknown key "servres"; did you mean "servers"?`},
-		{"servers:\n  a: {availabilty: 1}", `model.yaml:2: unknown key "availabilty"; did you mean "availability"?`},
+		{"servers:\n  a: {availablty: 1}", `model.yaml:2: unknown key "availablty"; did you mean "availability"?`},
 		{"servers: [a, a]", `repeated name "a"`},
 		{"servers: [a]\nrouters: [a]", `model.yaml:2: repeated name "a"`},
 		{`servers: ["a\e"]`, "control characters"},

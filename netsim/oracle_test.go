@@ -65,7 +65,7 @@ func (s *plainSearch) partWith(first ID) (part Part) {
 			reach(ID(id))
 		}
 	}
-	for i := 0; i < len(s.queue); i++ {
+	for i := 0; i < len(s.queue); i++ { //nolint:intrange // the queue grows
 		id := s.queue[i]
 		if components[id].Kind == Server {
 			part.Servers = part.Servers.With(int(id))

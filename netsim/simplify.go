@@ -37,7 +37,7 @@ func simplified(components []Component) []Component {
 		}
 		s.pending = append(s.pending, ID(id))
 	}
-	for i := 0; i < len(s.pending); i++ {
+	for i := 0; i < len(s.pending); i++ { //nolint:intrange // the list grows
 		id := s.pending[i]
 		if c := components[id]; c.Kind == Router && c.Demand == 0 && !s.removed[id] && s.degree[id] <= 2 {
 			s.bypass(id)

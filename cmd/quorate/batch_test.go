@@ -118,7 +118,7 @@ func killAt(t *testing.T, plan, out string, size int64) {
 		}
 	}
 	_ = cmd.Process.Kill() // it may have ended by itself
-	<-ended
+	t.Log("the batch ended with", <-ended)
 }
 
 func TestBatchResumesAfterAFullDisk(t *testing.T) {

@@ -19,9 +19,9 @@ import (
 )
 
 // execute runs the plan in dir into the file out there, and checks the tally.
-func execute(t *testing.T, dir, out string, shard Shard, want Tally) []Record {
+func execute(t *testing.T, dir, out string, want Tally) []Record {
 	t.Helper()
-	tally, err := planIn(t, dir).Execute(t.Context(), filepath.Join(dir, out), Options{Shard: shard, Jobs: 3})
+	tally, err := planIn(t, dir).Execute(t.Context(), filepath.Join(dir, out), Options{Jobs: 3})
 	if want.Runs = want.Made + want.Kept + want.Failed; err != nil || tally != want {
 		t.Fatalf("got %+v and %v, want %+v", tally, err, want)
 	}
@@ -51,7 +51,7 @@ inputs: m.yaml
 partitions: {duration: 100y}
 rescore: exact
 votes: {king: {c: 1, a: 0, b: 0}}`}.writeIn(t, t.TempDir())
-	got := execute(t, dir, "out", Shard{}, Tally{Made: 2})
+	got := execute(t, dir, "out", Tally{Made: 2})
 	solved, king := got[0], got[1]
 	if want := fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(threeServers))); solved.Digest != want {
 		t.Errorf("the digest is %s, want %s", solved.Digest, want)
@@ -83,21 +83,21 @@ func TestOnlyChangedInputsRunAgain(t *testing.T) {
 		"net.dot":    "graph { x -- y }",
 		"log.csv":    outageLog,
 	}.writeIn(t, t.TempDir())
-	first := execute(t, dir, "out", Shard{}, Tally{Made: 4})
+	first := execute(t, dir, "out", Tally{Made: 4})
 	if first[2].Servers != 3 || first[3].Servers != 2 {
 		t.Errorf("the log has %d servers, and %d at one site; want 3 and 2", first[2].Servers, first[3].Servers)
 	}
-	if diff := cmp.Diff(first, execute(t, dir, "out", Shard{}, Tally{Kept: 4}), cmp.AllowUnexported(quorate.Assignment{})); diff != "" {
+	if diff := cmp.Diff(first, execute(t, dir, "out", Tally{Kept: 4}), cmp.AllowUnexported(quorate.Assignment{})); diff != "" {
 		t.Error(diff)
 	}
 
 	files{"net.dot": "graph { x -- z -- y }"}.writeIn(t, dir)
-	second := execute(t, dir, "out", Shard{}, Tally{Kept: 3, Made: 1})
+	second := execute(t, dir, "out", Tally{Kept: 3, Made: 1})
 	if len(second) != 4 || second[1].ID != first[1].ID || second[1].Digest == first[1].Digest {
 		t.Errorf("the new result did not take the old one's place: %+v", second)
 	}
 	files{"plain.yaml": threeServers + "# changed\n"}.writeIn(t, dir)
-	execute(t, dir, "out", Shard{}, Tally{Kept: 2, Made: 2})
+	execute(t, dir, "out", Tally{Kept: 2, Made: 2})
 }
 
 func TestFailuresAreRecordedAndTriedAgain(t *testing.T) {
@@ -105,12 +105,12 @@ func TestFailuresAreRecordedAndTriedAgain(t *testing.T) {
 		"plan.yaml": "inputs: [bad.yaml, {generate: {routers: 3, servers: [3, 9]}}]\nbackends: exhaustive",
 		"bad.yaml":  "servers: {a: {availability: 7}}",
 	}.writeIn(t, t.TempDir())
-	got := execute(t, dir, "out", Shard{}, Tally{Made: 1, Failed: 2})
+	got := execute(t, dir, "out", Tally{Made: 1, Failed: 2})
 	if got[0].Cause != Invalid || !strings.Contains(got[0].Error, "bad.yaml:1") || got[2].Cause != Unavailable {
 		t.Errorf("the failures are %+v and %+v", got[0], got[2])
 	}
 	files{"bad.yaml": threeServers}.writeIn(t, dir)
-	if got = execute(t, dir, "out", Shard{}, Tally{Kept: 1, Made: 1, Failed: 1}); len(got) != 3 || got[0].Error != "" {
+	if got = execute(t, dir, "out", Tally{Kept: 1, Made: 1, Failed: 1}); len(got) != 3 || got[0].Error != "" {
 		t.Errorf("after mending: %+v", got)
 	}
 }
@@ -129,14 +129,14 @@ func TestInterruptedRunsAreNotRecorded(t *testing.T) {
 	if !errors.Is(err, context.Canceled) || tally.Made < 1 || tally.Made > 3 || tally.Failed > 0 {
 		t.Fatalf("got %+v and %v", tally, err)
 	}
-	execute(t, dir, "out", Shard{}, Tally{Kept: tally.Made, Made: 40 - tally.Made})
+	execute(t, dir, "out", Tally{Kept: tally.Made, Made: 40 - tally.Made})
 }
 
 func TestMergeNamesWhatIsMissing(t *testing.T) {
 	dir := files{
 		"plan.yaml": "inputs: m*.yaml", "m1.yaml": threeServers, "m2.yaml": threeServers, "m3.yaml": "servers: 7",
 	}.writeIn(t, t.TempDir())
-	execute(t, dir, "part", Shard{}, Tally{Made: 2, Failed: 1})
+	execute(t, dir, "part", Tally{Made: 2, Failed: 1})
 	files{"m2.yaml": threeServers + "# changed\n", "m4.yaml": threeServers}.writeIn(t, dir)
 
 	part, absent, out := filepath.Join(dir, "part"), filepath.Join(dir, "absent"), filepath.Join(dir, "out")
@@ -152,5 +152,5 @@ func TestMergeNamesWhatIsMissing(t *testing.T) {
 	if !cmp.Equal(states, want) || merged.Runs != 4 || merged.Ignored != 1 || !cmp.Equal(merged.Absent, []string{absent}) {
 		t.Errorf("got %+v", merged)
 	}
-	execute(t, dir, "out", Shard{}, Tally{Kept: 1, Made: 2, Failed: 1})
+	execute(t, dir, "out", Tally{Kept: 1, Made: 2, Failed: 1})
 }

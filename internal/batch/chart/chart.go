@@ -87,7 +87,7 @@ func (f figure) write(w io.Writer, format string, panels [][]*plot.Plot, width, 
 	canvas := draw.New(page)
 	// Some formats begin transparent, which hides black text on a dark page.
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 
 	tiles := draw.Tiles{
 		Rows: len(panels), Cols: len(panels[0]), PadX: 2 * margin, PadY: 2 * margin,

@@ -157,7 +157,8 @@ func (f *Forest) addEdge(edge, v, w int32) {
 	if f.parts[small].size == 1 {
 		return
 	}
-	queue := append(f.queue, v)
+	queue := f.queue
+	queue = append(queue, v)
 	for i := 0; i < len(queue); i++ {
 		for _, a := range f.arcs[queue[i]] {
 			if f.root[a.to] == small && f.blocks[a.edge] == 0 {
@@ -192,7 +193,8 @@ func (f *Forest) removeVertex(v int32) {
 func (f *Forest) rehang(top int32) {
 	f.search++
 	f.seen[top] = f.search
-	queue := append(f.queue, top)
+	queue := f.queue
+	queue = append(queue, top)
 	for i := 0; i < len(queue); i++ {
 		v := queue[i]
 		for _, a := range f.arcs[v] {
