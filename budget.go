@@ -28,14 +28,14 @@ func share(ctx context.Context, fraction float64) (context.Context, context.Canc
 	return context.WithTimeout(ctx, time.Duration(fraction*float64(time.Until(deadline))))
 }
 
-// sparing returns a context that ends early enough to score the votes afterwards.
-// On a large table that takes a while, about as long as it took to set the search up.
+// sparing returns a context that ends early enough to tidy and score the votes
+// afterwards. On a large table that takes up to three times as long as the set-up.
 func sparing(ctx context.Context, setUp time.Duration) (context.Context, context.CancelFunc) {
 	deadline, ok := ctx.Deadline()
 	if !ok {
 		return context.WithCancel(ctx)
 	}
-	return context.WithDeadline(ctx, deadline.Add(-setUp-min(windDown, time.Until(deadline)/20)))
+	return context.WithDeadline(ctx, deadline.Add(-3*setUp-min(windDown, time.Until(deadline)/20)))
 }
 
 // errNoTime says why a part of the report was left out.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -30,6 +31,10 @@ type Tally struct {
 	Failed int `json:"failed"`
 }
 
+// ballast is the size of a block that is held but never touched. Small runs keep next
+// to no memory, so without it the collector would stop all jobs every few runs.
+const ballast = 24 << 20
+
 // Execute makes the runs that the file at path has no result for, and adds their
 // lines to it. Runs that failed, or whose input has changed, are made again. A run
 // that fails gets a line with its error and does not stop the others: an error from
@@ -39,6 +44,7 @@ func (p *Plan) Execute(ctx context.Context, path string, options Options) (Tally
 	if err != nil {
 		return Tally{}, err
 	}
+	defer runtime.KeepAlive(make([]byte, ballast))
 	e := &executor{journal: j, progress: options.Progress, tally: Tally{Runs: p.Len(options.Shard)}}
 	var work context.Context
 	e.group, work = errgroup.WithContext(ctx)

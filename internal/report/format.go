@@ -56,12 +56,12 @@ func Downtime(unavailability float64) string {
 	for _, unit := range []struct {
 		name          string
 		seconds, from float64
-	}{{"days", 24 * 3600, 2}, {"h", 3600, 1.5}, {"min", 60, 1.5}, {"s", 1, 1}, {"ms", 1e-3, 1}} {
+	}{{"days", 24 * 3600, 2}, {"h", 3600, 1.5}, {"min", 60, 1.5}, {"s", 1, 1}, {"ms", 1e-3, 1}, {"µs", 1e-6, 1}} {
 		if amount := seconds / unit.seconds; amount >= unit.from {
 			return threeDigits(amount) + " " + unit.name
 		}
 	}
-	return threeDigits(seconds*1e6) + " µs"
+	return "<1 µs"
 }
 
 func threeDigits(x float64) string {
