@@ -17,7 +17,7 @@ import (
 
 // BackendOptions choose and tune the solver. The zero value is the default backend.
 type BackendOptions struct {
-	Name    string  // one of [BackendNames]; empty for the first
+	Name    string  // one of [BackendNames]; empty for that of Solver, or else the first
 	Solver  string  // for sat, smt and ilp: the name or path of the program to run
 	Threads int     // for bnb; 0 for every core
 	Gap     float64 // for bnb: stop once the relative gap is this small
@@ -34,7 +34,14 @@ func BackendNames() []string {
 }
 
 // name returns the name of the chosen backend.
-func (o BackendOptions) name() string { return cmp.Or(o.Name, BackendNames()[0]) }
+func (o BackendOptions) name() string {
+	for backend, names := range solvers {
+		if o.Name == "" && slices.Contains(names, o.Solver) {
+			return backend
+		}
+	}
+	return cmp.Or(o.Name, BackendNames()[0])
+}
 
 // solvers names the known solvers of each backend that runs one.
 var solvers = map[string][]string{"sat": sat.Solvers(), "smt": smt.Solvers(), "ilp": ilp.Solvers()}

@@ -77,7 +77,7 @@ func (s *solver) sideSearch(ctx context.Context, t *quorum.Table, r formulate.Re
 // cost compares the result with the best votes under no requirements.
 func (s *solver) cost(ctx context.Context) (*Cost, error) {
 	r, t := s.result, s.Estimate.Table
-	found, err := s.sideSearch(ctx, t, formulate.Requirements{}, append(r.Baselines.all(), &Rated{Votes: r.Votes}))
+	found, err := s.sideSearch(ctx, t, formulate.Requirements{}, append(r.Baselines.all(), &Rated{Votes: r.Votes, Score: r.Score}))
 	if err != nil {
 		return nil, err
 	}

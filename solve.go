@@ -140,8 +140,7 @@ func (s *solver) mainSearch(ctx context.Context, p *formulate.Problem, held *net
 	return found, err
 }
 
-// search runs the backend on a problem. A search that was cut short may be behind
-// votes that are known already, and then those are the answer.
+// search runs the backend on a problem, given some votes with their scores on its table.
 func (s *solver) search(ctx context.Context, p *formulate.Problem, known []*Rated) (backends.Solution, error) {
 	found, err := s.backend.Solve(ctx, p)
 	switch {
@@ -152,17 +151,30 @@ func (s *solver) search(ctx context.Context, p *formulate.Problem, known []*Rate
 	case len(found.Votes) != p.Size() || !p.Allows(found.Votes):
 		return found, fmt.Errorf("the backend gave the votes %v, which do not meet the requirements", found.Votes)
 	}
-	if found.Status == backends.Feasible && s.Backend.Name != "amir-wool" {
-		for _, k := range known {
-			if v := k.Votes.Votes; p.Allows(v) && (found.Votes == nil || p.Weight(v) > p.Weight(found.Votes)) {
-				found.Votes = v
-			}
-		}
+	if s.Backend.Name != "amir-wool" {
+		found.Votes = bestOf(p, found.Votes, known)
 	}
 	if found.Votes == nil {
 		return found, err
 	}
 	return found, nil
+}
+
+// bestOf returns the votes that a backend found, unless known ones are allowed and
+// clearly better. They can be if the search was cut short, or if the unavailability is
+// so small that it is lost in the rounding of the weights.
+func bestOf(p *formulate.Problem, found quorum.Votes, known []*Rated) quorum.Votes {
+	const clearly = 1 - 1e-9
+	least := math.Inf(1)
+	if found != nil && len(known) > 0 {
+		least = p.Table.Score(found).Unavailability
+	}
+	for _, k := range known {
+		if k.Unavailability < clearly*least && p.Allows(k.Votes.Votes) {
+			found, least = k.Votes.Votes, k.Unavailability
+		}
+	}
+	return found
 }
 
 // record scores a backend's solution on the table itself, and turns its bound from

@@ -85,7 +85,10 @@ func TestCrosscheckExitStatuses(t *testing.T) {
 
 func TestSolversMustFitTheirBackends(t *testing.T) {
 	table := testkit.Root("examples", "three-servers.csv")
-	refuse(t, "needs --backend smt", "solve", table, "--solver", "z3")
+	refuse(t, "needs --backend smt", "solve", table, "--backend", "bnb", "--solver", "z3")
+	if s := solveJSON(t, table, "--solver", "gophersat"); s.Backend != "sat" {
+		t.Errorf("gophersat ran under the backend %s", s.Backend)
+	}
 	refuse(t, "need --backend sat, smt or ilp", "solve", table, "--keep-files", t.TempDir())
 	refuse(t, "needs --backend ilp", "crosscheck", table, "--backend", "smt:cbc")
 	refuse(t, `unknown backend "magic"`, "crosscheck", table, "--backend", "magic")
