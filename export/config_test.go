@@ -147,6 +147,25 @@ func TestEditKeepsOtherBytes(t *testing.T) {
 	}
 }
 
+func TestEditKeepsTheEncodingOfALine(t *testing.T) {
+	for _, host := range []string{"z\xfcrich", "zürich"} {
+		c := mustRead(t, "server.1=a:1:2\nserver.2="+host+":1:2:observer\n")
+		got := mustPlan(t, Change{Target: ZooKeeper, Servers: c.Servers(), Votes: quorum.Votes{2, 1}, Config: c}).Text
+		if want := "server.2=" + host + ":1:2:participant\n"; !strings.Contains(got, want) {
+			t.Errorf("%q lacks %q", got, want)
+		}
+	}
+}
+
+func TestEditAfterAFinalBackslash(t *testing.T) {
+	for _, end := range []string{"\\", "\\\n", "\\\r\n", "\\\n  ", "\\\n\n", "\\\n\\"} {
+		votes := quorum.Votes{1, 2}
+		c := mustRead(t, "server.1=a:1:2\nserver.2=b:1:2"+end)
+		edited := mustPlan(t, Change{Target: ZooKeeper, Servers: abcd[:2], Votes: votes, Config: c}).Text
+		wantVotes(t, mustRead(t, edited), abcd[:2], votes)
+	}
+}
+
 func TestUnsafeEditsAreRefused(t *testing.T) {
 	for cause, text := range map[string]string{
 		"file:10: auto_tie_breaker needs one vote":  twoNodes + "quorum {\nauto_tie_breaker: 1\n}\n",

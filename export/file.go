@@ -3,6 +3,9 @@ package export
 import (
 	"bytes"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 )
 
 // A file is a user's configuration, kept so that it can be printed again with a
@@ -41,7 +44,7 @@ func (f file) edited(e edits) string {
 	var b strings.Builder
 	for i, raw := range f.raw {
 		if line, ok := e.replaced[i+1]; ok {
-			raw = line + raw[len(strings.TrimRight(raw, "\r\n")):]
+			raw = encodedLike(raw, line) + raw[len(strings.TrimRight(raw, "\r\n")):]
 		}
 		if !e.removed[i+1] {
 			b.WriteString(raw)
@@ -54,6 +57,14 @@ func (f file) edited(e edits) string {
 		}
 	}
 	return b.String()
+}
+
+// encodedLike returns a line in the encoding of the one that it replaces.
+func encodedLike(raw, line string) string {
+	if legacy, err := charmap.Windows1252.NewEncoder().String(line); err == nil && !utf8.ValidString(raw) {
+		return legacy
+	}
+	return line
 }
 
 // indent returns the white space at the start of a line.

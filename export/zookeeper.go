@@ -70,6 +70,9 @@ func (p *planner) editZooKeeper() error {
 	}
 
 	end := z.lastLine()
+	if end == len(c.file.lines) && dangles(c.file) {
+		e.add(end, "")
+	}
 	if group := strings.Join(ids, ":"); z.group == nil {
 		e.add(end, "group.1="+group)
 	} else if !slices.Equal(slices.Sorted(slices.Values(ids)), slices.Sorted(strings.SplitSeq(z.group.value, ":"))) {

@@ -37,16 +37,27 @@ func properties(lines []string) []setting {
 			continue
 		}
 		var whole strings.Builder
-		for i+1 < len(lines) && (len(part)-len(strings.TrimRight(part, `\`)))%2 == 1 {
+		for continues(part) {
 			whole.WriteString(part[:len(part)-1])
-			i++
-			part = strings.TrimLeft(lines[i], " \t\f")
+			if part = ""; i+1 < len(lines) {
+				i++
+				part = strings.TrimLeft(lines[i], " \t\f")
+			}
 		}
 		if m := property.FindStringSubmatch(whole.String() + part); m != nil {
 			settings = append(settings, setting{key: m[1], value: escape.ReplaceAllString(m[2], "$1"), line: first + 1, last: i + 1})
 		}
 	}
 	return settings
+}
+
+// continues reports whether a line ends in a backslash that joins it to the next.
+func continues(line string) bool { return (len(line)-len(strings.TrimRight(line, `\`)))%2 == 1 }
+
+// dangles reports whether f ends in a setting that would swallow a line added to it.
+func dangles(f file) bool {
+	text := strings.TrimRight(strings.Join(f.lines, "\n"), " \t\f")
+	return continues(strings.TrimSuffix(text, "\n"))
 }
 
 func (c *Config) readZooKeeper() error {
