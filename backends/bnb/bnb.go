@@ -17,10 +17,7 @@ import (
 
 	"quorate/backends"
 	"quorate/backends/amirwool"
-	"quorate/backends/bnb/internal/cone"
-	"quorate/backends/bnb/internal/lattice"
 	"quorate/backends/bnb/internal/task"
-	"quorate/backends/internal/split"
 	"quorate/formulate"
 	"quorate/internal/input"
 	"quorate/quorum"
@@ -89,51 +86,4 @@ func onlyVotes(p *formulate.Problem) (quorum.Votes, bool) {
 		votes[i] = least
 	}
 	return votes, true
-}
-
-// search improves on t.Best, which must be as good as every monarchy, and returns a
-// weight that no allowed votes exceed.
-func search(ctx context.Context, t *task.Task) int64 {
-	bound := split.Ceiling(t.Splits)
-	settled := func(proved int64) bool {
-		bound = max(min(bound, proved), t.Best.Weight)
-		return bound <= t.Enough() || ctx.Err() != nil
-	}
-	if settled(bound) {
-		return bound
-	}
-	if votes, ok := onlyVotes(t.Problem); ok {
-		t.Best.Offer(votes)
-		return t.Best.Weight
-	}
-	if may, _ := eligible(t.Problem); may != t.Table.All() {
-		settled(searchAmong(ctx, t, may))
-		return bound
-	}
-	t.FindTwins(ctx)
-
-	// The root of the tree settles most problems, and its bound holds under any limits.
-	tree := cone.NewTree(t)
-	if settled(tree.Root(ctx)) {
-		return bound
-	}
-	local := newAnnealer(t)
-	switch {
-	case lattice.Suits(t):
-		if local.round(ctx); !settled(bound) {
-			settled(lattice.Search(ctx, t))
-		}
-	case 0 < t.MaxVoters && t.MaxVoters < t.Size():
-		if local.round(ctx); !settled(bound) {
-			settled(searchVoters(ctx, t))
-		}
-	default:
-		// The two take turns, since either may be the one that gets anywhere.
-		for !settled(tree.Advance(ctx, local.interval())) && !tree.Done() {
-			if local.round(ctx); t.Flawless() {
-				return t.Best.Weight
-			}
-		}
-	}
-	return bound
 }

@@ -1,9 +1,12 @@
 package bnb
 
 import (
+	"errors"
 	"math"
+	"slices"
 	"testing"
 
+	"quorate/backends"
 	"quorate/backends/bnb/internal/cone"
 	"quorate/backends/bnb/internal/lattice"
 	"quorate/backends/bnb/internal/task"
@@ -37,10 +40,30 @@ func TestConesAgreeWithLattice(t *testing.T) {
 		cones, points := bare(t, p), bare(t, p)
 		tree := cone.NewTree(cones)
 		tree.Root(t.Context())
-		coneBound, pointBound := tree.Advance(t.Context(), math.MaxInt64/2), lattice.Search(t.Context(), points)
+		coneBound := tree.Advance(t.Context(), math.MaxInt64/2)
+		pointBound := lattice.Search(points, func(int64) bool { return false })
 		if best := points.Best.Weight; cones.Best.Weight != best || max(coneBound, pointBound) > best {
 			t.Fatalf("seed %d: cones give %v of weight %d under %d; the lattice gives %v of weight %d under %d",
 				seed, cones.Best.Votes, cones.Best.Weight, coneBound, points.Best.Votes, best, pointBound)
+		}
+	}
+}
+
+func TestSearchesTakeTurnsAlikeOnAnyThreads(t *testing.T) {
+	t.Parallel()
+	for seed := range 12 {
+		rng := testkit.Rand(seed)
+		p := backendtest.Problem(t, testkit.RandomTable(rng, 10), formulate.Requirements{MaxVote: 5 + rng.Int64N(4)})
+		alone := bare(t, p)
+		lattice.Search(alone, func(int64) bool { return false })
+
+		one, errOne := Backend{Threads: 1}.Solve(t.Context(), p)
+		three, errThree := Backend{Threads: 3}.Solve(t.Context(), p)
+		if err := errors.Join(errOne, errThree); err != nil {
+			t.Fatal(err)
+		}
+		if one.Status != backends.Optimal || one.Bound != alone.Best.Weight || !slices.Equal(one.Votes, three.Votes) {
+			t.Errorf("seed %d: %+v on one thread and %+v on three; the best weight is %d", seed, one, three, alone.Best.Weight)
 		}
 	}
 }

@@ -9,7 +9,6 @@ package lattice
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
@@ -21,13 +20,17 @@ import (
 const (
 	// maxCells limits the memory of the curves, to 8 bytes times this.
 	maxCells = 32 << 20
-	// Beyond fewValues for a server and 2^maxBits votes in all, cones are quicker.
+	// With fewValues for a server, or 2^fewBits votes in all, this search is mostly the
+	// quickest. Up to 2^maxBits votes, either it or that over cones may be by far.
 	fewValues = 4
-	maxBits   = 36
+	fewBits   = 36
+	maxBits   = 46
+	// stride is the work between pauses.
+	stride = 1 << 20
 )
 
-// Suits reports whether this search is the quickest for t.
-func Suits(t *task.Task) bool {
+// Share returns the part of the time for t that this search deserves, which may be 0.
+func Share(t *task.Task) float64 {
 	var bits, width float64
 	widest := int64(0)
 	for i := range t.Size() {
@@ -40,12 +43,23 @@ func Suits(t *task.Task) bool {
 	for left := range t.Size() + 1 {
 		cells += min(float64(len(t.Splits)), math.Ldexp(1, left-1)) * (width*float64(left)/float64(t.Size()) + 1)
 	}
-	return cells <= maxCells && (widest <= fewValues || bits <= maxBits)
+	switch {
+	case cells > maxCells:
+		return 0
+	case widest <= fewValues || bits <= fewBits:
+		return 0.8
+	case bits <= maxBits:
+		return 0.5
+	}
+	return 0
 }
 
 // Search improves on t.Best and returns a bound on the votes that it is to search.
-func Search(ctx context.Context, t *task.Task) int64 {
-	s := searcher{ctx: ctx, Task: t, votes: make(quorum.Votes, t.Size()), least: make(quorum.Votes, t.Size()), most: make(quorum.Votes, t.Size())}
+//
+// Now and then it calls pause with the work done since, in units of about a nanosecond.
+// That may improve on t.Best too, and reports whether the search is to stop.
+func Search(t *task.Task, pause func(work int64) (stop bool)) int64 {
+	s := searcher{Task: t, pause: pause, votes: make(quorum.Votes, t.Size()), least: make(quorum.Votes, t.Size()), most: make(quorum.Votes, t.Size())}
 	order := make([]int, t.Size())
 	for i := range order {
 		order[i] = i
@@ -65,7 +79,7 @@ func Search(ctx context.Context, t *task.Task) int64 {
 
 type searcher struct {
 	*task.Task
-	ctx         context.Context
+	pause       func(work int64) bool
 	levels      []level
 	least, most quorum.Votes
 	votes       quorum.Votes // of the servers decided so far
@@ -121,10 +135,10 @@ func (s *searcher) doomed(scenario formulate.Scenario) bool {
 	})
 }
 
-// interrupted looks at the context only now and then, since nodes take nanoseconds.
+// interrupted pauses only now and then, since nodes take nanoseconds.
 func (s *searcher) interrupted(work int) bool {
-	if s.work += work; s.work > 1<<20 {
-		s.work, s.stopped = 0, s.ctx.Err() != nil
+	if s.work += work; s.work > stride && !s.stopped {
+		s.work, s.stopped = 0, s.pause(int64(s.work))
 	}
 	return s.stopped
 }
