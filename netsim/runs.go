@@ -137,9 +137,10 @@ func margin(values []float64) float64 {
 }
 
 // Margin returns the half-width of the 95% confidence interval of the availability of
-// some votes. It is 0 unless the table has just been simulated or sampled.
+// some votes. It is 0, for unknown, unless the table has just been simulated or
+// sampled and holds an outage under these votes.
 func (e *Estimate) Margin(v quorum.Votes) float64 {
-	if e.runs == nil {
+	if e.runs == nil || e.Table.Score(v).Unavailability < roundingError {
 		return 0
 	}
 	values := make([]float64, len(e.runs))

@@ -182,6 +182,15 @@ func TestSamplingSeesRareOutages(t *testing.T) {
 	}
 }
 
+func TestNoOutageGivesACautionAndNoInterval(t *testing.T) {
+	m := generated(t, Recipe{Routers: 6, Servers: 5}).WithDown(func(ID) float64 { return 1e-4 })
+	votes := quorum.EqualVotes(5)
+	e := estimateOf(t, m, Options{Duration: 1000})
+	if margin, caution := e.Margin(votes), e.Caution(votes); margin != 0 || !strings.Contains(caution, "none at all") {
+		t.Errorf("got the margin %g and the caution %q", margin, caution)
+	}
+}
+
 func TestThreadsDoNotChangeTheResult(t *testing.T) {
 	m := generated(t, Recipe{Routers: 6, Servers: 4})
 	run := func(seed uint64, threads int) string {

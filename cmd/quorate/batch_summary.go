@@ -2,7 +2,6 @@ package main
 
 import (
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -30,7 +29,7 @@ named votes and the baselines. Scores are means, and times are medians.`,
   quorate batch summary results.jsonl --by input --format csv --out results.csv`,
 		Args: arguments(1, manyFiles),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := flags.load(cmd, args, output.path)
+			s, err := flags.load(cmd, args)
 			if err != nil {
 				return err
 			}
@@ -66,7 +65,7 @@ servers, or with --by input for each input. The format follows the name of --out
 					return input.Invalidf("cannot plot to a %s file; the formats are %s", named, strings.Join(chart.Formats, ", "))
 				}
 			}
-			s, err := flags.load(cmd, args, output.path)
+			s, err := flags.load(cmd, args)
 			if err != nil {
 				return err
 			}
@@ -89,17 +88,14 @@ func (f *summaryFlags) register(cmd *cobra.Command) {
 	choiceFlag(cmd, &f.by, "by", "what tells rows apart", "servers", "input")
 }
 
-// load sums up the files at paths, of which none may be the file out.
-func (f *summaryFlags) load(cmd *cobra.Command, paths []string, out string) (*summary.Summary, error) {
+// load sums up the files at paths.
+func (f *summaryFlags) load(cmd *cobra.Command, paths []string) (*summary.Summary, error) {
 	var results summary.Results
 	for _, path := range paths {
 		var err error
-		switch {
-		case path == "-":
+		if path == "-" {
 			err = results.Read("standard input", cmd.InOrStdin())
-		case sameFile(path, out):
-			err = input.Errorf(path, 0, "--out would overwrite these results")
-		default:
+		} else {
 			err = results.Load(path)
 		}
 		if err != nil {
@@ -107,10 +103,4 @@ func (f *summaryFlags) load(cmd *cobra.Command, paths []string, out string) (*su
 		}
 	}
 	return results.Summarize(f.by)
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

@@ -82,12 +82,10 @@ func (f *exportFlags) load(cmd *cobra.Command, path string) (in *quorate.Input, 
 
 // checkOut refuses to replace what may be a live configuration, unless asked to.
 func (f *exportFlags) checkOut() error {
-	out, err := os.Stat(f.output.path)
-	if err != nil || f.overwrite {
+	if _, err := os.Stat(f.output.path); err != nil || f.overwrite {
 		return nil
 	}
-	config, err := os.Stat(f.config)
-	if err == nil && os.SameFile(out, config) || slices.Contains([]string{"zoo.cfg", "corosync.conf"}, filepath.Base(f.output.path)) {
+	if f.output.replaces(f.config) || slices.Contains([]string{"zoo.cfg", "corosync.conf"}, filepath.Base(f.output.path)) {
 		return input.Errorf(f.output.path, 0, "this is a cluster's configuration; write to another file, or add --overwrite")
 	}
 	return nil

@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"quorate/internal/atomicfile"
+	"quorate/internal/input"
 )
 
 // outputFlags say where a command's result goes, and in what form.
@@ -24,6 +26,28 @@ func (f *outputFlags) register(cmd *cobra.Command, formats ...string) {
 	f.format = formats[0]
 	cmd.Flags().StringVarP(&f.path, "out", "o", "", "write the result to this `file`, atomically, instead of standard output")
 	choiceFlag(cmd, &f.format, "format", "form of the result", formats...)
+	cmd.PreRunE = f.spareInputs
+}
+
+// spareInputs refuses an --out that is one of the files that the command is given.
+func (f *outputFlags) spareInputs(cmd *cobra.Command, args []string) error {
+	paths := slices.Clone(args)
+	for _, name := range []string{"model", "votes", "current"} {
+		if flag := cmd.Flags().Lookup(name); flag != nil {
+			paths = append(paths, flag.Value.String())
+		}
+	}
+	if slices.ContainsFunc(paths, f.replaces) {
+		return input.Errorf(f.path, 0, "--out would overwrite this input; write to another file")
+	}
+	return nil
+}
+
+// replaces reports whether --out is the regular file at path, under any name.
+func (f *outputFlags) replaces(path string) bool {
+	out, errOut := os.Stat(f.path)
+	in, errIn := os.Stat(path)
+	return errOut == nil && errIn == nil && out.Mode().IsRegular() && os.SameFile(out, in)
 }
 
 // write sends what fill writes to --out or standard output.

@@ -1,6 +1,9 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"quorate/internal/input"
@@ -57,13 +60,12 @@ func usageError(cmd *cobra.Command, err error) error {
 
 // arguments accepts from least to most arguments, and calls anything else bad usage.
 func arguments(least, most int) cobra.PositionalArgs {
-	check := cobra.RangeArgs(least, most)
-	if least == most {
-		check = cobra.ExactArgs(least)
-	}
 	return func(cmd *cobra.Command, args []string) error {
-		if err := check(cmd, args); err != nil {
-			return usageError(cmd, err)
+		switch {
+		case len(args) < least:
+			return usageError(cmd, errors.New("a file to read is missing"))
+		case len(args) > most:
+			return usageError(cmd, fmt.Errorf("unexpected argument %q", args[most]))
 		}
 		return nil
 	}
