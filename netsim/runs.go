@@ -140,7 +140,18 @@ func margin(values []float64) float64 {
 // some votes. It is 0, for unknown, unless the table has just been simulated or
 // sampled and holds an outage under these votes.
 func (e *Estimate) Margin(v quorum.Votes) float64 {
-	if e.runs == nil || e.Table.Score(v).Unavailability < roundingError {
+	if e.runs == nil {
+		return 0
+	}
+	return e.marginAt(v, e.Table.Score(v).Unavailability)
+}
+
+// sawNoOutage reports whether an unavailability is that of a sample with no outage.
+func (e *Estimate) sawNoOutage(down float64) bool { return e.runs != nil && down < roundingError }
+
+// marginAt is [Estimate.Margin] for votes whose unavailability is known.
+func (e *Estimate) marginAt(v quorum.Votes, down float64) float64 {
+	if e.runs == nil || e.sawNoOutage(down) {
 		return 0
 	}
 	values := make([]float64, len(e.runs))
@@ -162,8 +173,8 @@ func (e *Estimate) Caution(v quorum.Votes) string {
 		advice = "give a longer --duration, or use --method exact or --method sample"
 	}
 	down := e.Table.Score(v).Unavailability
-	switch margin := e.Margin(v); {
-	case e.runs != nil && down < roundingError:
+	switch margin := e.marginAt(v, down); {
+	case e.sawNoOutage(down):
 		return "too few outages were seen to trust the choice: none at all with these votes; " + advice
 	case margin > widestMargin*down:
 		return fmt.Sprintf("too few outages were seen to trust the choice: the unavailability is known only to ±%.0f%%; %s", 100*margin/down, advice)
