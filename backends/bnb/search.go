@@ -35,7 +35,7 @@ func search(ctx context.Context, t *task.Task) int64 {
 	} else {
 		r.run(ctx)
 	}
-	return max(r.bound, t.Best.Weight)
+	return r.bound
 }
 
 func (r *race) run(ctx context.Context) {
