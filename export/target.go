@@ -3,7 +3,6 @@
 package export
 
 import (
-	"math"
 	"strings"
 
 	"quorate/internal/input"
@@ -40,7 +39,9 @@ func (t Target) Limits() (Limits, error) {
 	case ZooKeeper:
 		return Limits{}, nil
 	case Corosync:
-		return Limits{MaxTotal: math.MaxUint32}, nil
+		// Corosync keeps its threshold, total/2 + 1, in 8 bits. From a total of 510 it
+		// wraps around, and both sides of a cut can be quorate.
+		return Limits{MaxTotal: 509}, nil
 	case Galera:
 		// Galera's manual allows 255, but its check at start-up does not.
 		return Limits{MaxVote: 254}, nil

@@ -12,6 +12,7 @@ import (
 type Requirements struct {
 	MaxVote   int64      // the most votes on one server; 0 for no limit
 	MaxVoters int        // the most servers with a vote; 0 for no limit
+	MaxTotal  int64      // the most votes on all servers together; 0 for no limit
 	Fixed     []Fixed    // servers whose votes are given
 	Survive   []Scenario // failures that must leave a quorum
 }
@@ -58,7 +59,7 @@ func (r Requirements) Allows(v quorum.Votes) bool {
 		}
 	}
 	voters := v.Voters().Len()
-	if voters == 0 || r.MaxVoters > 0 && voters > r.MaxVoters {
+	if voters == 0 || r.MaxVoters > 0 && voters > r.MaxVoters || r.MaxTotal > 0 && v.Total() > r.MaxTotal {
 		return false
 	}
 	return !slices.ContainsFunc(r.Survive, func(s Scenario) bool { return !s.SurvivedBy(v) })
@@ -72,6 +73,9 @@ func (r Requirements) check(servers []string) error {
 	}
 	if r.MaxVoters < 0 {
 		return input.Invalidf("the limit on voters is %d; it must be at least 1", r.MaxVoters)
+	}
+	if r.MaxTotal < 0 {
+		return input.Invalidf("the limit on the total of the votes is %d; it must be at least 1", r.MaxTotal)
 	}
 	var seen quorum.Set
 	for _, f := range r.Fixed {
