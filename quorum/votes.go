@@ -39,8 +39,15 @@ func (v Votes) Of(s Set) int64 {
 	return sum
 }
 
+// Threshold returns the fewest votes that are over half of a total. Exactly half is
+// never enough, because two sides could hold that much at once.
+func Threshold(total int64) int64 { return total/2 + 1 }
+
+// OverHalf reports whether held votes are a majority of a total.
+func OverHalf(held, total int64) bool { return held >= Threshold(total) }
+
 // Wins reports whether s holds over half of the votes.
-func (v Votes) Wins(s Set) bool { return 2*v.Of(s) > v.Total() }
+func (v Votes) Wins(s Set) bool { return OverHalf(v.Of(s), v.Total()) }
 
 // Voters returns the servers that have a vote.
 func (v Votes) Voters() Set {
@@ -57,7 +64,7 @@ func (v Votes) Voters() Set {
 func (v Votes) King() (server int, ok bool) {
 	total := v.Total()
 	for i, votes := range v {
-		if 2*votes > total {
+		if OverHalf(votes, total) {
 			return i, true
 		}
 	}
