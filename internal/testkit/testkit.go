@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 	"time"
 
@@ -19,9 +18,22 @@ var update = flag.Bool("update", false, "rewrite the golden files")
 func Updating() bool { return *update }
 
 // Root returns the path of a file in the repository.
-func Root(elem ...string) string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(append([]string{filepath.Dir(file), "..", ".."}, elem...)...)
+func Root(elem ...string) string { return filepath.Join(append([]string{root}, elem...)...) }
+
+// root is found before any test can change the working directory. The paths of the
+// source files would not do, since -trimpath removes them.
+var root = findRoot()
+
+// findRoot returns the nearest folder above the working directory that has a go.mod.
+func findRoot() string {
+	dir, _ := os.Getwd() // without one, the tests that open a file say so
+	for dir != filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
 }
 
 // Shared returns the path of a file in the reference data, a folder named shared
