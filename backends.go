@@ -12,7 +12,7 @@ import (
 	"quorate/backends/ilp"
 	"quorate/backends/sat"
 	"quorate/backends/smt"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // BackendOptions choose and tune the solver. The zero value is the default backend.

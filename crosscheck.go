@@ -11,7 +11,7 @@ import (
 	"quorate/backends"
 	"quorate/backends/amirwool"
 	"quorate/formulate"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )

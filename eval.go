@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"quorate/analysis"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )

@@ -6,7 +6,7 @@ import (
 
 	"quorate/backends"
 	"quorate/export"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
-	"quorate/internal/input"
-	"quorate/internal/sniff"
+	"quorate/internal/read/input"
+	"quorate/internal/read/sniff"
 	"quorate/netsim"
 )
 

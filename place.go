@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"quorate/backends"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"quorate/export"
 	"quorate/formulate"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

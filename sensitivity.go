@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"quorate/backends"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )

@@ -10,7 +10,7 @@ import (
 
 	"quorate/backends"
 	"quorate/formulate"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )

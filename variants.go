@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"quorate/backends"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"quorate/export"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

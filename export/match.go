@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // unmatched stands for the server of a member that is none of those named.

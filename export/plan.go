@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"quorate/analysis"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -5,7 +5,7 @@ package export
 import (
 	"strings"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

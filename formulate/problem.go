@@ -17,7 +17,7 @@ import (
 	"math"
 	"slices"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -3,7 +3,7 @@ package formulate
 import (
 	"slices"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // hoursPerYear is the length of a year of 365.25 days.

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"quorate/internal/input"
-	"quorate/internal/outages"
+	"quorate/internal/read/input"
+	"quorate/internal/read/outages"
 	"quorate/quorum"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

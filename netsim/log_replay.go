@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

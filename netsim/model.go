@@ -6,8 +6,8 @@ import (
 	"cmp"
 	"slices"
 
-	"quorate/internal/input"
-	"quorate/internal/topology"
+	"quorate/internal/read/input"
+	"quorate/internal/read/topology"
 	"quorate/quorum"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"quorate/internal/input"
-	"quorate/internal/yamldoc"
+	"quorate/internal/read/input"
+	"quorate/internal/read/yamldoc"
 )
 
 // fields are the values of a map in a model file, by key.

@@ -4,9 +4,9 @@ import (
 	"math"
 	"strconv"
 
-	"quorate/internal/input"
-	"quorate/internal/topology"
-	"quorate/internal/yamldoc"
+	"quorate/internal/read/input"
+	"quorate/internal/read/topology"
+	"quorate/internal/read/yamldoc"
 )
 
 // readAttachments adds the links that servers and routers ask for with attach.

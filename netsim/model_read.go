@@ -5,8 +5,8 @@ import (
 	"strings"
 	"unicode"
 
-	"quorate/internal/input"
-	"quorate/internal/yamldoc"
+	"quorate/internal/read/input"
+	"quorate/internal/read/yamldoc"
 	"quorate/quorum"
 )
 

@@ -4,9 +4,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"quorate/internal/input"
-	"quorate/internal/topology"
-	"quorate/internal/yamldoc"
+	"quorate/internal/read/input"
+	"quorate/internal/read/topology"
+	"quorate/internal/read/yamldoc"
 )
 
 // readTopology adds the routers and links of the topology file, if there is one.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim/internal/frontier"
 	"quorate/quorum"
 )

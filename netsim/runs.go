@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/netsim/internal/precise"
 	"quorate/quorum"
 )

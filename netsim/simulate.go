@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"quorate/internal/input"
-	"quorate/internal/tablefile"
+	"quorate/internal/read/input"
+	"quorate/internal/read/tablefile"
 )
 
 // ReadTable parses a partition table in CSV or JSON. The name is for messages.

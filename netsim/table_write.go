@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // WriteTable writes an estimate as CSV, which [ReadTable] reads back exactly.

@@ -16,7 +16,7 @@ import (
 
 	"quorate/analysis/internal/family"
 	"quorate/analysis/internal/zdd"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

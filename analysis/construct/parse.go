@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

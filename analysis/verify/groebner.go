@@ -10,7 +10,7 @@ import (
 
 	"quorate/analysis/boolpoly"
 	"quorate/analysis/internal/family"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"quorate/analysis/internal/family"
 	"quorate/analysis/internal/zdd"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"quorate/backends"
 	"quorate/formulate"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"quorate/backends/bnb/internal/task"
-	"quorate/backends/internal/polish"
+	"quorate/backends/internal/localsearch"
 	"quorate/quorum"
 )
 
@@ -45,7 +45,7 @@ func (a *annealer) round(ctx context.Context) {
 	}
 	found := make([]quorum.Votes, runsPerRound)
 	t.Each(len(found), func(_, run int) {
-		s := polish.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Heat: freshHeat}
+		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Heat: freshHeat}
 		var from quorum.Votes
 		if run%2 == 1 {
 			from, s.Heat = t.Best.Votes, closeHeat

@@ -19,7 +19,7 @@ import (
 	"quorate/backends/amirwool"
 	"quorate/backends/bnb/internal/task"
 	"quorate/formulate"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"quorate/backends/internal/descent"
+	"quorate/backends/internal/linearsearch"
 	"quorate/backends/internal/process"
 )
 
@@ -33,7 +33,7 @@ func readCBC(solution string, servers int) ([]float64, error) {
 	case "Optimal", "Optimal (within gap tolerance)", "Stopped on time":
 	default:
 		if strings.HasPrefix(verdict, "Stopped on time") { // with no integer solution
-			return nil, descent.ErrOutOfTime
+			return nil, linearsearch.ErrOutOfTime
 		}
 		return nil, process.Nonsense(solution)
 	}

@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"quorate/backends"
-	"quorate/backends/internal/descent"
+	"quorate/backends/internal/linearsearch"
 	"quorate/backends/internal/process"
 	"quorate/formulate"
 	"quorate/internal/logic"
@@ -79,9 +79,9 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 		return backends.Solution{}, err
 	}
 	defer folder.Close()
-	return descent.Solver{
+	return linearsearch.Solver{
 		Name: program.Name(), MaxVote: maxVote, MaxCosts: maxCosts, Precision: precision,
-		Open: func(f *logic.Formula) descent.Session { return session{d, f, program.Path, folder} },
+		Open: func(f *logic.Formula) linearsearch.Session { return session{d, f, program.Path, folder} },
 	}.Solve(ctx, p)
 }
 
@@ -98,7 +98,7 @@ func (session) Close() {}
 func (s session) Ask(ctx context.Context) (quorum.Votes, error) {
 	f := *s.formula
 	if len(f.Costs) > 0 {
-		f.Costs = descent.Coarse(f.Costs, max(0, bits.Len64(uint64(f.Costs[0].Weight))-objectiveBits))
+		f.Costs = linearsearch.Coarse(f.Costs, max(0, bits.Len64(uint64(f.Costs[0].Weight))-objectiveBits))
 	}
 	problem, err := s.folder.Write("ilp.lp", f.Linear().WriteLP)
 	if err != nil {
@@ -119,11 +119,11 @@ func (s session) Ask(ctx context.Context) (quorum.Votes, error) {
 		// happens while it is preprocessing.
 		late := limit > 0 && time.Since(start) >= limit/2
 		if late && (errors.Is(err, errGaveUp) || strings.Contains(log, "Pre-processing says infeasible")) {
-			err = descent.ErrOutOfTime
+			err = linearsearch.ErrOutOfTime
 		}
 		return nil, err
 	}
-	return descent.Votes(&f, values)
+	return linearsearch.Votes(&f, values)
 }
 
 // run returns the solution file that the solver writes for a problem, and what it prints.

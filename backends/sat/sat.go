@@ -13,7 +13,7 @@ import (
 	"fmt"
 
 	"quorate/backends"
-	"quorate/backends/internal/descent"
+	"quorate/backends/internal/linearsearch"
 	"quorate/backends/internal/process"
 	"quorate/backends/sat/internal/gophersat"
 	"quorate/formulate"
@@ -59,9 +59,9 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 		return backends.Solution{}, err
 	}
 	defer folder.Close()
-	return descent.Solver{
+	return linearsearch.Solver{
 		Name: name, MaxVote: maxVote, MaxCosts: maxCosts, Precision: precision,
-		Open: func(f *logic.Formula) descent.Session { return session{f, command, folder} },
+		Open: func(f *logic.Formula) linearsearch.Session { return session{f, command, folder} },
 	}.Solve(ctx, p)
 }
 

@@ -9,7 +9,7 @@ import (
 	"math/big"
 	"strings"
 
-	"quorate/backends/internal/descent"
+	"quorate/backends/internal/linearsearch"
 	"quorate/backends/internal/process"
 	"quorate/internal/logic"
 	"quorate/quorum"
@@ -171,7 +171,7 @@ func (s *session) votes() (quorum.Votes, error) {
 		}
 		values[i], _ = pair.list[1].number().Float64()
 	}
-	return descent.Votes(s.Formula, values)
+	return linearsearch.Votes(s.Formula, values)
 }
 
 // checkObjective makes sure that Z3 did optimize, and that its votes have the cost that

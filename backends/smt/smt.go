@@ -8,7 +8,7 @@ import (
 	"context"
 
 	"quorate/backends"
-	"quorate/backends/internal/descent"
+	"quorate/backends/internal/linearsearch"
 	"quorate/backends/internal/process"
 	"quorate/formulate"
 	"quorate/internal/logic"
@@ -60,9 +60,9 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 		}
 	}
 	soft := program.Kind == "z3"
-	return descent.Solver{
+	return linearsearch.Solver{
 		Name: program.Name(), MaxVote: quorum.MaxVote, MaxCosts: maxCosts, Precision: precision, Optimizes: soft,
-		Open: func(f *logic.Formula) descent.Session {
+		Open: func(f *logic.Formula) linearsearch.Session {
 			return &session{Terms: logic.NumberedTerms(f), program: program, folder: folder, soft: soft}
 		},
 	}.Solve(ctx, p)

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"quorate/backends"
-	"quorate/internal/batch"
-	"quorate/internal/batch/summary"
+	"quorate/internal/app/batch"
+	"quorate/internal/app/batch/summary"
 	"quorate/netsim"
 )
 

@@ -16,11 +16,11 @@ import (
 	"runtime"
 	"time"
 
+	"quorate/internal/app/batch"
+	"quorate/internal/app/batch/chart"
+	"quorate/internal/app/batch/summary"
+	"quorate/internal/app/report"
 	"quorate/internal/atomicfile"
-	"quorate/internal/batch"
-	"quorate/internal/batch/chart"
-	"quorate/internal/batch/summary"
-	"quorate/internal/report"
 )
 
 // folders says where the evaluation reads and writes.

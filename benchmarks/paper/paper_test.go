@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"quorate/internal/batch"
+	"quorate/internal/app/batch"
 	"quorate/internal/testkit"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"quorate/internal/batch"
-	"quorate/internal/batch/summary"
+	"quorate/internal/app/batch"
+	"quorate/internal/app/batch/summary"
 )
 
 // solveTimes returns the paper's Table 3, with a column for each backend.

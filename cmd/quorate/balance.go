@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate/analysis/balance"
-	"quorate/internal/report"
+	"quorate/internal/app/report"
 )
 
 func balanceCommand() *cobra.Command {

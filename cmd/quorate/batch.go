@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"quorate/internal/batch"
-	"quorate/internal/input"
-	"quorate/internal/report"
+	"quorate/internal/app/batch"
+	"quorate/internal/app/report"
+	"quorate/internal/read/input"
 )
 
 func batchCommand() *cobra.Command {

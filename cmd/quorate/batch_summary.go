@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"quorate/internal/batch/chart"
-	"quorate/internal/batch/summary"
-	"quorate/internal/input"
-	"quorate/internal/report"
+	"quorate/internal/app/batch/chart"
+	"quorate/internal/app/batch/summary"
+	"quorate/internal/app/report"
+	"quorate/internal/read/input"
 )
 
 func batchSummaryCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"quorate/internal/batch"
+	"quorate/internal/app/batch"
 	"quorate/internal/testkit"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate"
-	"quorate/internal/report"
+	"quorate/internal/app/report"
 )
 
 func crosscheckCommand() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 
 	"quorate"
 	"quorate/formulate/forms"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 func emitCommand() *cobra.Command {

@@ -7,7 +7,7 @@ import (
 
 	"quorate"
 	"quorate/analysis"
-	"quorate/internal/report"
+	"quorate/internal/app/report"
 )
 
 func evalCommand() *cobra.Command {

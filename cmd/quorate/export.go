@@ -10,8 +10,8 @@ import (
 
 	"quorate"
 	"quorate/backends"
-	"quorate/internal/input"
-	"quorate/internal/report"
+	"quorate/internal/app/report"
+	"quorate/internal/read/input"
 )
 
 type exportFlags struct {

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"quorate"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // inputFlags say how to read a command's INPUT.

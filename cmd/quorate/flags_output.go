@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate/internal/atomicfile"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // outputFlags say where a command's result goes, and in what form.

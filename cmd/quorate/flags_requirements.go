@@ -8,7 +8,7 @@ import (
 
 	"quorate"
 	"quorate/export"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // requirementFlags put hard constraints on the votes.

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 )
 
 // solveFlags are all that a command needs to search for votes.

@@ -10,7 +10,7 @@ import (
 
 	"quorate"
 	"quorate/analysis/construct"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

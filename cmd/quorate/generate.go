@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"quorate/internal/yamldoc"
+	"quorate/internal/read/yamldoc"
 	"quorate/netsim"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"quorate"
 	"quorate/backends"
-	"quorate/internal/report"
+	"quorate/internal/app/report"
 )
 
 func placeCommand() *cobra.Command {

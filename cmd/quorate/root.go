@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/internal/version"
 )
 

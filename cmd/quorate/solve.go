@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate/backends"
-	"quorate/internal/report"
+	"quorate/internal/app/report"
 )
 
 func solveCommand() *cobra.Command {

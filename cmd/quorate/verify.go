@@ -9,8 +9,8 @@ import (
 
 	"quorate"
 	"quorate/analysis/verify"
-	"quorate/internal/input"
-	"quorate/internal/report"
+	"quorate/internal/app/report"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

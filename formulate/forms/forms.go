@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"quorate/formulate"
-	"quorate/internal/input"
 	"quorate/internal/logic"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"quorate/analysis/internal/zdd"
-	"quorate/internal/input"
+	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"quorate/backends/bnb/internal/whole"
+	"quorate/backends/bnb/internal/intsearch"
 )
 
 // wholeBudget is how many subproblems the search for whole votes gets in a node that
@@ -16,7 +16,7 @@ const wholeBudget = 50
 func (w *worker) divide(ctx context.Context, n node) (children []node, stuck int64) {
 	l, found := w.choose()
 	if !found {
-		if whole.Search(ctx, w.task, w.cone(), &w.best, math.MaxInt) {
+		if intsearch.Search(ctx, w.task, w.cone(), &w.best, math.MaxInt) {
 			return nil, -1
 		}
 		return nil, n.bound
@@ -24,7 +24,7 @@ func (w *worker) divide(ctx context.Context, n node) (children []node, stuck int
 	// Real votes that do well may have no whole ones near them, which no clause shows.
 	if !w.scalable && !w.undecided() {
 		w.work += int64(wholeBudget * w.size)
-		if whole.Search(ctx, w.task, w.cone(), &w.best, wholeBudget) {
+		if intsearch.Search(ctx, w.task, w.cone(), &w.best, wholeBudget) {
 			return nil, -1
 		}
 	}
@@ -33,8 +33,8 @@ func (w *worker) divide(ctx context.Context, n node) (children []node, stuck int
 }
 
 // cone returns the votes that the node's fixed literals allow.
-func (w *worker) cone() whole.Cone {
-	c := whole.Cone{Rows: w.fixedRows(nil), Hopes: make([]int64, len(w.task.Splits))}
+func (w *worker) cone() intsearch.Cone {
+	c := intsearch.Cone{Rows: w.fixedRows(nil), Hopes: make([]int64, len(w.task.Splits))}
 	for k, s := range w.task.Splits {
 		switch w.levels[w.group(s.Side)] {
 		case fixedTrue:

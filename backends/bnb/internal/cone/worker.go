@@ -3,9 +3,9 @@ package cone
 import (
 	"context"
 
+	"quorate/backends/bnb/internal/intsearch"
 	"quorate/backends/bnb/internal/task"
-	"quorate/backends/bnb/internal/whole"
-	"quorate/backends/internal/polish"
+	"quorate/backends/internal/localsearch"
 	"quorate/backends/internal/simplex"
 	"quorate/backends/internal/split"
 	"quorate/quorum"
@@ -16,7 +16,7 @@ import (
 type worker struct {
 	task      *task.Task
 	scenarios [][]literal // the clause of each failure to survive
-	best      polish.Best
+	best      localsearch.Best
 
 	state
 	relaxation relaxation
@@ -30,7 +30,7 @@ func newWorker(t *task.Task, s *space) *worker {
 		task:       t,
 		state:      state{space: s, levels: make([]level, s.size)},
 		relaxation: relaxation{slotting: newSlotting(s.variables())},
-		sweeper:    sweeper{limits: whole.Limits(t), vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
+		sweeper:    sweeper{limits: intsearch.Limits(t), vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
 	}
 	for _, scenario := range t.Survive {
 		var clause []literal
@@ -65,7 +65,7 @@ const (
 
 // An outcome is what became of a node.
 type outcome struct {
-	best     polish.Best
+	best     localsearch.Best
 	children []node
 	// stuck is the bound of a node that could be neither closed nor split, or -1.
 	stuck int64

@@ -3,7 +3,7 @@
 package task
 
 import (
-	"quorate/backends/internal/polish"
+	"quorate/backends/internal/localsearch"
 	"quorate/backends/internal/split"
 	"quorate/formulate"
 	"quorate/quorum"
@@ -19,10 +19,10 @@ import (
 //     by two, so any server that is not fixed can gain or lose a vote at no cost.
 type Task struct {
 	*formulate.Problem
-	Landscape *polish.Landscape
+	Landscape *localsearch.Landscape
 	Splits    []split.Split // without kings
 	Twins     []quorum.Set  // classes of interchangeable servers
-	Best      polish.Best
+	Best      localsearch.Best
 	Threads   int
 	// Gap is the share of the unavailability by which a search may miss the optimum.
 	Gap float64
@@ -33,7 +33,7 @@ type Task struct {
 // New returns the task for a problem. It has no votes yet, and knows of no twins.
 func New(p *formulate.Problem, threads int, gap float64) *Task {
 	splits := split.Of(p)
-	landscape := polish.NewLandscape(p, splits)
+	landscape := localsearch.NewLandscape(p, splits)
 	return &Task{
 		Problem: p, Landscape: landscape, Splits: landscape.WithoutKings(), Best: landscape.NewBest(),
 		Threads: threads, Gap: gap, perfect: (1 - p.Table.P(p.Table.All())) * p.Scale,

@@ -1,0 +1,137 @@
+// Package intsearch searches a cone for whole votes within the limits on each server.
+//
+// It is a plain branch-and-bound with no cuts, which is quick only once most splits
+// are decided. It branches on a fractional vote, on an even total, on the groups of a scenario that is
+// not survived, or on whether a split is won or lost.
+package intsearch
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"quorate/backends/bnb/internal/task"
+	"quorate/backends/internal/localsearch"
+	"quorate/backends/internal/simplex"
+	"quorate/backends/internal/split"
+	"quorate/quorum"
+)
+
+// maxDepth gives up on a cone that runs on without end between the integer points.
+const maxDepth = 2000
+
+// A Cone is a region of votes.
+type Cone struct {
+	Rows []simplex.Row
+	// Hopes holds, for each of the task's splits, the most that it yields in the region.
+	Hopes []int64
+}
+
+// Search offers best the best allowed votes in c, and reports whether it has proved
+// that c holds none better. It gives up after budget subproblems.
+func Search(ctx context.Context, t *task.Task, c Cone, best *localsearch.Best, budget int) bool {
+	s := searcher{ctx: ctx, Task: t, best: best, hopes: c.Hopes, budget: budget}
+	s.system.Rows = slices.Concat(c.Rows, Limits(t))
+	var ceiling int64
+	for _, hope := range c.Hopes {
+		ceiling += hope
+	}
+	return s.explore(simplex.New(t.Size()), ceiling, simplex.Wins(t.Table.All(), t.Table.All()))
+}
+
+// Limits returns the limits on each server's votes, as rows.
+func Limits(t *task.Task) []simplex.Row {
+	var rows []simplex.Row
+	for i := range t.Size() {
+		least, most := t.Range(i)
+		if least > 0 {
+			rows = append(rows, simplex.AtLeast(i, least))
+		}
+		if most < quorum.MaxVote {
+			rows = append(rows, simplex.AtMost(i, most))
+		}
+	}
+	return rows
+}
+
+type searcher struct {
+	*task.Task
+	ctx           context.Context
+	best          *localsearch.Best
+	system        simplex.System
+	hopes         []int64
+	budget, depth int
+}
+
+// explore closes the subproblem that has one more row than the one solved at parent.
+func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, row simplex.Row) bool {
+	if ceiling <= s.best.Weight {
+		return true
+	}
+	if s.budget--; s.budget < 0 || s.depth > maxDepth || s.ctx.Err() != nil {
+		return false
+	}
+	s.depth++
+	s.system.Rows = append(s.system.Rows, row)
+	defer func() {
+		s.depth--
+		s.system.Rows = s.system.Rows[:len(s.system.Rows)-1]
+	}()
+
+	vertex := parent.Clone()
+	if outcome := s.system.Solve(vertex); outcome != simplex.Feasible {
+		return outcome == simplex.Infeasible
+	}
+	if server, found := vertex.Fractional(); found {
+		floor := int64(math.Floor(vertex.Point[server]))
+		return s.explore(vertex, ceiling, simplex.AtMost(server, floor)) &&
+			s.explore(vertex, ceiling, simplex.AtLeast(server, floor+1))
+	}
+	votes := vertex.Rounded(1)
+	if total := votes.Total(); total%2 == 0 {
+		all := s.Table.All()
+		return s.explore(vertex, ceiling, simplex.Row{Minus: all, Least: 1 - total}) &&
+			s.explore(vertex, ceiling, simplex.Row{Plus: all, Least: total + 1})
+	}
+	for _, scenario := range s.Survive {
+		if !scenario.SurvivedBy(votes) {
+			return !slices.ContainsFunc(scenario.Groups, func(g quorum.Set) bool {
+				return !s.explore(vertex, ceiling, simplex.Wins(g, s.Table.All()))
+			})
+		}
+	}
+	s.best.Offer(votes)
+	if k, found := s.worstSplit(votes); found {
+		return s.decide(vertex, ceiling, k)
+	}
+	return ceiling <= s.best.Weight
+}
+
+// worstSplit returns the split that falls furthest short of its hope under v.
+func (s *searcher) worstSplit(v quorum.Votes) (worst int, found bool) {
+	var tally split.Tally[int64]
+	tally.Load(v)
+	var most int64
+	for k, sp := range s.Splits {
+		if short := s.hopes[k] - sp.Gain(tally.Margin(sp.Side)); short > most {
+			worst, most = k, short
+		}
+	}
+	return worst, most > 0
+}
+
+// decide explores both outcomes of the k-th split, the better one first.
+func (s *searcher) decide(vertex *simplex.Vertex, ceiling int64, k int) bool {
+	sp, all := s.Splits[k], s.Table.All()
+	better := sp.Side
+	if sp.Loses > sp.Wins {
+		better = all &^ better
+	}
+	if !s.explore(vertex, ceiling, simplex.Wins(better, all)) {
+		return false
+	}
+	hope := s.hopes[k]
+	defer func() { s.hopes[k] = hope }()
+	s.hopes[k] = min(sp.Wins, sp.Loses)
+	return s.explore(vertex, ceiling-hope+s.hopes[k], simplex.Wins(all&^better, all))
+}

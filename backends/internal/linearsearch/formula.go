@@ -1,0 +1,161 @@
+package linearsearch
+
+import (
+	"cmp"
+	"slices"
+
+	"quorate/formulate"
+	"quorate/internal/logic"
+	"quorate/quorum"
+)
+
+const (
+	// latticeServers is the most servers for which every group gets a variable, even
+	// if it never occurs, so that implications run through unbroken.
+	latticeServers = 9
+	// maxCuts keeps a formula to a size that solvers read in a moment.
+	maxCuts = 40000
+)
+
+// A split is a group and its complement, of which at most one wins.
+type split struct {
+	group  quorum.Set // the heavier side
+	weight int64
+	other  int64 // the weight of the lighter side
+}
+
+// splitsOf returns the problem's splits. Single servers weigh nothing in them, since
+// one that wins is a king.
+func splitsOf(p *formulate.Problem) []split {
+	weightOf := func(g quorum.Set) int64 {
+		i, found := slices.BinarySearchFunc(p.Soft, g, func(s formulate.Soft, g quorum.Set) int { return cmp.Compare(s.Group, g) })
+		if !found || g.Len() == 1 {
+			return 0
+		}
+		return p.Soft[i].Weight
+	}
+	var splits []split
+	for _, s := range p.Soft {
+		rest := p.Table.All() &^ s.Group
+		if other := weightOf(rest); s.Group.Len() > 1 && (s.Weight > other || s.Weight == other && s.Group < rest) {
+			splits = append(splits, split{s.Group, s.Weight, other})
+		}
+	}
+	return splits
+}
+
+// formulate makes the formula and its costs. The lighter side of a split costs the
+// difference of the two weights, and a tie costs the rest too.
+func (d *search) formulate() {
+	p := d.problem
+	f := logic.New(p, min(p.Enough(), d.solver.MaxVote))
+	f.Paired = p.Scalable() && p.Size() > 1
+	f.Real = f.Paired && magnification(f)*p.Enough() <= cmp.Or(p.MaxVote, quorum.MaxVote)
+
+	stake := func(s split) int64 {
+		if f.Paired {
+			return s.weight - s.other
+		}
+		return s.weight
+	}
+	slices.SortFunc(d.splits, func(a, b split) int { return cmp.Or(cmp.Compare(stake(b), stake(a)), cmp.Compare(a.group, b.group)) })
+	var favoured []quorum.Set
+	for _, s := range d.splits {
+		if len(d.costs) >= d.solver.MaxCosts {
+			break
+		}
+		if s.weight > s.other {
+			d.costs = append(d.costs, logic.Cost{Unless: f.Wins(s.group), Weight: s.weight - s.other})
+			favoured = append(favoured, s.group)
+		}
+		if !f.Paired && s.other > 0 {
+			d.costs = append(d.costs, logic.Cost{Unless: f.Untied(s.group), Weight: s.other})
+		}
+	}
+	slices.SortStableFunc(d.costs, func(a, b logic.Cost) int { return cmp.Compare(b.Weight, a.Weight) })
+
+	f.Survive(p.Survive)
+	if f.Paired {
+		for i := range p.Size() {
+			f.Clauses = append(f.Clauses, logic.Clause{-f.Wins(quorum.SetOf(i))})
+		}
+	}
+	for g := quorum.Set(1); p.Size() <= latticeServers && g < f.Rest(0); g++ {
+		f.Wins(g)
+	}
+	addCuts(f)
+	addCliques(f, favoured)
+	d.formula = f
+}
+
+// addCuts tells the solver what holds for all votes, which it would otherwise have to
+// find out by arithmetic, again for each group:
+//
+//   - A group and its complement do not both win.
+//   - A group that wins still does with one more server.
+//   - Of any two servers one has at least the other's votes, and a group that wins
+//     still does with the stronger in place of the weaker.
+func addCuts(f *logic.Formula) {
+	var groups []quorum.Set
+	for _, g := range f.Groups {
+		if g == 0 {
+			continue
+		}
+		groups = append(groups, g)
+		if rest, ok := f.Find(f.Rest(g)); ok && !f.Paired && g < f.Rest(g) {
+			f.Cuts = append(f.Cuts, logic.Clause{-f.Wins(g), -rest})
+		}
+		if f.Paired {
+			groups = append(groups, f.Rest(g))
+		}
+	}
+	// implication returns the clause that h wins if g does. In a paired formula the
+	// complements give the same clause again.
+	implication := func(g, h quorum.Set) (logic.Clause, bool) {
+		to, ok := f.Find(h)
+		if !ok || len(f.Cuts) >= maxCuts || f.Paired && g > f.Rest(h) {
+			return nil, false
+		}
+		return logic.Clause{-f.Wins(g), to}, true
+	}
+	for _, g := range groups {
+		for i := range f.Rest(g).Members() {
+			if cut, ok := implication(g, g.With(i)); ok {
+				f.Cuts = append(f.Cuts, cut)
+			}
+		}
+	}
+
+	stronger := map[[2]int]logic.Lit{}
+	for _, g := range groups {
+		for out := range g.Members() {
+			for in := range f.Rest(g).Members() {
+				cut, ok := implication(g, g.Without(out).With(in))
+				if !ok {
+					continue
+				}
+				if stronger[[2]int{in, out}] == 0 {
+					l := f.Free()
+					stronger[[2]int{in, out}], stronger[[2]int{out, in}] = l, -l
+				}
+				f.Cuts = append(f.Cuts, append(cut, -stronger[[2]int{in, out}]))
+			}
+		}
+	}
+}
+
+// addCliques says that at most one wins of groups that share no server. It looks among
+// the groups that the costs favour, since a relaxation would let all of those win.
+func addCliques(f *logic.Formula, favoured []quorum.Set) {
+	for i, first := range favoured {
+		clique, taken := []logic.Lit{f.Wins(first)}, first
+		for _, g := range favoured[i+1:] {
+			if g&taken == 0 {
+				clique, taken = append(clique, f.Wins(g)), taken|g
+			}
+		}
+		if len(clique) > 1 {
+			f.Cliques = append(f.Cliques, clique)
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package localsearch
+
+import (
+	"math"
+	"slices"
+
+	"quorate/formulate"
+	"quorate/quorum"
+)
+
+// resolution is the size of an average vote during a search, where limits allow it.
+const resolution = 1 << 12
+
+// unlimited returns the landscape with no limit on the size of votes, unless it is 0.
+func (l *Landscape) unlimited() *Landscape {
+	free, p := *l, *l.problem
+	free.problem, free.scalable = &p, true
+	free.least, free.most = make(quorum.Votes, p.Size()), make(quorum.Votes, p.Size())
+	p.MaxVote, p.Fixed = 0, slices.DeleteFunc(slices.Clone(p.Fixed), func(f formulate.Fixed) bool { return f.Votes > 0 })
+	for i := range free.most {
+		_, free.most[i] = p.Range(i)
+	}
+	return &free
+}
+
+// bestFit returns the best of several ways to bring v within the limits.
+func (l *Landscape) bestFit(v quorum.Votes) quorum.Votes {
+	const scales = 24
+	best, largest := l.NewBest(), l.largestScale(v)
+	for k := range scales {
+		// Scales a little over the largest cut the top votes down to the limit.
+		best.Offer(l.odd(l.scaled(v, largest*(1.2-0.025*float64(k)))))
+	}
+	if best.Votes == nil {
+		return l.fitted(v)
+	}
+	return best.Votes
+}
+
+// fitted returns votes in about the proportions of v that keep to the limits on
+// votes and voters.
+func (l *Landscape) fitted(v quorum.Votes) quorum.Votes { return l.scaled(v, l.largestScale(v)) }
+
+// largestScale returns the factor that brings v up or down to the limits on votes, or
+// else to the resolution.
+func (l *Landscape) largestScale(v quorum.Votes) float64 {
+	scale := resolution * float64(len(v)) / float64(max(v.Total(), 1))
+	for i, votes := range v {
+		if votes > 0 && l.most[i] > 0 {
+			scale = min(scale, float64(l.most[i])/float64(votes))
+		}
+	}
+	return scale
+}
+
+// scaled multiplies v, and then cuts it down to the limits on votes and voters.
+func (l *Landscape) scaled(v quorum.Votes, scale float64) quorum.Votes {
+	fitted := make(quorum.Votes, len(v))
+	for i, votes := range v {
+		fitted[i] = max(l.least[i], min(int64(math.Round(float64(votes)*scale)), l.most[i]))
+	}
+	for limit := l.problem.MaxVoters; limit > 0 && fitted.Voters().Len() > limit; {
+		weakest := -1
+		for i := range fitted.Voters().Members() {
+			if l.least[i] == 0 && (weakest < 0 || v[i] < v[weakest]) {
+				weakest = i
+			}
+		}
+		if weakest < 0 {
+			break
+		}
+		fitted[weakest] = 0
+	}
+	return fitted
+}

@@ -1,0 +1,149 @@
+// Package localsearch finds good votes by local search, and makes votes small. It proves
+// nothing.
+package localsearch
+
+import (
+	"context"
+	"math"
+
+	"quorate/backends/internal/split"
+	"quorate/formulate"
+	"quorate/quorum"
+)
+
+// Start returns good votes that meet the requirements, or nil if it finds none.
+func Start(ctx context.Context, p *formulate.Problem) quorum.Votes {
+	return NewLandscape(p, split.Of(p)).Start(ctx)
+}
+
+// A Landscape is a problem prepared for local search. Several goroutines can search
+// it at once.
+type Landscape struct {
+	problem     *formulate.Problem
+	splits      []split.Split
+	terrain     []split.Split // what the search sees: no reward for kings
+	least, most quorum.Votes  // the range of each server's votes
+	scalable    bool          // whether every multiple of allowed votes is allowed
+}
+
+// NewLandscape prepares a problem, whose splits are given.
+func NewLandscape(p *formulate.Problem, splits []split.Split) *Landscape {
+	n := p.Size()
+	l := &Landscape{
+		problem: p, splits: splits, terrain: split.WithoutKings(splits, n),
+		least: make(quorum.Votes, n), most: make(quorum.Votes, n), scalable: true,
+	}
+	for i := range n {
+		l.least[i], l.most[i] = p.Range(i)
+		if l.least[i] > 0 || 0 < l.most[i] && l.most[i] < quorum.MaxVote {
+			l.scalable = false
+		}
+	}
+	return l
+}
+
+// WithoutKings returns the problem's splits as [split.WithoutKings] leaves them.
+func (l *Landscape) WithoutKings() []split.Split { return l.terrain }
+
+// Scalable reports whether every multiple of allowed votes is allowed.
+func (l *Landscape) Scalable() bool { return l.scalable }
+
+// A Best keeps the best allowed votes that it is offered.
+type Best struct {
+	Votes  quorum.Votes // nil until allowed votes are offered
+	Weight int64        // -1 until then
+
+	landscape *Landscape
+}
+
+// NewBest returns a Best that has no votes yet.
+func (l *Landscape) NewBest() Best { return Best{Weight: -1, landscape: l} }
+
+// Offer keeps v if it is allowed and better, and reports whether it is. The caller
+// must not change v afterwards.
+func (b *Best) Offer(v quorum.Votes) bool {
+	if v == nil || !b.landscape.problem.Allows(v) {
+		return false
+	}
+	weight := split.Weight(b.landscape.splits, v)
+	if weight <= b.Weight {
+		return false
+	}
+	b.Votes, b.Weight = v, weight
+	return true
+}
+
+// Merge takes the votes of another Best for the same problem, if they are better.
+func (b *Best) Merge(other Best) {
+	if other.Weight > b.Weight {
+		*b = other
+	}
+}
+
+// Start returns the best of the monarchies, the votes that people would try, and a
+// short search from there; or nil if none of them meets the requirements.
+func (l *Landscape) Start(ctx context.Context) quorum.Votes {
+	n := l.problem.Size()
+	best := l.NewBest()
+	best.Offer(l.BestMonarchy())
+	best.Offer(l.fitted(quorum.EqualVotes(n)))
+	best.Offer(l.byReliability())
+	const sweeps = 12
+	best.Offer(l.Anneal(ctx, nil, Schedule{Sweeps: sweeps, Heat: 0.01}))
+	return best.Votes
+}
+
+// kingWeights returns, for each server, the weight of the groups that hold it.
+func (l *Landscape) kingWeights() []int64 {
+	weights := make([]int64, l.problem.Size())
+	var all int64
+	for _, s := range l.problem.Soft {
+		// Groups are mostly large, so it is quicker to count who is missing.
+		all += s.Weight
+		for rest := l.problem.Table.All() &^ s.Group; rest != 0; rest &= rest - 1 {
+			weights[rest.First()] -= s.Weight
+		}
+	}
+	for i := range weights {
+		weights[i] += all
+	}
+	return weights
+}
+
+// BestMonarchy returns the best allowed votes that have a king, or nil if none do.
+func (l *Landscape) BestMonarchy() quorum.Votes {
+	var best quorum.Votes
+	bestWeight := int64(-1)
+	for king, weight := range l.kingWeights() {
+		v := append(quorum.Votes(nil), l.least...)
+		v[king] = max(v[king], v.Total()-v[king]+1)
+		if weight > bestWeight && l.problem.Allows(v) {
+			best, bestWeight = v, weight
+		}
+	}
+	return best
+}
+
+// byReliability returns votes in proportion to the log-odds that each server is in
+// a large group. They are the best ones if failures are independent and the network
+// is perfect.
+func (l *Landscape) byReliability() quorum.Votes {
+	n := l.problem.Size()
+	in, out := 1e-18, make([]float64, n)
+	for _, s := range l.problem.Soft {
+		if 2*s.Group.Len() >= n {
+			p := float64(s.Weight) / l.problem.Scale
+			in += p
+			for rest := l.problem.Table.All() &^ s.Group; rest != 0; rest &= rest - 1 {
+				out[rest.First()] += p
+			}
+		}
+	}
+	in += l.problem.Table.P(l.problem.Table.All())
+	v := make(quorum.Votes, n)
+	for i := range v {
+		odds := (max(in-out[i], 0) + 1e-18) / (out[i] + in*1e-9)
+		v[i] = int64(max(1, resolution*math.Log(odds)))
+	}
+	return l.fitted(v)
+}

@@ -1,0 +1,210 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"quorate/internal/app/batch/summary"
+)
+
+// A Metric is a figure that a plot can show.
+type Metric string
+
+// The metrics.
+const (
+	Availability   Metric = "availability"
+	Unavailability Metric = "unavailability"
+	Conditional    Metric = "conditional"
+	Time           Metric = "time"
+)
+
+var metricTitles = map[Metric]string{
+	Availability:   "availability",
+	Unavailability: "unavailability",
+	Conditional:    "conditional availability",
+	Time:           "median solve time (s)",
+}
+
+// logarithmic reports whether the metric spans orders of magnitude.
+func (m Metric) logarithmic() bool { return m == Unavailability || m == Time }
+
+// of returns the metric of a row, if it has one that the metric's scale can show.
+func (m Metric) of(r summary.Row, rescored bool) (value float64, ok bool) {
+	score := r.Mean
+	if rescored {
+		score = r.Rescored
+	}
+	// Below this a logarithmic axis would lose itself in rounding errors.
+	const least = 1e-30
+	switch {
+	case m == Time:
+		return r.Seconds, !rescored && r.Seconds > least && r.Seconds < 1/least
+	case score == nil:
+		return 0, false
+	case m == Unavailability:
+		return score.Unavailability, score.Unavailability > least && score.Unavailability <= 1
+	case m == Conditional:
+		value = score.Conditional
+	default:
+		value = score.Availability
+	}
+	return value, value >= 0 && value <= 1
+}
+
+// panel plots the rows of one case.
+func (f figure) panel(title string, rows []summary.Row) (*plot.Plot, error) {
+	p := plot.New()
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = label(title), sans(11), 6
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Label.Padding, axis.Tick.Label.Font = sans(10), 4, sans(9)
+	}
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
+	p.Add(grid)
+
+	inputs := distinct(rows, func(r summary.Row) string { return r.Input })
+	slices.Reverse(inputs) // the axis runs upwards, and readers downwards
+	for i := len(f.methods) - 1; i >= 0; i-- {
+		for _, rescored := range []bool{true, false} {
+			if err := f.addSeries(p, f.points(rows, inputs, i, rescored), styleOf(i, rescored)); err != nil {
+				return nil, err
+			}
+		}
+	}
+
+	values := &p.Y
+	if f.By == summary.ByInput {
+		values = &p.X
+		nameAxis(&p.Y, inputs)
+	} else {
+		serverAxis(&p.X)
+	}
+	values.Label.Text = metricTitles[f.metric]
+	if f.metric.logarithmic() {
+		decadeAxis(values)
+	} else {
+		fractionAxis(values)
+	}
+	return p, nil
+}
+
+func (f figure) points(rows []summary.Row, inputs []string, method int, rescored bool) plotter.XYs {
+	var points plotter.XYs
+	for _, r := range rows {
+		switch value, ok := f.metric.of(r, rescored); {
+		case !ok || r.Method != f.methods[method]:
+		case f.By == summary.ByInput:
+			// Each method has its own height, so that equal figures do not hide each other.
+			offset := 0.7 * (0.5 - (float64(method)+0.5)/float64(len(f.methods)))
+			points = append(points, plotter.XY{X: value, Y: float64(slices.Index(inputs, r.Input)) + offset})
+		default:
+			points = append(points, plotter.XY{X: float64(r.Servers), Y: value})
+		}
+	}
+	return points
+}
+
+func (f figure) addSeries(p *plot.Plot, points plotter.XYs, s style) error {
+	if len(points) == 0 {
+		return nil
+	}
+	line, dots, err := plotter.NewLinePoints(points)
+	if err != nil {
+		return err
+	}
+	line.LineStyle, dots.GlyphStyle = s.line, s.glyph
+	if f.By == summary.ByServers {
+		p.Add(line)
+	}
+	p.Add(dots)
+	return nil
+}
+
+func nameAxis(axis *plot.Axis, names []string) {
+	var ticks plot.ConstantTicks
+	for i, name := range names {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: label(name)})
+	}
+	axis.Min, axis.Max, axis.Tick.Marker = -0.5, float64(len(names))-0.5, ticks
+}
+
+// serverAxis marks whole numbers only.
+func serverAxis(axis *plot.Axis) {
+	var ticks plot.ConstantTicks
+	step := math.Ceil((axis.Max - axis.Min + 1) / 12)
+	for n := axis.Min; n <= axis.Max; n += step {
+		ticks = append(ticks, plot.Tick{Value: n, Label: strconv.Itoa(int(n))})
+	}
+	axis.Label.Text, axis.Tick.Marker = "servers", ticks
+}
+
+// decadeAxis is logarithmic, from one power of ten to another.
+func decadeAxis(axis *plot.Axis) {
+	low := int(math.Floor(math.Log10(axis.Min)))
+	high := max(int(math.Ceil(math.Log10(axis.Max))), low+1)
+	var ticks plot.ConstantTicks
+	for e := low; e <= high; e += 1 + (high-low)/10 {
+		ticks = append(ticks, plot.Tick{Value: math.Pow10(e), Label: strconv.FormatFloat(math.Pow10(e), 'g', -1, 64)})
+	}
+	axis.Min, axis.Max, axis.Scale, axis.Tick.Marker = math.Pow10(low), math.Pow10(high), plot.LogScale{}, ticks
+}
+
+// fractionAxis is linear, with round ends and enough digits to tell nines apart.
+func fractionAxis(axis *plot.Axis) {
+	span := max(axis.Max-axis.Min, (1-axis.Max)/10, 1e-12)
+	digits := int(math.Ceil(-math.Log10(span / 6)))
+	step := math.Pow10(-digits)
+	for _, factor := range []float64{2, 2.5} { // steps of 1, 2 or 5
+		if span/step > 8 {
+			step *= factor
+		}
+	}
+	if span/step > 8 {
+		step, digits = 2*step, digits-1
+	}
+	low := math.Floor(axis.Min / step)
+	high := math.Ceil(axis.Max/step - 1e-3) // or rounding could add a step above 1
+	if high <= low {
+		low = high - 1
+	}
+	var ticks plot.ConstantTicks
+	for k := low; k <= high; k++ {
+		ticks = append(ticks, plot.Tick{Value: k * step, Label: strconv.FormatFloat(k*step, 'f', digits, 64)})
+	}
+	axis.Min, axis.Max, axis.Tick.Marker = low*step, max(high*step, axis.Max), ticks
+}
+
+// A style is the look of one series.
+type style struct {
+	line  draw.LineStyle
+	glyph draw.GlyphStyle
+}
+
+// palette is Okabe and Ito's, which colour-blind readers can tell apart, less its
+// yellow, which is faint on white.
+var palette = []color.RGBA{
+	{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
+	{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x00, 0x00, 0x00, 0xff},
+}
+
+// shapes pairs each filled glyph with its hollow twin.
+var shapes = [][2]draw.GlyphDrawer{
+	{draw.CircleGlyph{}, draw.RingGlyph{}}, {draw.BoxGlyph{}, draw.SquareGlyph{}}, {draw.PyramidGlyph{}, draw.TriangleGlyph{}},
+}
+
+func styleOf(method int, rescored bool) style {
+	c, shape := palette[method%len(palette)], shapes[method%len(shapes)]
+	s := style{draw.LineStyle{Color: c, Width: 1.3}, draw.GlyphStyle{Color: c, Radius: 2.6, Shape: shape[0]}}
+	if rescored {
+		s.line.Dashes, s.line.Width = []vg.Length{4, 3}, 1
+		s.glyph.Shape, s.glyph.Radius = shape[1], 3.6
+	}
+	return s
+}

@@ -1,0 +1,125 @@
+package batch
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"quorate/internal/app/batch/journal"
+)
+
+// Options say which runs of a plan to make, and how.
+type Options struct {
+	Shard Shard
+	Jobs  int // how many runs go at once; at least 1
+	// Progress, if not nil, is told of each run as it ends or is found to be done
+	// already, with the run's error. Calls never overlap.
+	Progress func(run Run, failure string)
+}
+
+// A Tally counts what became of the runs of a batch.
+type Tally struct {
+	Runs   int `json:"runs"`
+	Kept   int `json:"kept"` // done by an earlier batch
+	Made   int `json:"made"`
+	Failed int `json:"failed"`
+}
+
+// ballast is the size of a block that is held but never touched. Small runs keep next
+// to no memory, so without it the collector would stop all jobs every few runs.
+const ballast = 24 << 20
+
+// Execute makes the runs that the file at path has no result for, and adds their
+// lines to it. Runs that failed, or whose input has changed, are made again. A run
+// that fails gets a line with its error and does not stop the others: an error from
+// Execute means that ctx ended or that the file could not be written.
+func (p *Plan) Execute(ctx context.Context, path string, options Options) (Tally, error) {
+	j, err := journal.Open(path)
+	if err != nil {
+		return Tally{}, err
+	}
+	defer runtime.KeepAlive(make([]byte, ballast))
+	e := &executor{journal: j, progress: options.Progress, tally: Tally{Runs: p.Len(options.Shard)}}
+	var work context.Context
+	e.group, work = errgroup.WithContext(ctx)
+	e.group.SetLimit(options.Jobs)
+	for t := range p.tasks(options.Shard) {
+		if work.Err() != nil {
+			break
+		}
+		e.group.Go(func() error { return e.do(work, t) })
+	}
+	err = e.group.Wait()
+	// After a write has failed, a failure to put the file in order is no news.
+	closeErr := j.Close(p.ids)
+	if err = cmp.Or(err, closeErr); err != nil && !errors.Is(err, ctx.Err()) {
+		return e.tally, fmt.Errorf("%w; finished runs are kept, and the same command resumes", err)
+	}
+	return e.tally, cmp.Or(err, ctx.Err())
+}
+
+type executor struct {
+	journal  *journal.Journal
+	group    *errgroup.Group
+	progress func(Run, string)
+
+	mu    sync.Mutex
+	tally Tally
+}
+
+// do makes a task's missing runs. It makes them itself while other tasks keep the
+// other jobs busy, so that no job waits for a table that another is computing.
+func (e *executor) do(ctx context.Context, t task) error {
+	w := newWorkbench(t.source)
+	for _, r := range t.runs {
+		if e.journal.State(r.ID, w.digest) == journal.Done {
+			e.count(&e.tally.Kept, r, "")
+			continue
+		}
+		w.prepare(ctx, r.Settings)
+		job := func() error { return e.record(ctx, w, r) }
+		if e.group.TryGo(job) {
+			continue
+		}
+		if err := job(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *executor) record(ctx context.Context, w *workbench, r Run) error {
+	record := w.run(ctx, r)
+	// An interrupted solver answers with its best so far, which is no finished result.
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	line, err := json.Marshal(record)
+	if err != nil {
+		return err
+	}
+	if err := e.journal.Append(record.Head, line); err != nil {
+		return err
+	}
+	if record.Error != "" {
+		e.count(&e.tally.Failed, r, record.Error)
+	} else {
+		e.count(&e.tally.Made, r, "")
+	}
+	return nil
+}
+
+func (e *executor) count(counter *int, r Run, failure string) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	*counter++
+	if e.progress != nil {
+		e.progress(r, failure)
+	}
+}

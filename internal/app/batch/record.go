@@ -1,0 +1,59 @@
+// Package batch makes many runs from one plan, and keeps their results in a file
+// from which it can resume.
+package batch
+
+import (
+	"encoding/json"
+
+	"quorate/internal/app/batch/journal"
+	"quorate/quorum"
+)
+
+// A Record is the line that one run writes. Its layout is a promise: see
+// [journal.Format].
+type Record struct {
+	journal.Head
+	Cause Cause `json:"cause,omitempty"` // of the error, if there is one
+
+	Input    string     `json:"input"`
+	Generate *Generator `json:"generate,omitempty"`
+	Servers  int        `json:"servers,omitempty"`
+	Settings Settings   `json:"settings"`
+	Version  string     `json:"version"`
+
+	Seconds      float64 `json:"seconds"`                 // of the whole run
+	SolveSeconds float64 `json:"solve_seconds,omitempty"` // of the backend alone
+
+	// Result is what solve prints as JSON, or for named votes those votes and
+	// their score.
+	Result   json.RawMessage `json:"result,omitempty"`
+	Scores   *Scores         `json:"scores,omitempty"`   // on the run's own table
+	Rescored *Scores         `json:"rescored,omitempty"` // on the table that Settings.Rescore asks for
+}
+
+// A Cause tells scripts what kind of error ended a run.
+type Cause string
+
+// The causes.
+const (
+	Invalid     Cause = "invalid"     // bad input or settings
+	Unavailable Cause = "unavailable" // the solver is not installed, or the input is beyond the backend
+	NoVotes     Cause = "no_votes"    // time ran out before any allowed votes were found
+	Failure     Cause = "failure"     // anything else
+)
+
+// Scores says how a run's votes and the baselines do on one partition table.
+type Scores struct {
+	Method   string `json:"method"` // by which the table was made
+	Votes    *Score `json:"votes,omitempty"`
+	Equal    *Score `json:"equal,omitempty"`
+	AmirWool *Score `json:"amir_wool,omitempty"`
+	Current  *Score `json:"current,omitempty"`
+}
+
+// A Score is the availability of some votes, also under the condition that not all
+// servers are up and connected.
+type Score struct {
+	quorum.Score
+	Conditional float64 `json:"conditional"`
+}

@@ -1,0 +1,197 @@
+package summary
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"quorate/backends"
+	"quorate/internal/app/batch"
+	"quorate/internal/read/input"
+)
+
+// An Axis is what the rows of a summary are told apart by, besides their case and method.
+type Axis string
+
+// The axes.
+const (
+	ByServers Axis = "servers" // inputs with the same number of servers are averaged
+	ByInput   Axis = "input"
+)
+
+// A Summary compares methods of choosing votes.
+type Summary struct {
+	By       Axis     `json:"by"`
+	Settings []string `json:"settings"` // that all runs share
+	Rows     []Row    `json:"rows"`
+}
+
+// A Row sums up the runs of one method on like inputs.
+type Row struct {
+	// Case holds the generator's and the table's settings, where runs differ in them.
+	Case    string `json:"case"`
+	Input   string `json:"input,omitempty"`
+	Servers int    `json:"servers"`
+	// Method is a backend, with its requirements and limits where runs differ in
+	// them; or a baseline; or the name of given votes.
+	Method string `json:"method"`
+
+	Runs       int `json:"runs"`
+	Optimal    int `json:"optimal"`
+	Infeasible int `json:"infeasible"`
+	Failed     int `json:"failed"`
+
+	// Mean and Rescored are over the runs that have votes; nil if none has.
+	Mean     *batch.Score `json:"mean,omitempty"`
+	Rescored *batch.Score `json:"rescored,omitempty"`
+	// Seconds is the median time of the backend; 0 for a method that solves nothing.
+	Seconds float64 `json:"seconds,omitempty"`
+}
+
+// A sample is how one method did on one input.
+type sample struct {
+	subject
+	servers         int
+	status          backends.Status
+	failed          bool
+	score, rescored *batch.Score
+	seconds         float64
+}
+
+type subject struct{ kase, input, method string }
+
+// Summarize groups the runs. Cases, inputs and methods keep the order in which they
+// first occur, with the baselines last.
+func (r *Results) Summarize(by Axis) (*Summary, error) {
+	if len(r.runs) == 0 {
+		return nil, input.Invalidf("there are no results to sum up")
+	}
+	solved := slices.DeleteFunc(slices.Clone(r.runs), func(x run) bool { return x.Settings.Votes != nil })
+	sharedCase, sharedMethod := common(r.runs, run.caseTerms), common(solved, run.methodTerms)
+
+	type key struct {
+		subject
+		servers int
+	}
+	groups := map[key][]sample{}
+	cases, inputs, methods := ranks{}, ranks{}, ranks{}
+	for _, s := range r.samples(sharedCase, sharedMethod) {
+		k := key{s.subject, s.servers}
+		if by == ByServers {
+			k.input = ""
+		}
+		groups[k] = append(groups[k], s)
+		cases.add(k.kase)
+		inputs.add(k.input)
+		methods.add(k.method)
+	}
+
+	s := &Summary{By: by, Settings: append(append([]string{}, sharedCase...), sharedMethod...)}
+	for k, samples := range groups {
+		row := Row{Case: k.kase, Input: k.input, Servers: k.servers, Method: k.method}
+		row.fill(samples)
+		s.Rows = append(s.Rows, row)
+	}
+	slices.SortFunc(s.Rows, func(a, b Row) int {
+		return cmp.Or(cases[a.Case]-cases[b.Case], inputs[a.Input]-inputs[b.Input], a.Servers-b.Servers, methods[a.Method]-methods[b.Method])
+	})
+	return s, nil
+}
+
+// ranks numbers names in the order of their first use.
+type ranks map[string]int
+
+func (r ranks) add(name string) {
+	if _, known := r[name]; !known {
+		r[name] = len(r)
+	}
+}
+
+// samples returns one sample for each run, and then one for each baseline of each
+// input, however many runs reported it.
+func (r *Results) samples(sharedCase, sharedMethod []string) []sample {
+	var own, baselines []sample
+	for _, x := range r.runs {
+		s := sample{servers: x.Servers}
+		s.kase, s.input = strings.Join(without(x.caseTerms(), sharedCase), " "), x.Input
+		scores, rescored := cmp.Or(x.Scores, &batch.Scores{}), cmp.Or(x.Rescored, &batch.Scores{})
+		baseline := func(method string, score, again *batch.Score) {
+			if score != nil {
+				baselines = append(baselines, sample{subject: subject{s.kase, s.input, method}, servers: s.servers, score: score, rescored: again})
+			}
+		}
+		baseline(batch.EqualName, scores.Equal, rescored.Equal)
+		baseline(batch.AmirWoolName, scores.AmirWool, rescored.AmirWool)
+		baseline(batch.CurrentName, scores.Current, rescored.Current)
+
+		if s.method = x.Settings.Method(); x.Settings.Votes == nil {
+			s.method = strings.Join(append([]string{s.method}, without(x.methodTerms(), sharedMethod)...), " ")
+		}
+		s.status, s.failed, s.seconds = x.Result.Status, x.Error != "", x.SolveSeconds
+		s.score, s.rescored = scores.Votes, rescored.Votes
+		own = append(own, s)
+	}
+
+	seen := map[subject]bool{}
+	for _, s := range own {
+		seen[s.subject] = true
+	}
+	for _, s := range baselines {
+		if !seen[s.subject] {
+			seen[s.subject] = true
+			own = append(own, s)
+		}
+	}
+	return own
+}
+
+func (row *Row) fill(samples []sample) {
+	var scores, rescored []*batch.Score
+	var seconds []float64
+	for _, s := range samples {
+		row.Runs++
+		switch {
+		case s.failed:
+			row.Failed++
+		case s.status == backends.Optimal:
+			row.Optimal++
+		case s.status == backends.Infeasible:
+			row.Infeasible++
+		}
+		if s.score != nil {
+			scores = append(scores, s.score)
+		}
+		if s.rescored != nil {
+			rescored = append(rescored, s.rescored)
+		}
+		if s.seconds > 0 {
+			seconds = append(seconds, s.seconds)
+		}
+	}
+	row.Mean, row.Rescored, row.Seconds = mean(scores), mean(rescored), median(seconds)
+}
+
+func mean(scores []*batch.Score) *batch.Score {
+	if len(scores) == 0 {
+		return nil
+	}
+	var sum batch.Score
+	for _, s := range scores {
+		sum.Availability += s.Availability
+		sum.Unavailability += s.Unavailability
+		sum.Conditional += s.Conditional
+	}
+	n := float64(len(scores))
+	sum.Availability /= n
+	sum.Unavailability /= n
+	sum.Conditional /= n
+	return &sum
+}
+
+func median(x []float64) float64 {
+	if len(x) == 0 {
+		return 0
+	}
+	slices.Sort(x)
+	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
+}

@@ -1,0 +1,158 @@
+package batch
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"quorate"
+	"quorate/backends"
+	"quorate/internal/app/batch/journal"
+	"quorate/internal/version"
+	"quorate/netsim"
+	"quorate/quorum"
+)
+
+// A workbench holds an input and its tables, for the runs of one task to share.
+type workbench struct {
+	source source
+	digest string
+	in     *quorate.Input
+
+	table, second *netsim.Estimate // second is for rescoring
+	spent         time.Duration    // on all the above
+	err           error            // that every run then fails with
+}
+
+func newWorkbench(s source) *workbench {
+	w := &workbench{source: s}
+	w.step(func() (err error) {
+		w.in, w.digest, err = s.load()
+		return err
+	})
+	return w
+}
+
+// prepare makes the tables if that is still to do. It must be called before run.
+func (w *workbench) prepare(ctx context.Context, s Settings) {
+	if w.err != nil || w.table != nil {
+		return
+	}
+	w.step(func() (err error) {
+		w.table, err = w.in.Partitions(ctx, s.Partitions.options())
+		if err == nil && s.Rescore != nil {
+			w.second, err = w.in.Partitions(ctx, s.Rescore.options())
+		}
+		return err
+	})
+}
+
+func (w *workbench) step(do func() error) {
+	start := time.Now()
+	w.err = guarded(do)
+	w.spent += time.Since(start)
+}
+
+// guarded turns a panic into an error, so that one input which meets a bug does not
+// end a batch that has run for hours, and again at each resumption.
+func guarded(do func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	return do()
+}
+
+// run makes one run. It changes nothing in w, so several can go at once.
+func (w *workbench) run(ctx context.Context, r Run) Record {
+	start := time.Now()
+	record := Record{
+		Head:  journal.Head{Format: journal.Format, ID: r.ID, Digest: w.digest},
+		Input: r.Input, Generate: w.source.generate, Settings: r.Settings, Version: version.String(),
+	}
+	if w.in != nil {
+		record.Servers = len(w.in.Servers())
+	}
+	method, err := w.solve, w.err
+	if r.Settings.Votes != nil {
+		method = w.score
+	}
+	if err == nil {
+		err = guarded(func() error { return method(ctx, &record) })
+	}
+	if err != nil {
+		record.Error, record.Cause = err.Error(), causeOf(err)
+	}
+	record.Seconds = (w.spent + time.Since(start)).Seconds()
+	return record
+}
+
+func causeOf(err error) Cause {
+	switch {
+	case errors.Is(err, backends.ErrUnavailable):
+		return Unavailable
+	case errors.Is(err, backends.ErrNoVotes):
+		return NoVotes
+	case errors.Is(err, quorum.ErrInvalid):
+		return Invalid
+	}
+	return Failure
+}
+
+// solve fills in the record of a run that has a backend.
+func (w *workbench) solve(ctx context.Context, record *Record) error {
+	options := record.Settings.options()
+	options.Estimate, options.Detail = w.table, quorate.WithBaselines
+	result, err := quorate.Solve(ctx, w.in, options)
+	if err != nil {
+		return err
+	}
+	record.SolveSeconds = result.Seconds
+	record.Scores = scoresOn(w.table, result.Votes.Votes, result.Baselines)
+	record.Rescored = scoresOn(w.second, result.Votes.Votes, result.Baselines)
+	record.Result, err = json.Marshal(result)
+	return err
+}
+
+// score fills in the record of a run that has named votes.
+func (w *workbench) score(_ context.Context, record *Record) error {
+	servers := w.in.Servers()
+	votes, err := record.Settings.Votes.Votes.For(servers)
+	if err != nil {
+		return err
+	}
+	record.Scores = scoresOn(w.table, votes, quorate.Baselines{})
+	record.Rescored = scoresOn(w.second, votes, quorate.Baselines{})
+	record.Result, err = json.Marshal(struct {
+		Votes quorate.Assignment `json:"votes"`
+		quorum.Score
+	}{quorate.Assignment{Servers: servers, Votes: votes}, record.Scores.Votes.Score})
+	return err
+}
+
+// scoresOn returns nil if there is no table.
+func scoresOn(e *netsim.Estimate, votes quorum.Votes, b quorate.Baselines) *Scores {
+	if e == nil {
+		return nil
+	}
+	score := func(v quorum.Votes) *Score {
+		if v == nil {
+			return nil
+		}
+		s := e.Table.Score(v)
+		return &Score{Score: s, Conditional: e.Table.Conditional(s)}
+	}
+	baseline := func(r *quorate.Rated) *Score {
+		if r == nil {
+			return nil
+		}
+		return score(r.Votes.Votes)
+	}
+	return &Scores{
+		Method: string(e.Method), Votes: score(votes),
+		Equal: baseline(b.Equal), AmirWool: baseline(b.AmirWool), Current: baseline(b.Current),
+	}
+}

@@ -1,0 +1,164 @@
+// Package report writes results for people to read.
+//
+// Users' names may hold any character, so every report passes them through [Name]
+// or [input.Printable].
+package report
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+
+	"quorate/internal/read/input"
+	"quorate/quorum"
+)
+
+// screenWidth is the width to which prose is wrapped.
+const screenWidth = 80
+
+// Name returns a user's name for a component in a form that is safe on a terminal.
+func Name(name string) string { return input.Printable(name) }
+
+// Percent returns an availability with as many decimals as show three digits of the
+// unavailability, so that 100% is never the result of rounding.
+func Percent(s quorum.Score) string {
+	const mostDecimals = 13 // a float64 near 100 has no more
+	if s.Unavailability == 0 {
+		return "100%"
+	}
+	decimals := max(2, int(math.Ceil(-math.Log10(s.Unavailability))))
+	if decimals > mostDecimals+2 {
+		return ">99." + strings.Repeat("9", mostDecimals) + "%"
+	}
+	return strconv.FormatFloat(100*s.Availability, 'f', min(decimals, mostDecimals), 64) + "%"
+}
+
+// Nines returns the number of nines in an availability: 3.00 for 99.9%.
+func Nines(unavailability float64) string {
+	if unavailability == 0 {
+		return "-"
+	}
+	return fmt.Sprintf("%.2f", math.Abs(math.Log10(unavailability)))
+}
+
+// Downtime returns an unavailability as the time that it takes from a year.
+func Downtime(unavailability float64) string {
+	const year = 365.25 * 24 * 60 * 60
+	seconds := unavailability * year
+	if seconds == 0 {
+		return "none"
+	}
+	for _, unit := range []struct {
+		name          string
+		seconds, from float64
+	}{{"days", 24 * 3600, 2}, {"h", 3600, 1.5}, {"min", 60, 1.5}, {"s", 1, 1}, {"ms", 1e-3, 1}, {"µs", 1e-6, 1}} {
+		if amount := seconds / unit.seconds; amount >= unit.from {
+			return threeDigits(amount) + " " + unit.name
+		}
+	}
+	return "<1 µs"
+}
+
+func threeDigits(x float64) string {
+	if x >= 100 {
+		return fmt.Sprintf("%.0f", x)
+	}
+	return fmt.Sprintf("%#.3g", x)
+}
+
+// Probability returns a probability to four digits.
+func Probability(p float64) string {
+	if p == 0 || p >= 0.01 {
+		return fmt.Sprintf("%.4g", p)
+	}
+	return fmt.Sprintf("%.3e", p)
+}
+
+// Count returns a number with a noun, which takes an s in the plural.
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// A page gathers a report, so that there is one write that can fail.
+type page struct{ strings.Builder }
+
+func (p *page) writeTo(w io.Writer) error {
+	_, err := io.WriteString(w, p.String())
+	return err
+}
+
+// line adds one line as it is.
+func (p *page) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
+
+// prose adds a paragraph, wrapped to the screen.
+func (p *page) prose(format string, args ...any) {
+	p.wrap("", "", strings.Fields(input.Printable(fmt.Sprintf(format, args...))))
+}
+
+// item adds a paragraph that hangs from a marker, such as "  - ".
+func (p *page) item(marker, text string) {
+	p.wrap(marker, strings.Repeat(" ", cells(marker)), strings.Fields(input.Printable(text)))
+}
+
+// wrap adds words, with one prefix on the first line and another on the rest.
+func (p *page) wrap(first, rest string, words []string) {
+	p.WriteString(first)
+	column := cells(first)
+	for i, word := range words {
+		switch {
+		case i == 0:
+		case column+1+cells(word) > screenWidth:
+			p.WriteString("\n" + rest)
+			column = cells(rest)
+		default:
+			word = " " + word
+		}
+		p.WriteString(word)
+		column += cells(word)
+	}
+	p.WriteByte('\n')
+}
+
+// table adds indented rows in columns. Each letter of align is l or r, for a column
+// that is flush left or right.
+func (p *page) table(align string, rows [][]string) {
+	widths := make([]int, len(align))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], cells(cell))
+		}
+	}
+	for _, row := range rows {
+		var line string
+		for i, cell := range row {
+			if pad := strings.Repeat(" ", widths[i]-cells(cell)); align[i] == 'r' {
+				line += "  " + pad + cell
+			} else {
+				line += "  " + cell + pad
+			}
+		}
+		p.line("%s", strings.TrimRight(line, " "))
+	}
+}
+
+// cells returns the width of text on a terminal.
+func cells(text string) (n int) {
+	for _, r := range text {
+		switch kind := width.LookupRune(r).Kind(); {
+		case unicode.Is(unicode.Mn, r):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			n += 2
+		default:
+			n++
+		}
+	}
+	return n
+}
