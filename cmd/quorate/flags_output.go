@@ -3,16 +3,17 @@ package main
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"quorate/internal/atomicfile"
-	"quorate/internal/read/input"
 )
 
 // outputFlags say where a command's result goes, and in what form.
@@ -26,21 +27,6 @@ func (f *outputFlags) register(cmd *cobra.Command, formats ...string) {
 	f.format = formats[0]
 	cmd.Flags().StringVarP(&f.path, "out", "o", "", "write the result to this `file`, atomically, instead of standard output")
 	choiceFlag(cmd, &f.format, "format", "form of the result", formats...)
-	cmd.PreRunE = f.spareInputs
-}
-
-// spareInputs refuses an --out that is one of the files that the command is given.
-func (f *outputFlags) spareInputs(cmd *cobra.Command, args []string) error {
-	paths := slices.Clone(args)
-	for _, name := range []string{"model", "votes", "current"} {
-		if flag := cmd.Flags().Lookup(name); flag != nil {
-			paths = append(paths, flag.Value.String())
-		}
-	}
-	if slices.ContainsFunc(paths, f.replaces) {
-		return input.Errorf(f.path, 0, "--out would overwrite this input; write to another file")
-	}
-	return nil
 }
 
 // replaces reports whether --out is the regular file at path, under any name.
@@ -50,9 +36,11 @@ func (f *outputFlags) replaces(path string) bool {
 	return errOut == nil && errIn == nil && out.Mode().IsRegular() && os.SameFile(out, in)
 }
 
+func (f *outputFlags) toFile() bool { return f.path != "" && f.path != "-" }
+
 // write sends what fill writes to --out or standard output.
 func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) error {
-	if f.path != "" && f.path != "-" {
+	if f.toFile() {
 		return atomicfile.Write(f.path, fill)
 	}
 	w := bufio.NewWriter(cmd.OutOrStdout())
@@ -63,23 +51,56 @@ func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) erro
 }
 
 // writeResult writes a result as JSON if that was asked for, and else with render.
+//
+// Every warning of the run goes with it. The result's Warnings field is set to all of
+// them before it is rendered, JSON gets a "warnings" key even if the result has no such
+// field, and a text report that goes to a file ends with those that it does not show.
 func writeResult[T any](cmd *cobra.Command, f *outputFlags, result T, render func(io.Writer, T) error) error {
+	inJSON := shareWarnings(cmd, reflect.Indirect(reflect.ValueOf(&result)))
+	warnings := warningLogOf(cmd).all
 	return f.write(cmd, func(w io.Writer) error {
-		if f.format != "json" {
+		switch {
+		case f.format == "json" && (inJSON || len(warnings) == 0):
+			return encodeJSON(w, result)
+		case f.format == "json":
+			return encodeJSONWithWarnings(w, result, warnings)
+		case f.format != "text" || !f.toFile():
 			return render(w, result)
 		}
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(result)
+		var text strings.Builder
+		if err := render(&text, result); err != nil {
+			return err
+		}
+		for _, warning := range warnings {
+			if !strings.Contains(text.String(), warning) {
+				fmt.Fprintln(&text, "warning:", warning)
+			}
+		}
+		_, err := io.WriteString(w, text.String())
+		return err
 	})
 }
 
-// warn prints warnings on standard error.
-func warn(cmd *cobra.Command, warnings []string) {
-	for _, w := range warnings {
-		cmd.PrintErrln("warning:", w)
+func encodeJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+// encodeJSONWithWarnings adds the key "warnings" to a result's object. A result that is
+// not an object has no place for them.
+func encodeJSONWithWarnings[T any](w io.Writer, result T, warnings []string) error {
+	var object, extra strings.Builder
+	if err := errors.Join(encodeJSON(&object, result), encodeJSON(&extra, map[string][]string{"warnings": warnings})); err != nil {
+		return err
 	}
+	text := object.String()
+	if open, isObject := strings.CutSuffix(text, "\n}\n"); isObject {
+		text = open + "," + strings.TrimPrefix(extra.String(), "{")
+	}
+	_, err := io.WriteString(w, text)
+	return err
 }
 
 // choiceFlag adds a flag that takes one of a few words, which shells can complete.
@@ -94,8 +115,9 @@ type choice[T ~string] struct {
 	words []string
 }
 
-func (c choice[T]) String() string { return string(*c.value) }
-func (c choice[T]) Type() string   { return "string" }
+func (c choice[T]) String() string    { return string(*c.value) }
+func (c choice[T]) choices() []string { return c.words }
+func (c choice[T]) Type() string      { return "string" }
 
 func (c choice[T]) Set(word string) error {
 	if !slices.Contains(c.words, word) {

@@ -12,6 +12,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"quorate/internal/app/optionname"
 	"quorate/quorum"
 )
 
@@ -42,7 +43,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	err := root.ExecuteContext(ctx)
+	err := root.ExecuteContext(withWarningLog(ctx))
 	switch {
 	case err == nil:
 		return exitAnswer
@@ -51,7 +52,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case errors.Is(err, context.Canceled):
 		err = errors.New("interrupted")
 	}
-	_, _ = fmt.Fprintln(stderr, "quorate:", err) // there is nowhere left to report to
+	_, _ = fmt.Fprintln(stderr, "quorate:", optionname.Flags(err.Error())) // there is nowhere left to report to
 	if errors.Is(err, quorum.ErrInvalid) {
 		return exitInvalid
 	}

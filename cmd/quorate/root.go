@@ -20,11 +20,12 @@ INPUT is a model, a partition table or an outage log; - is standard input.
 Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.`,
 		Example: `  quorate solve network.yaml
   quorate help solve`,
-		Version:       version.String(),
-		Args:          cobra.ArbitraryArgs,
-		RunE:          helpOrUnknown,
-		SilenceErrors: true,
-		SilenceUsage:  true,
+		Version:           version.String(),
+		Args:              cobra.ArbitraryArgs,
+		RunE:              helpOrUnknown,
+		PersistentPreRunE: guardOutputs,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
 	}
 	root.SetFlagErrorFunc(usageError)
 	addGroup(root, "Votes for a cluster:", solveCommand(), evalCommand(), placeCommand(), exportCommand())

@@ -10,10 +10,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
 
-	"golang.org/x/text/width"
+	"github.com/rivo/uniseg"
 
+	"quorate/internal/app/optionname"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -100,12 +100,12 @@ func (p *page) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", ar
 
 // prose adds a paragraph, wrapped to the screen.
 func (p *page) prose(format string, args ...any) {
-	p.wrap("", "", strings.Fields(input.Printable(fmt.Sprintf(format, args...))))
+	p.wrap("", "", strings.Fields(optionname.Flags(input.Printable(fmt.Sprintf(format, args...)))))
 }
 
 // item adds a paragraph that hangs from a marker, such as "  - ".
 func (p *page) item(marker, text string) {
-	p.wrap(marker, strings.Repeat(" ", cells(marker)), strings.Fields(input.Printable(text)))
+	p.wrap(marker, strings.Repeat(" ", cells(marker)), strings.Fields(optionname.Flags(input.Printable(text))))
 }
 
 // wrap adds words, with one prefix on the first line and another on the rest.
@@ -150,15 +150,4 @@ func (p *page) table(align string, rows [][]string) {
 }
 
 // cells returns the width of text on a terminal.
-func cells(text string) (n int) {
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case unicode.Is(unicode.Mn, r):
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			n += 2
-		default:
-			n++
-		}
-	}
-	return n
-}
+func cells(text string) int { return uniseg.StringWidth(text) }
