@@ -19,25 +19,40 @@ import (
 // If F votes are fixed, scaling is not possible. A vertex is then within (F+1)·D(k),
 // and an integer point can be moved along at most k integer rays, each within D(k-1),
 // until it is less than one step of each from the hull of the vertices.
+//
+// Neither argument keeps the total from growing. So where MaxTotal can bind, the limit
+// is all that MaxTotal leaves for one server.
 func (p *Problem) Enough() int64 {
-	voters := p.Size() - len(p.Fixed)
-	if p.MaxVoters > 0 {
-		voters = min(voters, p.MaxVoters)
+	if p.TotalBinds() {
+		return min(p.ceiling(), max(p.MaxTotal-p.FixedTotal(), 0))
 	}
-	enough := determinantBound(voters)
-	if fixed := p.FixedTotal(); fixed > 0 {
-		enough = float64(fixed+1)*enough + float64(voters)*determinantBound(voters-1)
-	}
-	return int64(min(enough, float64(p.ceiling())))
+	return p.cramerLimit()
+}
+
+// TotalBinds reports whether MaxTotal may rule out the best votes. If it does not, all
+// otherwise allowed votes within [Problem.Enough] meet it. A limit of 509 cannot bind
+// on up to 9 servers with no fixed votes.
+func (p *Problem) TotalBinds() bool {
+	return p.MaxTotal > 0 && p.FixedTotal()+int64(p.freeVoters())*p.cramerLimit() > p.MaxTotal
+}
+
+// WithoutTotal returns the problem with no limit on the total. It is a relaxation: its
+// bound holds for p, and if its best votes meet MaxTotal they are the best for p.
+func (p *Problem) WithoutTotal() *Problem {
+	relaxed := *p
+	relaxed.MaxTotal = 0
+	return &relaxed
 }
 
 // Scalable reports whether the size of votes is free, so that only their proportions
-// matter: no server has a fixed positive number, and MaxVote loses nothing. Real
-// numbers can then stand for votes, and no tie between two halves is ever needed.
+// matter: no server has a fixed positive number, and MaxVote and MaxTotal lose nothing.
+// Real numbers can then stand for votes, and no tie between two halves is ever needed.
+// Votes that are found in this way may still have to be made smaller to meet the limits.
 func (p *Problem) Scalable() bool {
 	unlimited := *p
 	unlimited.MaxVote = 0
-	return p.FixedTotal() == 0 && unlimited.Enough() < quorum.MaxVote && unlimited.Enough() == p.Enough()
+	needed := unlimited.cramerLimit()
+	return p.FixedTotal() == 0 && !p.TotalBinds() && needed < quorum.MaxVote && needed <= p.ceiling()
 }
 
 // FixedTotal returns the sum of the votes that are fixed.
@@ -47,6 +62,25 @@ func (r Requirements) FixedTotal() int64 {
 		total += f.Votes
 	}
 	return total
+}
+
+// freeVoters returns how many of the servers that are not fixed can have a vote at once.
+func (p *Problem) freeVoters() int {
+	voters := p.Size() - len(p.Fixed)
+	if p.MaxVoters > 0 {
+		voters = min(voters, p.MaxVoters)
+	}
+	return voters
+}
+
+// cramerLimit is [Problem.Enough] for the problem with no limit on the total.
+func (p *Problem) cramerLimit() int64 {
+	voters := p.freeVoters()
+	limit := determinantBound(voters)
+	if fixed := p.FixedTotal(); fixed > 0 {
+		limit = float64(fixed+1)*limit + float64(voters)*determinantBound(voters-1)
+	}
+	return int64(min(limit, float64(p.ceiling())))
 }
 
 // determinantBound returns D(k), or above 12 Hadamard's bound on it.

@@ -44,15 +44,15 @@ func (s system) assignment(n int) quorum.Votes {
 	return v
 }
 
-// covers reports whether s needs no voter that t does not, and every group that wins
-// in t wins in s. No table and no requirement then favours t.
+// covers reports whether s dominates t: it needs no other voter and no greater total,
+// and every group that wins in t wins in s. No table and no requirement then favours t.
 func (s system) covers(t system) bool {
 	for i, winners := range t.winners {
 		if winners&^s.winners[i] != 0 {
 			return false
 		}
 	}
-	return s.voters.SubsetOf(t.voters)
+	return s.voters.SubsetOf(t.voters) && s.total <= t.total
 }
 
 // catalogues keeps the catalogues that were asked for. There are few, and making one

@@ -45,11 +45,13 @@ func (Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Soluti
 	return bestCounted(ctx, p, best.Bound)
 }
 
-// bestListed returns the best allowed system in the catalogue.
+// bestListed returns the best allowed system in the catalogue. Up to 7 servers, the votes
+// of least total for any system are within the limit that holds with no MaxTotal, so one
+// catalogue serves for every MaxTotal. A test checks this by enumeration.
 func bestListed(p *formulate.Problem) backends.Solution {
 	weights := newWeigher(p.Soft)
 	best := backends.Solution{Status: backends.Infeasible}
-	for _, s := range catalogue(p.Size(), p.Enough()) {
+	for _, s := range catalogue(p.Size(), p.WithoutTotal().Enough()) {
 		if weight := weights.of(s.winners); best.Votes == nil || weight > best.Bound {
 			if v := s.assignment(p.Size()); p.Allows(v) {
 				best = backends.Solution{Status: backends.Optimal, Votes: v, Bound: weight}
