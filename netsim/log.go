@@ -101,16 +101,35 @@ func (o LogOptions) check() error {
 		return input.Invalidf("--servers names %d servers, and the limit is %d", len(o.Servers), quorum.MaxServers)
 	case o.Servers != nil && o.Top != 0, o.Model != nil && (o.Servers != nil || o.Top != 0):
 		return input.Invalidf("--servers, --top and --model each choose the servers; give only one of them")
+	case o.Model != nil:
+		return o.Model.validate()
 	}
 	return nil
 }
 
+// check refuses a Log that did not come from [ReadLog], and one whose model has been
+// changed since then so that it no longer fits.
+func (l *Log) check() error {
+	switch {
+	case l == nil || l.record == nil:
+		return input.Invalidf("the Log is empty; make one with netsim.ReadLog")
+	case len(l.model.Components) != len(l.outages):
+		return input.Invalidf("the components of the log's model have changed since the log was read")
+	}
+	return l.model.validate()
+}
+
 // Servers returns the names of the servers, in order.
-func (l *Log) Servers() []string { return l.model.Servers() }
+func (l *Log) Servers() []string {
+	if l == nil || l.model == nil {
+		return nil
+	}
+	return l.model.Servers()
+}
 
 // Model returns the model over which the log is replayed, or nil if there is none.
 func (l *Log) Model() *Model {
-	if !l.replayed {
+	if l == nil || !l.replayed {
 		return nil
 	}
 	return l.model

@@ -67,7 +67,7 @@ type reversals struct {
 	down quorum.Set // the servers that are down in their own right
 }
 
-func (r *reversals) add(s spell) {
+func (r *reversals) add(s loggedState) {
 	r.down = 0
 	for _, id := range s.down {
 		r.network.Fail(id)

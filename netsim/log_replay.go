@@ -1,7 +1,6 @@
 package netsim
 
 import (
-	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -30,6 +29,9 @@ const (
 // probability p by (1 − 2ε)p + ε. That is what comes of reversing the server's
 // logged state with probability ε, and this is done here to every logged state.
 func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
+	if err := l.check(); err != nil {
+		return nil, err
+	}
 	from, until := l.record.From, l.record.Until
 	table, err := l.tabulate(ctx, from, until, l.epsilon)
 	if err != nil {
@@ -56,6 +58,9 @@ func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
 // scored on the last third, as it happened and with no correction. It returns nil
 // if no server was ever up in the earlier part.
 func (l *Log) Holdout(ctx context.Context) (*Holdout, error) {
+	if err := l.check(); err != nil {
+		return nil, err
+	}
 	from, until := l.record.From, l.record.Until
 	split := from + (until-from)*fittedShare
 	fit, err := l.tabulate(ctx, from, split, l.epsilon)
@@ -73,6 +78,9 @@ func (l *Log) Holdout(ctx context.Context) (*Holdout, error) {
 // in its own right, with no correction. It is indexed by [ID] if there is a
 // [Log.Model], and else by server.
 func (l *Log) Down() []float64 {
+	if l.check() != nil {
+		return nil
+	}
 	down := make([]float64, len(l.outages))
 	for id, list := range l.outages {
 		for _, o := range list {
@@ -104,82 +112,50 @@ func (l *Log) describe(from, until float64) string {
 	return fmt.Sprintf("%d %s from %s until %s", count, noun, l.record.Clock.Format(from), l.record.Clock.Format(until))
 }
 
-// A spell is a set of components with the total time for which exactly they were down.
-type spell struct {
+// A loggedState is a set of components with the total time for which exactly they
+// were down.
+type loggedState struct {
 	down []ID
 	time float64
 }
 
-// spells sweeps a window once, and returns its different states in the order in
-// which they first occur.
-func (l *Log) spells(from, until float64) ([]spell, error) {
-	var spells []spell
-	var down []ID // ascending
+// distinctStates returns the different states within a window, in the order in which
+// they first occur.
+func (l *Log) distinctStates(from, until float64) ([]loggedState, error) {
+	var states []loggedState
 	var key []byte
 	index := map[string]int{}
-	now := from
-	pass := func(to float64) {
-		if to <= now {
-			return
-		}
+	for s := range l.sweep(from, until) {
 		key = key[:0]
-		for _, id := range down {
+		for _, id := range s.Down {
 			key = binary.AppendUvarint(key, uint64(id))
 		}
 		i, known := index[string(key)]
 		if !known {
-			i = len(spells)
+			if i = len(states); i == maxLogStates {
+				return nil, input.Errorf(l.name, 0, "the log has over %d different states; choose fewer servers or a shorter window", maxLogStates)
+			}
 			index[string(key)] = i
-			spells = append(spells, spell{down: slices.Clone(down)})
+			states = append(states, loggedState{down: slices.Clone(s.Down)})
 		}
-		spells[i].time += to - now
-		now = to
+		states[i].time += s.Length
 	}
-	for _, t := range l.transitions() {
-		if pass(min(t.time, until)); len(spells) > maxLogStates {
-			return nil, input.Errorf(l.name, 0, "the log has over %d different states; choose fewer servers or a shorter window", maxLogStates)
-		}
-		if at, _ := slices.BinarySearch(down, t.id); t.fails {
-			down = slices.Insert(down, at, t.id)
-		} else {
-			down = slices.Delete(down, at, at+1)
-		}
-	}
-	pass(until)
-	return spells, nil
-}
-
-// A logTransition is the start or the end of an outage.
-type logTransition struct {
-	time  float64
-	id    ID
-	fails bool
-}
-
-func (l *Log) transitions() []logTransition {
-	transitions := make([]logTransition, 0, 2*l.count(l.record.From, l.record.Until))
-	for id, list := range l.outages {
-		for _, o := range list {
-			transitions = append(transitions, logTransition{o.Start, ID(id), true}, logTransition{o.End, ID(id), false})
-		}
-	}
-	slices.SortFunc(transitions, func(a, b logTransition) int { return cmp.Compare(a.time, b.time) })
-	return transitions
+	return states, nil
 }
 
 // tabulate returns the partition table of a window.
 func (l *Log) tabulate(ctx context.Context, from, until, epsilon float64) (*quorum.Table, error) {
-	spells, err := l.spells(from, until)
+	states, err := l.distinctStates(from, until)
 	if err != nil {
 		return nil, err
 	}
 	servers := l.Servers()
-	weights, err := reversalWeights(len(servers), len(spells), epsilon)
+	weights, err := reversalWeights(len(servers), len(states), epsilon)
 	if err != nil {
 		return nil, err
 	}
 	r := reversals{network: NewConnectivity(l.model), servers: len(servers), weights: weights, times: map[quorum.Set]float64{}}
-	for _, s := range spells {
+	for _, s := range states {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}

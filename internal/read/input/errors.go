@@ -1,5 +1,5 @@
-// Package input is the one place where users' files become text, and where what is
-// wrong with them becomes an error.
+// Package input decodes users' files into text, rows and JSON values, and makes the
+// errors that say where a file is wrong.
 package input
 
 import (
@@ -9,11 +9,7 @@ import (
 )
 
 // An Error is a fault in a user's file or options. It matches [quorum.ErrInvalid].
-type Error struct {
-	File  string // empty if the fault is in an option
-	Line  int    // from 1; 0 if the fault is in no one line
-	Cause error
-}
+type Error = quorum.InputError
 
 // Errorf returns an [Error] at a line of a file.
 func Errorf(file string, line int, format string, args ...any) error {
@@ -22,15 +18,3 @@ func Errorf(file string, line int, format string, args ...any) error {
 
 // Invalidf returns an [Error] that belongs to no file.
 func Invalidf(format string, args ...any) error { return Errorf("", 0, format, args...) }
-
-func (e *Error) Error() string {
-	switch {
-	case e.File == "":
-		return e.Cause.Error()
-	case e.Line == 0:
-		return fmt.Sprintf("%s: %v", e.File, e.Cause)
-	}
-	return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Cause)
-}
-
-func (e *Error) Unwrap() []error { return []error{e.Cause, quorum.ErrInvalid} }

@@ -49,3 +49,11 @@ func hundredth(s string) string {
 	}
 	return mantissa + "e" + strconv.FormatInt(e-2, 10)
 }
+
+// CommaInDoubt reports whether a number has the form 86,400, in which the comma marks
+// thousands in some countries and decimals in others.
+func CommaInDoubt(s string) bool {
+	whole, rest, found := strings.Cut(strings.TrimSpace(s), ",")
+	return found && len(rest) == 3 && 1 <= len(whole) && len(whole) <= 3 && whole[0] != '0' &&
+		!strings.ContainsFunc(whole+rest, func(r rune) bool { return !isDigit(r) })
+}
