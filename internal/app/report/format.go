@@ -21,13 +21,15 @@ import (
 // screenWidth is the width to which prose is wrapped.
 const screenWidth = 80
 
+// mostDecimals is the number of decimals that a float64 near 100 holds.
+const mostDecimals = 13
+
 // Name returns a user's name for a component in a form that is safe on a terminal.
 func Name(name string) string { return input.Printable(name) }
 
 // Percent returns an availability with as many decimals as show three digits of the
 // unavailability, so that 100% is never the result of rounding.
 func Percent(s quorum.Score) string {
-	const mostDecimals = 13 // a float64 near 100 has no more
 	if s.Unavailability == 0 {
 		return "100%"
 	}
@@ -48,20 +50,29 @@ func Nines(unavailability float64) string {
 
 // Downtime returns an unavailability as the time that it takes from a year.
 func Downtime(unavailability float64) string {
-	const year = 365.25 * 24 * 60 * 60
-	seconds := unavailability * year
-	if seconds == 0 {
+	switch amount, unit := yearly(unavailability); {
+	case amount == 0:
 		return "none"
+	case amount < 1:
+		return "<1 " + unit
+	default:
+		return threeDigits(amount) + " " + unit
 	}
-	for _, unit := range []struct {
+}
+
+// yearly returns a share of a year in the unit that reads best. The amount is at least
+// 1, unless the time is under a microsecond.
+func yearly(share float64) (amount float64, unit string) {
+	const year = 365.25 * 24 * 60 * 60
+	for _, u := range []struct {
 		name          string
 		seconds, from float64
 	}{{"days", 24 * 3600, 2}, {"h", 3600, 1.5}, {"min", 60, 1.5}, {"s", 1, 1}, {"ms", 1e-3, 1}, {"µs", 1e-6, 1}} {
-		if amount := seconds / unit.seconds; amount >= unit.from {
-			return threeDigits(amount) + " " + unit.name
+		if amount, unit = share*year/u.seconds, u.name; amount >= u.from {
+			break
 		}
 	}
-	return "<1 µs"
+	return amount, unit
 }
 
 func threeDigits(x float64) string {
