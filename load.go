@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 
 	"quorate/internal/read/input"
 	"quorate/internal/read/sniff"
 	"quorate/netsim"
+	"quorate/quorum"
 )
 
 // An Input is a model, an outage log or a partition table. Exactly one is set.
@@ -18,7 +20,14 @@ type Input struct {
 	Estimate *netsim.Estimate
 	// Warnings say what had to be assumed to decode the file.
 	Warnings []string
+	// Files lists the paths of the files that were read to make the input: its own,
+	// and those that it names, such as a model's topology.
+	Files []string
 }
+
+// An InputError is a fault in a file or in an option, with the fields File, Line and
+// Cause. [errors.As] finds it, and it matches [quorum.ErrInvalid].
+type InputError = quorum.InputError
 
 // LoadOptions say how to read an input. The zero value suits most files.
 type LoadOptions struct {
@@ -48,7 +57,12 @@ func Load(path string, options LoadOptions) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parseInput(path, data, options)
+	in, err := parseInput(path, data, options)
+	if err != nil {
+		return nil, err
+	}
+	in.Files = slices.Insert(in.Files, 0, path)
+	return in, nil
 }
 
 // Read is like [Load], for a stream. The name stands for its path: it appears in
@@ -91,6 +105,7 @@ func parseInput(name string, data []byte, options LoadOptions) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
+	in.Files = append(in.Model.Files(), options.Log.Model.Files()...)
 	return in, nil
 }
 

@@ -9,6 +9,15 @@ import (
 	"quorate/internal/read/yamldoc"
 )
 
+// Files returns the paths of the files that the model names and [ReadModel] read. They
+// do not include the model's own file. A nil model has none.
+func (m *Model) Files() []string {
+	if m == nil || m.Topology == "" {
+		return nil
+	}
+	return []string{m.Topology}
+}
+
 // readTopology adds the routers and links of the topology file, if there is one.
 func (r *reader) readTopology() error {
 	section := r.sections["topology"]

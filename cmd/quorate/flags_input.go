@@ -63,16 +63,25 @@ func (f *inputFlags) load(cmd *cobra.Command, path string) (_ *quorate.Input, er
 	for i, name := range options.Log.Servers {
 		options.Log.Servers[i] = strings.TrimSpace(name)
 	}
-	if f.model != "" {
-		network, err := loadPath(cmd, f.model, quorate.LoadOptions{Encoding: options.Encoding})
-		if err != nil {
-			return nil, err
-		}
-		if options.Log.Model = network.Model; network.Model == nil {
-			return nil, input.Errorf(network.Name, 0, "--model needs a model")
-		}
+	if f.model == "" {
+		return loadPath(cmd, path, options)
 	}
-	return loadPath(cmd, path, options)
+	network, err := loadPath(cmd, f.model, quorate.LoadOptions{Encoding: options.Encoding})
+	if err != nil {
+		return nil, err
+	}
+	if options.Log.Model = network.Model; network.Model == nil {
+		return nil, input.Errorf(network.Name, 0, "--model needs a model")
+	}
+	in, err := loadPath(cmd, path, options)
+	if err != nil {
+		return nil, err
+	}
+	in.Warnings = append(network.Warnings, in.Warnings...)
+	if f.model != "-" {
+		in.Files = append(in.Files, f.model)
+	}
+	return in, nil
 }
 
 func loadPath(cmd *cobra.Command, path string, options quorate.LoadOptions) (in *quorate.Input, err error) {
