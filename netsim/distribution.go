@@ -21,7 +21,12 @@ const (
 
 var familyNames = []string{"exponential", "pareto", "weibull", "lognormal", "fixed"}
 
-func (f Family) String() string { return familyNames[f] }
+func (f Family) String() string {
+	if f > Fixed {
+		return "unknown family"
+	}
+	return familyNames[f]
+}
 
 // A Distribution is the law of a time, but for its scale. The zero value is exponential.
 type Distribution struct {

@@ -25,6 +25,13 @@ type Estimate struct {
 	// Dropped bounds the probability that the exact method left out: the true
 	// availability of any votes is at most this much above the table's.
 	Dropped float64
+	// Resolution is the least unavailability that the method can tell from none. It
+	// comes from rounding, from the dropped probability, or from the length of a
+	// simulation or a log. Of a smaller figure, only "under Resolution" is known.
+	Resolution float64
+	// Unseen is the fraction of the time that rare components are down beyond what a
+	// simulation saw of them. Any unavailability may be too low by this much.
+	Unseen float64
 	// Margins holds, for a sampled table, the half-width of the 95% confidence
 	// interval of each of Table.Groups.
 	Margins []float64

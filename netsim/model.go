@@ -4,7 +4,9 @@ package netsim
 
 import (
 	"cmp"
+	"encoding/csv"
 	"slices"
+	"strings"
 
 	"quorate/internal/read/input"
 	"quorate/internal/read/topology"
@@ -22,7 +24,12 @@ const (
 	Domain
 )
 
-func (k Kind) String() string { return [...]string{"server", "router", "link", "domain"}[k] }
+func (k Kind) String() string {
+	if k > Domain {
+		return "unknown kind"
+	}
+	return [...]string{"server", "router", "link", "domain"}[k]
+}
 
 // An ID is the index of a component in its [Model].
 type ID int
@@ -127,12 +134,16 @@ func (m *Model) Assumed() []ID {
 // Lookup returns the component of the given name. A node of a topology file also
 // answers to its label and its id, and a link to "a--b" and "b--a" for its ends.
 func (m *Model) Lookup(name string) (ID, error) {
+	if m == nil {
+		return 0, errNoModel
+	}
 	if id := m.index(name); id >= 0 {
 		return id, nil
 	}
 	names := make([]string, len(m.Components))
 	for id, c := range m.Components {
-		if c.Kind == Link && (name == m.linkName(c.Ends[0], c.Ends[1]) || name == m.linkName(c.Ends[1], c.Ends[0])) {
+		if c.Kind == Link && m.isNode(c.Ends[0]) && m.isNode(c.Ends[1]) &&
+			(name == m.linkName(c.Ends[0], c.Ends[1]) || name == m.linkName(c.Ends[1], c.Ends[0])) {
 			return ID(id), nil
 		}
 		names[id] = c.Name
@@ -144,6 +155,27 @@ func (m *Model) Lookup(name string) (ID, error) {
 		return m.index(m.nodeNames[node]), nil
 	}
 	return 0, input.Invalidf("unknown component %.200q%s", name, input.Suggest(name, names))
+}
+
+// LookupList returns the components that a text names: one, or several parted by
+// commas. Among several, a name that holds a comma goes in double quotes.
+func (m *Model) LookupList(list string) ([]ID, error) {
+	if id, err := m.Lookup(list); err == nil {
+		return []ID{id}, nil
+	}
+	reader := csv.NewReader(strings.NewReader(list))
+	reader.LazyQuotes, reader.TrimLeadingSpace = true, true
+	rows, err := reader.ReadAll()
+	if err != nil || len(rows) != 1 {
+		return nil, input.Invalidf("expected names with commas between them")
+	}
+	ids := make([]ID, len(rows[0]))
+	for i, name := range rows[0] {
+		if ids[i], err = m.Lookup(strings.TrimSpace(name)); err != nil {
+			return nil, err
+		}
+	}
+	return ids, nil
 }
 
 // findNode returns the node of the topology that has a label or id, or -1. The error

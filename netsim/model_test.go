@@ -284,7 +284,7 @@ links: [{between: [a, b], km: 5, cuts_per_1000km: 2, name: x}], domains: {d: {me
 		m, err := ReadModel(filepath.Join(t.TempDir(), "model.yaml"), data)
 		if err != nil {
 			wantInvalid(t, err, "")
-		} else if err := m.validate(); err != nil {
+		} else if err := m.Validate(); err != nil {
 			t.Errorf("the model was read, but %v", err)
 		}
 	})

@@ -8,7 +8,6 @@ import (
 
 	"quorate/internal/read/input"
 	"quorate/netsim/internal/frontier"
-	"quorate/quorum"
 )
 
 // Options say how to make a partition table from a model. The zero value asks for the
@@ -47,14 +46,14 @@ func (o Options) Validate() error {
 // Partitions returns the steady-state partition table of a model. If the model has
 // clients, each group counts only for the share of their demand that reaches it.
 func Partitions(ctx context.Context, m *Model, o Options) (*Estimate, error) {
-	if err := errors.Join(o.Validate(), m.validate()); err != nil {
+	if err := errors.Join(o.Validate(), m.Validate()); err != nil {
 		return nil, err
 	}
 	e, err := estimate(ctx, m, o)
 	if err != nil {
 		return nil, err
 	}
-	e.Warnings = m.warnings()
+	e.Warnings = append(m.warnings(), e.Warnings...)
 	return e, nil
 }
 
@@ -81,6 +80,12 @@ func estimate(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 // FreshRun repeats the simulation or sampling that gave e, with other random numbers.
 // It returns nil if e came about in any other way.
 func FreshRun(ctx context.Context, m *Model, o Options, e *Estimate) (*Holdout, error) {
+	if err := errors.Join(m.Validate(), e.Validate()); err != nil {
+		return nil, err
+	}
+	if err := e.CheckServers(m.Servers()); err != nil {
+		return nil, err
+	}
 	if e.Method != Simulate && e.Method != Sample {
 		return nil, nil
 	}
@@ -91,30 +96,6 @@ func FreshRun(ctx context.Context, m *Model, o Options, e *Estimate) (*Holdout, 
 		return nil, err
 	}
 	return &Holdout{Test: fresh.Table, Summary: "a fresh run"}, nil
-}
-
-// validate checks what [ReadModel] ensures, for models that a program has built.
-func (m *Model) validate() error {
-	servers := m.OfKind(Server)
-	if n := len(servers); n == 0 || n > quorum.MaxServers || servers[n-1] != ID(n-1) {
-		return input.Invalidf("a model needs from 1 to %d servers, before its other components", quorum.MaxServers)
-	}
-	isUpTo := func(id ID, last Kind) bool {
-		return id >= 0 && int(id) < len(m.Components) && m.Components[id].Kind <= last
-	}
-	for _, c := range m.Components {
-		f := c.Failure
-		sound := c.Kind <= Domain && f.Down >= 0 && f.Down <= 1 && f.MTTR >= 0 && f.Uptime.valid() && f.Downtime.valid() &&
-			(c.Demand == 0 || c.Demand > 0 && c.Kind <= Router) &&
-			(c.Kind != Link || isUpTo(c.Ends[0], Router) && isUpTo(c.Ends[1], Router))
-		for _, member := range c.Members {
-			sound = sound && c.Kind == Domain && isUpTo(member, Link)
-		}
-		if !sound {
-			return input.Invalidf("the component %q has figures, ends or members that are out of range", c.Name)
-		}
-	}
-	return nil
 }
 
 func (m *Model) warnings() []string {

@@ -16,6 +16,9 @@ import (
 // Comments carry the method and its error, and a sampled table has a third column
 // for its margins.
 func WriteTable(w io.Writer, e *Estimate) error {
+	if err := e.Validate(); err != nil {
+		return err
+	}
 	names := make([]string, len(e.Table.Servers))
 	for i, name := range e.Table.Servers {
 		names[i] = input.QuoteName(name)
@@ -68,6 +71,9 @@ func tableHead(e *Estimate, names []string) string {
 
 // MarshalJSON returns the JSON form of an estimate, which [ReadTable] also reads.
 func (e *Estimate) MarshalJSON() ([]byte, error) {
+	if err := e.Validate(); err != nil {
+		return nil, err
+	}
 	type group struct {
 		Group       []string `json:"group"`
 		Probability float64  `json:"probability"`

@@ -2,7 +2,6 @@ package quorum
 
 import (
 	"cmp"
-	"math/big"
 	"slices"
 )
 
@@ -65,12 +64,12 @@ type Score struct {
 // which is the sum of P(g) over the groups with 2·v(g) > v(all).
 func (t *Table) Score(v Votes) Score {
 	total := v.Total()
-	return t.sum(func(s Set) bool { return 2*v.Of(s) > total })
+	return t.Sum(func(s Set) bool { return OverHalf(v.Of(s), total) }).Score()
 }
 
 // Alive returns the probability that a server is in some group.
 func (t *Table) Alive(server int) Score {
-	return t.sum(func(s Set) bool { return s.Has(server) })
+	return t.Sum(func(s Set) bool { return s.Has(server) }).Score()
 }
 
 // Conditional returns the availability given that the servers are not all up and
@@ -83,21 +82,13 @@ func (t *Table) Conditional(s Score) float64 {
 	return max(0, 1-s.Unavailability/disturbed)
 }
 
-// exactBits is a precision at which sums of probabilities are exact: a float64
-// has no digit below 2^-1074.
-const exactBits = 1100
-
-// sum adds up the chosen groups exactly and rounds once. A table whose figures
-// were rounded can sum to just over 1, which counts as 1.
-func (t *Table) sum(chosen func(Set) bool) Score {
-	sum, next := new(big.Float).SetPrec(exactBits), new(big.Float).SetPrec(exactBits)
-	var term big.Float
+// Sum returns the exact sum of the probabilities of the chosen groups.
+func (t *Table) Sum(chosen func(Set) bool) *Sum {
+	var sum Sum
 	for _, g := range t.Groups {
 		if chosen(g.Set) {
-			sum, next = next.Add(sum, term.SetFloat64(g.P)), sum
+			sum.Add(g.P)
 		}
 	}
-	up, _ := sum.Float64()
-	down, _ := next.Sub(big.NewFloat(1), sum).Float64()
-	return Score{Availability: min(up, 1), Unavailability: max(down, 0)}
+	return &sum
 }

@@ -1,5 +1,7 @@
 package quorum
 
+import "fmt"
+
 // MaxVote is the most votes that one server can hold. It leaves room to double
 // the sum over [MaxServers] servers, and to keep that exact in a float64.
 const MaxVote = 1 << 40
@@ -25,6 +27,23 @@ func Monarchy(n, king int) Votes {
 	v := make(Votes, n)
 	v[king] = 1
 	return v
+}
+
+// Validate returns an error that matches [ErrInvalid] unless v gives each of n servers
+// from 0 to [MaxVote] votes, and some server at least one.
+func (v Votes) Validate(n int) error {
+	if len(v) != n || n > MaxServers {
+		return fmt.Errorf("%w: there are %d votes for %d servers", ErrInvalid, len(v), n)
+	}
+	for i, votes := range v {
+		if votes < 0 || votes > MaxVote {
+			return fmt.Errorf("%w: server %d has %d votes, which is outside 0..%d", ErrInvalid, i, votes, int64(MaxVote))
+		}
+	}
+	if v.Total() == 0 {
+		return fmt.Errorf("%w: no server has a vote", ErrInvalid)
+	}
+	return nil
 }
 
 // Total returns the sum of all votes.

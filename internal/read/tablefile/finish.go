@@ -13,7 +13,7 @@ import (
 // How far past 1 the groups of one server may sum. Figures rounded to three or
 // four digits stay within the first, and those of a program within the second.
 const (
-	refusedExcess = 1e-2
+	RefusedExcess = 1e-2
 	notedExcess   = 1e-6
 )
 
@@ -74,7 +74,7 @@ func (b *builder) checkSums() error {
 	server, line := 0, 0
 	for _, r := range b.rows {
 		for i := range r.Set.Members() {
-			if sums[i] += r.P; line == 0 && sums[i] > 1+refusedExcess {
+			if sums[i] += r.P; line == 0 && sums[i] > 1+RefusedExcess {
 				server, line = i, r.line
 			}
 		}
