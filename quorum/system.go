@@ -23,7 +23,7 @@ type System struct {
 // VotingSystem returns the system of the minimal sets that hold over half of the votes.
 func VotingSystem(elements []string, votes Votes) *System {
 	s := &System{Elements: elements, Votes: votes}
-	s.Quota = s.TotalVotes()/2 + 1
+	s.Quota = Threshold(s.TotalVotes())
 	return s
 }
 
@@ -50,7 +50,7 @@ func (s *System) TotalVotes() int64 {
 
 // ByMajority reports whether s is given by votes, of which a quorum needs just over half.
 func (s *System) ByMajority() bool {
-	return s.Votes != nil && s.Quota == s.TotalVotes()/2+1
+	return s.Votes != nil && s.Quota == Threshold(s.TotalVotes())
 }
 
 // FailProne says which elements of a [System] may fail together. The zero value

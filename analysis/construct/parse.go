@@ -20,7 +20,7 @@ type construction struct {
 }
 
 var constructions = map[string]construction{
-	"majority":   {"N", func(a []int) (*quorum.System, error) { return threshold(a[0], a[0]/2+1) }},
+	"majority":   {"N", func(a []int) (*quorum.System, error) { return threshold(a[0], int(quorum.Threshold(int64(a[0])))) }},
 	"threshold":  {"N,K", func(a []int) (*quorum.System, error) { return threshold(a[0], a[1]) }},
 	"star":       {"N", func(a []int) (*quorum.System, error) { return star(a[0]) }},
 	"wheel":      {"N", func(a []int) (*quorum.System, error) { return wheel(a[0]) }},

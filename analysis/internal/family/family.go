@@ -27,7 +27,7 @@ type Family struct {
 
 // Compile checks a system and returns its quorums. Work on them ends with ctx.
 func Compile(ctx context.Context, sys *quorum.System) (*Family, error) {
-	if err := validate(sys); err != nil {
+	if err := sys.Validate(); err != nil {
 		return nil, err
 	}
 	f, err := compileIn(ctx, sys, Order(sys))
@@ -145,48 +145,4 @@ func (f *Family) Minimal() zdd.Node {
 		return f.Root
 	}
 	return f.Store.Minimal(f.Root)
-}
-
-func validate(sys *quorum.System) error {
-	switch n := len(sys.Elements); {
-	case n > quorum.MaxElements:
-		return input.Invalidf("%d elements are too many: the limit is %d", n, quorum.MaxElements)
-	case sys.Outer != nil:
-		return validateParts(sys)
-	case sys.Votes != nil:
-		return validateVotes(sys)
-	case len(sys.Quorums) == 0:
-		return input.Invalidf("the system has no quorums")
-	}
-	all := sys.All()
-	for _, q := range sys.Quorums {
-		if q.Len() == 0 || !q.Within(all) {
-			return input.Invalidf("a quorum must have one or more of the system's elements, and no others")
-		}
-	}
-	return nil
-}
-
-func validateParts(sys *quorum.System) error {
-	if len(sys.Inner) != len(sys.Outer.Elements) || firstElements(sys)[len(sys.Inner)] != len(sys.Elements) {
-		return input.Invalidf("a composition needs an inner system for each outer element, and a name for each inner one")
-	}
-	for _, part := range append([]*quorum.System{sys.Outer}, sys.Inner...) {
-		if err := validate(part); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func validateVotes(sys *quorum.System) error {
-	switch {
-	case len(sys.Votes) != len(sys.Elements):
-		return input.Invalidf("there are %d votes for %d elements", len(sys.Votes), len(sys.Elements))
-	case slices.ContainsFunc(sys.Votes, func(v int64) bool { return v < 0 || v > quorum.MaxVote }):
-		return input.Invalidf("votes must be from 0 to %d", int64(quorum.MaxVote))
-	case sys.Quota < 1 || sys.Quota > sys.TotalVotes():
-		return input.Invalidf("the system has no quorums: one needs %d of %d votes", sys.Quota, sys.TotalVotes())
-	}
-	return nil
 }

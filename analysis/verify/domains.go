@@ -1,6 +1,7 @@
-package quorate
+package verify
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,25 +10,13 @@ import (
 	"quorate/quorum"
 )
 
-// FailProneSets returns the fail-prone system whose sets have the given names.
-func FailProneSets(sys *quorum.System, sets [][]string) (quorum.FailProne, error) {
-	u := universeOf(sys.Elements)
-	failProne := quorum.FailProne{Sets: make([]quorum.Subset, len(sets))}
-	for i, names := range sets {
-		for _, name := range names {
-			var err error
-			if failProne.Sets[i], err = u.add(failProne.Sets[i], name); err != nil {
-				return quorum.FailProne{}, err
-			}
-		}
-	}
-	return failProne, nil
-}
-
-// FailProneDomains returns the fail-prone system in which the servers of any one of
+// Domains returns the fail-prone system in which the servers of any one of
 // a model's domains may fail, or any one server that is in none. The servers must
 // be the system's elements: by name, or in order if the two share no name.
-func FailProneDomains(sys *quorum.System, model *netsim.Model) (failProne quorum.FailProne, warnings []string, err error) {
+func Domains(sys *quorum.System, model *netsim.Model) (failProne quorum.FailProne, warnings []string, err error) {
+	if err := cmp.Or(sys.Validate(), checkDomains(model)); err != nil {
+		return failProne, nil, err
+	}
 	elementOf, err := matchServers(sys.Elements, model.Servers())
 	if err != nil {
 		return failProne, nil, err
@@ -56,7 +45,15 @@ func FailProneDomains(sys *quorum.System, model *netsim.Model) (failProne quorum
 	return failProne, warnings, nil
 }
 
-// matchServers returns the element that each server is.
+// checkDomains refuses a hand-built model whose domains cannot be read.
+func checkDomains(model *netsim.Model) error {
+	if model == nil {
+		return input.Invalidf("there is no model")
+	}
+	return nil
+}
+
+// matchServers returns the index of each server among the elements.
 func matchServers(elements, servers []string) ([]int, error) {
 	elementOf := make([]int, len(servers))
 	named := slices.ContainsFunc(servers, func(name string) bool { return slices.Contains(elements, name) })

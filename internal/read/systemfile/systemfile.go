@@ -1,8 +1,8 @@
-package quorate
+// Package systemfile reads a quorum system, with its fail-prone sets, from YAML or JSON.
+package systemfile
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,26 +12,17 @@ import (
 	"quorate/quorum"
 )
 
-// A SystemFile is a quorum system as a file gives it, for the packages
-// [quorate/analysis/balance] and [quorate/analysis/verify].
-type SystemFile struct {
+// A File is what a system file says.
+type File struct {
 	System    *quorum.System
 	FailProne *quorum.FailProne // nil if the file says nothing of failures
 	Warnings  []string
 }
 
-// ReadSystem reads YAML or JSON with the keys elements, quorums and fail_prone, or
-// the JSON of a [Result], whose votes make a voting system.
-func ReadSystem(name string, data []byte) (*SystemFile, error) {
-	root, err := yamldoc.Parse(name, data)
-	if err != nil {
-		return nil, err
-	}
+// Read reads a document with the keys elements, quorums and fail_prone.
+func Read(root *yamldoc.Node) (*File, error) {
 	if root.Kind != yamldoc.Map {
 		return nil, root.Errorf("expected a quorum system, with the key quorums, or the JSON of solve; found %s", root)
-	}
-	if entries, _ := root.Entries(); isResult(entries) {
-		return readResultSystem(root, data)
 	}
 	fields, err := root.Fields("elements", "quorums", "fail_prone")
 	if err != nil {
@@ -40,35 +31,39 @@ func ReadSystem(name string, data []byte) (*SystemFile, error) {
 	if q := fields["quorums"]; q == nil || q.Kind == yamldoc.List && len(q.OneOrMore()) == 0 {
 		return nil, cmp.Or(q, root).Errorf("the system has no quorums")
 	}
-	return readSystemFields(fields)
+	return readFields(fields)
 }
 
-// isResult reports whether a file has votes in the place of quorums.
-func isResult(entries []yamldoc.Entry) bool {
+// HasVotes reports whether a document has votes in the place of quorums, as the
+// result of a search does. Such a document is not for [Read].
+func HasVotes(root *yamldoc.Node) bool {
+	entries, _ := root.Entries() // what is no map has no votes
 	has := func(key string) bool {
 		return slices.ContainsFunc(entries, func(e yamldoc.Entry) bool { return strings.EqualFold(e.Key.Value, key) })
 	}
 	return has("votes") && !has("quorums") && !has("fail_prone")
 }
 
-func readResultSystem(root *yamldoc.Node, data []byte) (*SystemFile, error) {
-	text, err := input.Text(root.File, data)
-	if err != nil || !json.Valid([]byte(text)) {
-		return nil, cmp.Or(err, root.Errorf("votes in a file must be the JSON of solve; others go in --votes"))
+// Sets returns the sets of elements that lists of names stand for.
+func Sets(elements []string, lists [][]string) ([]quorum.Subset, error) {
+	u, sets := universeOf(elements), make([]quorum.Subset, len(lists))
+	for i, names := range lists {
+		for _, name := range names {
+			var err error
+			if sets[i], err = u.add(sets[i], name); err != nil {
+				return nil, err
+			}
+		}
 	}
-	a, err := readJSONVotes(root.File, text)
-	if err != nil {
-		return nil, err
-	}
-	return &SystemFile{System: quorum.VotingSystem(a.Servers, a.Votes)}, nil
+	return sets, nil
 }
 
-func readSystemFields(fields map[string]*yamldoc.Node) (*SystemFile, error) {
+func readFields(fields map[string]*yamldoc.Node) (*File, error) {
 	u, err := readUniverse(fields)
 	if err != nil {
 		return nil, err
 	}
-	f := &SystemFile{System: &quorum.System{Elements: u.names}}
+	f := &File{System: &quorum.System{Elements: u.names}}
 	sets, size, err := u.family(fields["quorums"], 1)
 	if err != nil {
 		return nil, err
