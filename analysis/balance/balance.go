@@ -3,8 +3,8 @@
 // Systems. The numbers of theorems and examples are that paper's.
 //
 // A strategy picks each quorum with some probability, and the load of an element is
-// the probability that the picked quorum has it. The balancing ratio ρ is the most
-// that any strategy makes of the least load divided by the greatest. All figures
+// the probability that the picked quorum has it. The balancing ratio ρ is the
+// maximum, over all strategies, of the least load divided by the greatest. All figures
 // are computed in exact arithmetic, and the quorums are never listed.
 package balance
 
@@ -25,15 +25,16 @@ type Result struct {
 	// elements, as do Strategy and OWAQS.
 	Ratio     float64 `json:"ratio"`
 	UsedRatio float64 `json:"used_ratio"`
-	// OWAQS is the average size of the quorum that Strategy picks: the least among
-	// the strategies that reach the ratio. OWAQSRange has that and the greatest.
+	// OWAQS, the optimally weighted average quorum size, is the average size of the
+	// quorum that Strategy picks. It is the least among the strategies that reach the
+	// ratio. OWAQSRange has the least and the greatest.
 	OWAQS      float64    `json:"owaqs"`
 	OWAQSRange [2]float64 `json:"owaqs_range"`
 	// Rank and Smallest are the sizes of the largest and the smallest quorum.
 	Rank     int `json:"rank"`
 	Smallest int `json:"smallest"`
-	// Load is the least that any strategy makes of the greatest load. Its inverse is
-	// the fractional matching number.
+	// Load is the minimum, over all strategies, of the load of the busiest element. Its
+	// inverse is the fractional matching number.
 	Load     float64 `json:"load"`
 	Matching float64 `json:"fractional_matching"`
 	// Resilience is the most failures that always leave a quorum. Where that is too
@@ -53,6 +54,8 @@ type Result struct {
 	// positive ones to ρ, so that no strategy beats ρ.
 	Certificate []*big.Rat `json:"certificate"`
 	Bounds      []Bound    `json:"bounds"`
+	// Warnings is for the caller to set, from what reading the system warned of.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Exact has the figures of a [Result] as fractions.
@@ -108,10 +111,10 @@ func (r *Result) setLoads(p *problem, best *optimum) {
 		Matching: best.matching.total(), Load: new(big.Rat).Inv(best.matching.total()),
 	}
 	r.Certificate = best.certificate
-	if p.idle.Len() > 0 { // Fact 2.9
+	if p.unused.Len() > 0 { // Fact 2.9
 		r.Exact.Ratio, r.Certificate = new(big.Rat), zeros(len(r.Elements))
-		for i := range p.idle.Members() {
-			r.Certificate[i].SetFrac64(-1, int64(p.idle.Len()))
+		for i := range p.unused.Members() {
+			r.Certificate[i].SetFrac64(-1, int64(p.unused.Len()))
 		}
 	}
 	r.Ratio, r.UsedRatio = rounded(r.Exact.Ratio), rounded(best.ratio)
@@ -124,12 +127,12 @@ func (r *Result) setLoads(p *problem, best *optimum) {
 	}
 }
 
-// setResilience closes in on the size of the smallest blocking set from below, as
-// small ones are the cheapest to rule out.
+// setResilience finds the size of the smallest blocking set by iterative deepening from
+// a lower bound, since small sizes are the cheapest to rule out.
 func (r *Result) setResilience(f *family.Family) {
 	blocking, least := f.BlockingBounds()
 	least = max(least, family.Ceil(r.Exact.Matching))
-	if isTrue(r.Nondominated) { // its blocking sets are its superquorums
+	if isTrue(r.Nondominated) { // in a nondominated coterie, every blocking set contains a quorum
 		least = r.Smallest
 	}
 	f.Store.Try(searchSteps, func() {
@@ -152,7 +155,7 @@ func (r *Result) setResilience(f *family.Family) {
 
 func isTrue(answer *bool) bool { return answer != nil && *answer }
 
-func whole(n int) *big.Rat { return big.NewRat(int64(n), 1) }
+func integer(n int) *big.Rat { return big.NewRat(int64(n), 1) }
 
 func zeros(n int) []*big.Rat {
 	values := make([]*big.Rat, n)

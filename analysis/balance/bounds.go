@@ -7,8 +7,8 @@ import (
 	"quorate/quorum"
 )
 
-// A Bound is what a result of the paper promises for a system, beside the fact:
-// Actual stands in Relation to Value.
+// A Bound compares a quantity of a system with the bound that a theorem of the paper
+// gives for it. The theorem states that Actual stands in Relation to Value.
 type Bound struct {
 	Source   string  `json:"source"`
 	Quantity string  `json:"quantity"`
@@ -18,7 +18,7 @@ type Bound struct {
 	Actual   float64 `json:"actual"`
 }
 
-// bounds returns those whose conditions the system is known to meet.
+// bounds returns the bounds whose conditions the system is known to meet.
 func (r *Result) bounds(sys *quorum.System) []Bound {
 	bounds := []Bound{}
 	if !r.Intersecting {
@@ -30,7 +30,7 @@ func (r *Result) bounds(sys *quorum.System) []Bound {
 		}
 	}
 	n, rank := float64(len(r.Elements)), float64(r.Rank)
-	perfect := r.Exact.Ratio.Cmp(whole(1)) == 0
+	perfect := r.Exact.Ratio.Cmp(integer(1)) == 0
 	ndc := r.Nonredundant && isTrue(r.Nondominated)
 	orderedNDC := ndc && isTrue(r.Ordered)
 	oddVotes := sys.ByMajority() && sys.TotalVotes()%2 == 1
@@ -40,7 +40,7 @@ func (r *Result) bounds(sys *quorum.System) []Bound {
 	add(orderedNDC, Bound{"Theorem 3.4", "ratio", "=", "1", 1, r.Ratio})
 	add(r.Nonredundant && oddVotes, Bound{"Corollary 3.5", "ratio", "=", "1", 1, r.Ratio})
 	add(r.Nonredundant && n >= 2, Bound{"Theorem 4.2", "ratio", ">=", "1/(n-1)", 1 / (n - 1), r.Ratio})
-	// The theorem itself is asymptotic; this is the estimate on the way to it.
+	// The theorem itself is asymptotic; this is the explicit bound from its proof.
 	add(ndc && n >= 4, Bound{"Theorem 4.4", "ratio", ">=", "2/(n-2)", 2 / (n - 2), r.Ratio})
 	add(orderedNDC, Bound{"Theorem 5.2", "rank", ">=", "ceil((n+1)/2)", math.Ceil((n + 1) / 2), rank})
 	add(perfect && isTrue(r.Voting), Bound{"Theorem 5.3", "OWAQS", ">", "n/2", n / 2, r.OWAQS})

@@ -9,17 +9,21 @@ import (
 	"quorate/quorum"
 )
 
-// The limits within which [Perfect] takes a small part of a second.
+// Within these limits, [Perfect] takes a small part of a second.
 const (
-	quickVoters  = 24   // with any votes
-	quickTotal   = 4000 // or with this many votes in all, to look for a tie
-	quickProgram = 32   // servers that matter, to solve the program if there is one
+	quickVoters  = 24   // this many voters may have any votes
+	quickTotal   = 4000 // more voters may have this many votes in all
+	quickProgram = 32   // the linear program is solved for this many servers that are in a quorum
 )
 
 // Perfect reports whether votes can spread the load evenly over the servers that
 // matter, which are those in some minimal majority. It is always quick: known is
-// false for large votes with an even total, which are left to [Analyze].
+// false for large votes with an even total, which are left to [Analyze], and for
+// votes that are out of range.
 func Perfect(ctx context.Context, votes quorum.Votes) (balanced, known bool) {
+	if len(votes) > quorum.MaxServers || slices.ContainsFunc(votes, func(v int64) bool { return v < 0 || v > quorum.MaxVote }) {
+		return false, false
+	}
 	voters := lowestTerms(votes)
 	switch total := voters.Total(); {
 	case total == 0:

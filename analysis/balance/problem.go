@@ -17,7 +17,7 @@ type problem struct {
 	n                 int
 	degrees           []big.Int
 	used              []int // the elements that are in some quorum: the rows of the programs
-	idle              quorum.Subset
+	unused            quorum.Subset
 	smallest, largest quorum.Subset
 }
 
@@ -27,7 +27,7 @@ func newProblem(f *family.Family) *problem {
 		if p.degrees[i].Sign() > 0 {
 			p.used = append(p.used, i)
 		} else {
-			p.idle = p.idle.With(i)
+			p.unused = p.unused.With(i)
 		}
 	}
 	return p
@@ -35,7 +35,7 @@ func newProblem(f *family.Family) *problem {
 
 func (p *problem) uniform() bool { return p.smallest.Len() == p.largest.Len() }
 
-// An optimum is the answers of the linear programs over the used elements, with
+// An optimum holds the solutions of the linear programs over the used elements, with
 // their duals.
 type optimum struct {
 	ratio        *big.Rat
@@ -44,11 +44,11 @@ type optimum struct {
 	certificate  []*big.Rat // nil if ratio is 1
 
 	matching Strategy   // a largest fractional matching
-	cover    []*big.Rat // of the same size, and 1 or more on every quorum
+	cover    []*big.Rat // a fractional cover of the same total: it sums to 1 or more on every quorum
 }
 
 func (p *problem) solve(ctx context.Context) (*optimum, error) {
-	if best := p.evenOptimum(); best != nil {
+	if best := p.regularOptimum(); best != nil {
 		return best, nil
 	}
 	program := p.newRatioProgram()
@@ -70,17 +70,17 @@ func (p *problem) solve(ctx context.Context) (*optimum, error) {
 	return best, err
 }
 
-// evenOptimum settles a uniform system without a program, if a few quorums picked
+// regularOptimum solves a uniform system without a linear program, if a few quorums picked
 // equally often load every element alike (Proposition 3.1). It returns nil otherwise.
-func (p *problem) evenOptimum() *optimum {
+func (p *problem) regularOptimum() *optimum {
 	if !p.uniform() {
 		return nil
 	}
-	size, sets := p.smallest.Len(), p.evenSets()
+	size, sets := p.smallest.Len(), p.regularSubfamily()
 	if sets == nil {
 		return nil
 	}
-	best := &optimum{ratio: whole(1), greatestSize: whole(size), cover: zeros(p.n)}
+	best := &optimum{ratio: integer(1), greatestSize: integer(size), cover: zeros(p.n)}
 	share := big.NewRat(int64(len(p.used)), int64(len(sets)*size))
 	for _, set := range sets {
 		best.strategy = append(best.strategy, Share{Set: set, Exact: share})
@@ -92,8 +92,9 @@ func (p *problem) evenOptimum() *optimum {
 	return best
 }
 
-// evenSets tries the runs of neighbours around a circle, and then all the quorums.
-func (p *problem) evenSets() []quorum.Subset {
+// regularSubfamily returns quorums in which every used element occurs equally often, or
+// nil. It tries the cyclic intervals of the elements, and then the whole family.
+func (p *problem) regularSubfamily() []quorum.Subset {
 	runs := make([]quorum.Subset, len(p.used))
 	for first := range runs {
 		for i := range p.smallest.Len() {
@@ -121,7 +122,7 @@ func (p *problem) incidence(set quorum.Subset, inside, outside int8) []int8 {
 	return column
 }
 
-// byElement spreads values for the rows over the elements.
+// byElement turns a value for each row into a value for each element, 0 for unused ones.
 func (p *problem) byElement(value func(result *big.Int, row int)) []big.Int {
 	values := make([]big.Int, p.n)
 	for row, element := range p.used {
@@ -141,22 +142,22 @@ func strategyOf(terms []exactlp.Term[quorum.Subset]) Strategy {
 	return s
 }
 
-var errUnproved = errors.New("the load balance failed its exact check; please report this as a bug")
+var errExactCheck = errors.New("the load balance failed its exact check; please report this as a bug")
 
-// check proves the ratio and the load from their definitions, trusting nothing of
-// the simplex method.
+// check verifies the ratio and the load by weak duality, from their definitions, so
+// that a fault in the simplex method cannot give a wrong figure.
 func (p *problem) check(best *optimum) error {
 	for _, share := range slices.Concat(best.strategy, best.matching) {
 		if share.Exact.Sign() < 0 || !p.Has(share.Set) {
-			return errUnproved
+			return errExactCheck
 		}
 	}
 	least, most := p.loadRange(best.strategy)
 	reached := new(big.Rat).Quo(least, most).Cmp(best.ratio) == 0
-	unbeaten := best.ratio.Cmp(whole(1)) == 0 || p.certifies(best.certificate, whole(0), best.ratio, whole(-1))
+	unbeaten := best.ratio.Cmp(integer(1)) == 0 || p.certifies(best.certificate, integer(0), best.ratio, integer(-1))
 	_, most = p.loadRange(best.matching)
-	if !reached || !unbeaten || most.Cmp(whole(1)) > 0 || !p.certifies(best.cover, whole(1), best.matching.total(), whole(0)) {
-		return errUnproved
+	if !reached || !unbeaten || most.Cmp(integer(1)) > 0 || !p.certifies(best.cover, integer(1), best.matching.total(), integer(0)) {
+		return errExactCheck
 	}
 	return nil
 }

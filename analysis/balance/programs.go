@@ -20,7 +20,7 @@ type ratioProgram struct {
 	lp *exactlp.Program[quorum.Subset]
 }
 
-// ratioColumn names the column of ρ. No quorum is empty.
+// ratioColumn is the key of the column of ρ. It is the empty set, which no quorum is.
 var ratioColumn quorum.Subset
 
 func (p *problem) newRatioProgram() ratioProgram {
@@ -36,24 +36,25 @@ func (p *problem) newRatioProgram() ratioProgram {
 	})}
 }
 
-// objective pays forRatio for ρ, and perElement·|S| + perQuorum for a quorum S.
+// objective gives ρ the coefficient forRatio, and a quorum S the coefficient
+// perElement·|S| + perQuorum. Pricing is a search for the heaviest set of the diagram.
 func (p ratioProgram) objective(forRatio, perElement, perQuorum *big.Int) exactlp.Objective[quorum.Subset] {
-	profit := func(set quorum.Subset) *big.Int {
+	coefficient := func(set quorum.Subset) *big.Int {
 		if set == ratioColumn {
 			return forRatio
 		}
 		sum := big.NewInt(int64(set.Len()))
 		return sum.Add(sum.Mul(sum, perElement), perQuorum)
 	}
-	offer := func(prices []big.Int, scale *big.Int) iter.Seq[quorum.Subset] {
+	pricing := func(duals []big.Int, scale *big.Int) iter.Seq[quorum.Subset] {
 		gains := p.byElement(func(gain *big.Int, row int) {
-			gain.Add(gain.Sub(gain.Mul(perElement, scale), &prices[row]), &prices[len(p.used)+row])
+			gain.Add(gain.Sub(gain.Mul(perElement, scale), &duals[row]), &duals[len(p.used)+row])
 		})
 		return func(yield func(quorum.Subset) bool) {
 			_ = yield(p.NearHeaviest(gains)) && yield(ratioColumn) && yield(p.HeaviestExact(gains))
 		}
 	}
-	return exactlp.Objective[quorum.Subset]{Profit: profit, Offer: offer}
+	return exactlp.Objective[quorum.Subset]{Coefficient: coefficient, Pricing: pricing}
 }
 
 // ratio returns the present value of ρ.
@@ -71,11 +72,11 @@ func (p ratioProgram) maximizeRatio(ctx context.Context) (*optimum, error) {
 		return nil, err
 	}
 	best := &optimum{ratio: p.ratio(), strategy: strategyOf(p.lp.Solution())}
-	if best.ratio.Cmp(whole(1)) == 0 {
+	if best.ratio.Cmp(integer(1)) == 0 {
 		return best, nil
 	}
-	prices, _ := p.lp.Prices()
-	x := p.byElement(func(x *big.Int, row int) { x.Sub(&prices[row], &prices[len(p.used)+row]) })
+	duals, _ := p.lp.Duals()
+	x := p.byElement(func(x *big.Int, row int) { x.Sub(&duals[row], &duals[len(p.used)+row]) })
 	negative := new(big.Int)
 	for i := range x {
 		if x[i].Sign() < 0 {
@@ -90,21 +91,22 @@ func (p ratioProgram) maximizeRatio(ctx context.Context) (*optimum, error) {
 // greatest average quorum size if sign is +1, or the least if it is −1. The program
 // must be at such a strategy.
 //
-// The average is a quotient, so this is Dinkelbach's iteration: reward each quorum
-// for how far its size is past the present average, until that gains nothing. The
-// ratio is held by paying for it, and the pay goes up whenever it was too low.
+// The average is a quotient, so this uses Dinkelbach's method (On Nonlinear Fractional
+// Programming): give each quorum its size less the present average as its coefficient,
+// and solve again until the average stops improving. The ratio is held at its optimum
+// by an exact penalty, a large coefficient on ρ that is raised whenever ρ falls.
 func (p ratioProgram) extremeSize(ctx context.Context, ratio *big.Rat, sign int) (Strategy, error) {
 	best := strategyOf(p.lp.Solution())
-	for payBits := uint(10); ; {
+	for penaltyBits := uint(10); ; {
 		size := best.averageSize()
 		perElement := new(big.Int).Mul(size.Denom(), big.NewInt(int64(sign)))
 		perQuorum := new(big.Int).Mul(size.Num(), big.NewInt(int64(-sign)))
-		if err := p.lp.Maximize(ctx, p.objective(new(big.Int).Lsh(size.Denom(), payBits), perElement, perQuorum)); err != nil {
+		if err := p.lp.Maximize(ctx, p.objective(new(big.Int).Lsh(size.Denom(), penaltyBits), perElement, perQuorum)); err != nil {
 			return nil, err
 		}
 		switch next := strategyOf(p.lp.Solution()); {
 		case p.ratio().Cmp(ratio) < 0:
-			payBits *= 2
+			penaltyBits *= 2
 		case next.averageSize().Cmp(size) == sign:
 			best = next
 		default:
@@ -113,13 +115,14 @@ func (p ratioProgram) extremeSize(ctx context.Context, ratio *big.Rat, sign int)
 	}
 }
 
-// maximizeMatching maximizes the sum of the quorums' loads subject to load(u) ≤ 1.
+// maximizeMatching finds a maximum fractional matching: it maximizes the sum of the
+// quorums' weights subject to load(u) ≤ 1. The duals are a minimum fractional cover.
 func (p *problem) maximizeMatching(ctx context.Context) (matching Strategy, cover []*big.Rat, err error) {
 	lp := exactlp.New(slices.Repeat([]int64{1}, len(p.used)), func(set quorum.Subset) []int8 { return p.incidence(set, 1, 0) })
 	err = lp.Maximize(ctx, exactlp.Objective[quorum.Subset]{
-		Profit: func(quorum.Subset) *big.Int { return big.NewInt(1) },
-		Offer: func(prices []big.Int, _ *big.Int) iter.Seq[quorum.Subset] {
-			gains := p.byElement(func(gain *big.Int, row int) { gain.Neg(&prices[row]) })
+		Coefficient: func(quorum.Subset) *big.Int { return big.NewInt(1) },
+		Pricing: func(duals []big.Int, _ *big.Int) iter.Seq[quorum.Subset] {
+			gains := p.byElement(func(gain *big.Int, row int) { gain.Neg(&duals[row]) })
 			return func(yield func(quorum.Subset) bool) {
 				_ = yield(p.NearHeaviest(gains)) && yield(p.HeaviestExact(gains))
 			}
@@ -128,6 +131,6 @@ func (p *problem) maximizeMatching(ctx context.Context) (matching Strategy, cove
 	if err != nil {
 		return nil, nil, err
 	}
-	prices, scale := lp.Prices()
-	return strategyOf(lp.Solution()), fractions(p.byElement(func(y *big.Int, row int) { y.Set(&prices[row]) }), scale), nil
+	duals, scale := lp.Duals()
+	return strategyOf(lp.Solution()), fractions(p.byElement(func(y *big.Int, row int) { y.Set(&duals[row]) }), scale), nil
 }

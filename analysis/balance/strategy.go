@@ -36,13 +36,17 @@ func (s Strategy) Sampler() *Sampler {
 	return sampler
 }
 
-// Pick returns a quorum.
+// Pick returns a quorum, or the empty set if the strategy has none.
 func (s *Sampler) Pick(rng *rand.Rand) quorum.Subset {
+	if len(s.sets) == 0 {
+		return quorum.Subset{}
+	}
 	i, _ := slices.BinarySearch(s.upTo, rng.Float64()*s.upTo[len(s.upTo)-1])
 	return s.sets[i]
 }
 
-// Until a strategy is normalized, only Set and Exact are filled in, at any scale.
+// The methods below also work on a strategy that is not yet normalized. That has only
+// Set and Exact filled in, and its shares need not sum to 1.
 
 func (s Strategy) total() *big.Rat {
 	sum := new(big.Rat)
@@ -55,7 +59,7 @@ func (s Strategy) total() *big.Rat {
 func (s Strategy) averageSize() *big.Rat {
 	sum := new(big.Rat)
 	for _, share := range s {
-		sum.Add(sum, new(big.Rat).Mul(share.Exact, whole(share.Set.Len())))
+		sum.Add(sum, new(big.Rat).Mul(share.Exact, integer(share.Set.Len())))
 	}
 	return sum.Quo(sum, s.total())
 }

@@ -12,7 +12,7 @@ import (
 	"quorate/quorum"
 )
 
-// searchSteps is the work, about a second of it, after which a hard question is left open.
+// searchSteps limits the search for each NP-hard answer to about a second of work.
 const searchSteps = 5_000_000
 
 // Structure says to which classes a system belongs. An answer is nil where the
@@ -24,7 +24,7 @@ type Structure struct {
 	Regular      bool  `json:"regular"`      // every element is in equally many
 	Uniform      bool  `json:"uniform"`      // the quorums are of one size
 	Nondominated *bool `json:"nondominated"` // a coterie in which every split leaves one side a quorum
-	Ordered      *bool `json:"ordered"`      // in a superquorum, an element can stand in for any later one of Order
+	Ordered      *bool `json:"ordered"`      // in a superquorum, an element can replace any later one of Order
 	Voting       *bool `json:"voting"`       // the superquorums are the sets with over half of Weights
 
 	Order   []string   `json:"order,omitempty"`
@@ -104,10 +104,10 @@ func (p *problem) nested() *Witness {
 }
 
 func (p *problem) redundant() *Witness {
-	if p.idle.Len() == 0 {
+	if p.unused.Len() == 0 {
 		return nil
 	}
-	return p.witness("these elements are in no quorum", p.idle)
+	return p.witness("these elements are in no quorum", p.unused)
 }
 
 func (p *problem) irregular() *Witness {
@@ -128,19 +128,20 @@ func (p *problem) mixedSizes() *Witness {
 }
 
 func (p *problem) dominated() *Witness {
-	if side, ok := p.deadlock(); ok {
+	if side, ok := p.splitWithoutQuorum(); ok {
 		return p.witness("neither side of this split has a quorum", side, p.System.All().Minus(side))
 	}
 	return nil
 }
 
-// randomSplits is how many are tried before the search. They settle the large
-// projective planes, whose blocking sets are far too many to go through.
+// randomSplits is how many random splits of the elements are tried before the exact
+// search. They decide the large projective planes, which have far too many blocking
+// sets to list.
 const randomSplits = 200
 
-// deadlock returns a set that has no quorum and leaves none, if there is one
+// splitWithoutQuorum returns a set that has no quorum and leaves none, if there is one
 // (Proposition 2.6): a minimal blocking set that is not itself a quorum.
-func (p *problem) deadlock() (side quorum.Subset, ok bool) {
+func (p *problem) splitWithoutQuorum() (side quorum.Subset, ok bool) {
 	if p.System.ByMajority() {
 		return p.tie()
 	}
@@ -174,9 +175,10 @@ func (p *problem) tie() (side quorum.Subset, ok bool) {
 	return p.Store.First(ties), ties != zdd.Empty
 }
 
-// rankElements sorts the elements from the most useful down. To stand in for
-// another is transitive and a sort compares all neighbours, so the system is ordered
-// unless the sort meets two elements that cannot be compared.
+// rankElements sorts the elements by the desirability relation: i is at least as
+// desirable as j if it can replace j in every superquorum. The relation is transitive
+// and a sort compares all neighbours, so the system is ordered unless the sort meets
+// two elements that cannot be compared.
 func (p *problem) rankElements() (order []int, flaw *Witness) {
 	order = family.Order(p.System)
 	if p.System.Votes != nil {
@@ -187,7 +189,7 @@ func (p *problem) rankElements() (order []int, flaw *Witness) {
 		if flaw != nil {
 			return 0
 		}
-		needI, needJ := p.needing(minimal, i, j), p.needing(minimal, j, i)
+		needI, needJ := p.irreplaceable(minimal, i, j), p.irreplaceable(minimal, j, i)
 		switch {
 		case needI == zdd.Empty && needJ == zdd.Empty:
 			return 0
@@ -203,9 +205,9 @@ func (p *problem) rankElements() (order []int, flaw *Witness) {
 	return order, flaw
 }
 
-// needing returns the quorums, less i, in which j cannot stand in for i.
-func (p *problem) needing(minimal zdd.Node, i, j int) zdd.Node {
+// irreplaceable returns the quorums, less i, in which j cannot replace i.
+func (p *problem) irreplaceable(minimal zdd.Node, i, j int) zdd.Node {
 	s := p.Store
-	// A quorum inside the result of the swap has j, or the first was not minimal.
+	// Any quorum inside the swapped set must have j, since the original was minimal.
 	return s.NoSuperset(s.Without(s.With(minimal, i), j), s.With(s.Without(minimal, i), j))
 }

@@ -13,16 +13,16 @@ import (
 	"quorate/quorum"
 )
 
-// A demand on the weights is that a quorum has over half, or that a blocking set
-// has half at least, so that the rest have no majority.
-type demand struct {
+// A weightConstraint says that a quorum has over half of the weight, or that a blocking
+// set has at least half, so that the other elements have no majority.
+type weightConstraint struct {
 	set      quorum.Subset
 	blocking bool
 }
 
 // findWeights tells whether an ordered system is a voting system. It minimizes the
 // sum of the weights w subject to w(S) − w(U∖S) ≥ 1 for each quorum and ≥ 0 for each
-// blocking set, by way of the dual, which has a column for each demand.
+// blocking set, by solving the dual, which has a column for each constraint.
 func (p *problem) findWeights(ctx context.Context, s *Structure) error {
 	if p.System.ByMajority() {
 		s.Voting = new(true)
@@ -35,16 +35,16 @@ func (p *problem) findWeights(ctx context.Context, s *Structure) error {
 	if !p.Store.Try(searchSteps, func() { blocking = p.Store.Diagram(p.Blocking(p.n)) }) {
 		return nil
 	}
-	lp := exactlp.New(slices.Repeat([]int64{1}, len(p.used)), func(d demand) []int8 { return p.incidence(d.set, 1, -1) })
+	lp := exactlp.New(slices.Repeat([]int64{1}, len(p.used)), func(d weightConstraint) []int8 { return p.incidence(d.set, 1, -1) })
 	switch err := lp.Maximize(ctx, p.weightObjective(blocking)); {
 	case errors.Is(err, exactlp.ErrUnbounded):
-		s.Voting = new(s.note("voting", p.trade(lp.Ray())))
+		s.Voting = new(s.note("voting", p.tradingTransform(lp.Ray())))
 		return nil
 	case err != nil:
 		return err
 	}
-	prices, scale := lp.Prices()
-	weights, _ := commonScale(fractions(p.byElement(func(w *big.Int, row int) { w.Set(&prices[row]) }), scale))
+	duals, scale := lp.Duals()
+	weights, _ := commonScale(fractions(p.byElement(func(w *big.Int, row int) { w.Set(&duals[row]) }), scale))
 	s.Voting = new(true)
 	for i := range weights {
 		s.Weights = append(s.Weights, &weights[i])
@@ -52,25 +52,26 @@ func (p *problem) findWeights(ctx context.Context, s *Structure) error {
 	return nil
 }
 
-func (p *problem) weightObjective(blocking *zdd.Diagram) exactlp.Objective[demand] {
-	profit := func(d demand) *big.Int {
+func (p *problem) weightObjective(blocking *zdd.Diagram) exactlp.Objective[weightConstraint] {
+	coefficient := func(d weightConstraint) *big.Int {
 		if d.blocking {
 			return big.NewInt(0)
 		}
 		return big.NewInt(1)
 	}
-	offer := func(prices []big.Int, _ *big.Int) iter.Seq[demand] {
-		gains := p.byElement(func(gain *big.Int, row int) { gain.Neg(&prices[row]) })
-		return func(yield func(demand) bool) {
-			_ = yield(demand{p.HeaviestExact(gains), false}) && yield(demand{blocking.HeaviestExact(gains), true})
+	pricing := func(duals []big.Int, _ *big.Int) iter.Seq[weightConstraint] {
+		gains := p.byElement(func(gain *big.Int, row int) { gain.Neg(&duals[row]) })
+		return func(yield func(weightConstraint) bool) {
+			_ = yield(weightConstraint{p.HeaviestExact(gains), false}) && yield(weightConstraint{blocking.HeaviestExact(gains), true})
 		}
 	}
-	return exactlp.Objective[demand]{Profit: profit, Offer: offer}
+	return exactlp.Objective[weightConstraint]{Coefficient: coefficient, Pricing: pricing}
 }
 
-// trade turns a ray of the dual into demands that cannot all be met: on average
-// they ask for over half of the weight, yet hold half of it at most.
-func (p *problem) trade(ray []exactlp.Term[demand]) *Witness {
+// tradingTransform turns an unbounded ray of the dual into a Farkas certificate that no
+// weights exist: sets that need over half of the weight on average, yet hold half of it
+// at most (Taylor and Zwicker, A Characterization of Weighted Voting).
+func (p *problem) tradingTransform(ray []exactlp.Term[weightConstraint]) *Witness {
 	var sets []quorum.Subset
 	var amounts []*big.Rat
 	quorums := 0

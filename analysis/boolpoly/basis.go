@@ -30,7 +30,7 @@ type Work struct {
 const buchbergerSteps = 2_000_000
 
 // Basis returns the basis of the ideal that the polynomials generate. It runs
-// Buchberger's algorithm, and turns to interpolation if that bogs down. The reduced
+// Buchberger's algorithm, and turns to interpolation if that takes too many steps. The reduced
 // basis is unique, so both give the same.
 func (r *Ring) Basis(generators ...Poly) Basis {
 	var basis Basis
@@ -40,8 +40,8 @@ func (r *Ring) Basis(generators ...Poly) Basis {
 	return r.Interpolate(generators...)
 }
 
-// Interpolate finds the basis without S-polynomials. A Boolean ideal is all that
-// vanishes on its variety, so the leading monomials are the minimal ones that are
+// Interpolate finds the basis without S-polynomials. A Boolean ideal is the vanishing
+// ideal of its variety, so the leading monomials are the minimal ones that are
 // not standard, and each one's tail is the standard polynomial that agrees with it
 // there.
 func (r *Ring) Interpolate(generators ...Poly) Basis {

@@ -8,12 +8,13 @@ import (
 	"quorate/quorum"
 )
 
-// Buchberger is Algorithm 5.1, with the two criteria installed as by Gebauer and
-// Möller. Besides the pairs of polynomials, it reduces x·g for each variable x of the
+// Buchberger is Algorithm 5.1, with the coprime and chain criteria as in Gebauer and
+// Möller, On an Installation of Buchberger's Algorithm.
+// Besides the pairs of polynomials, it reduces x·g for each variable x of the
 // leading monomial of each g, which is the S-polynomial of g and x² + x.
 func (r *Ring) Buchberger(generators ...Poly) Basis {
 	b := &buchberger{Ring: r, divisors: r.store.NewDivisors()}
-	// One generator at a time: those in separate blocks of variables then get their
+	// Generators are added one at a time. Those in separate blocks of variables then get their
 	// small bases before a generator that joins the blocks is reduced.
 	for _, g := range generators {
 		b.add(g)
@@ -34,7 +35,8 @@ func (r *Ring) Buchberger(generators ...Poly) Basis {
 // ascending orders monomials lexicographically.
 func ascending(a, b quorum.Subset) int { return b.Compare(a) }
 
-// A buchberger knows each member of the basis by its leading monomial.
+// A buchberger is the state of the algorithm. It identifies each member of the basis by
+// its leading monomial.
 type buchberger struct {
 	*Ring
 	divisors *zdd.Divisors
@@ -59,7 +61,7 @@ func (b *buchberger) sPolynomial(p pair) Poly {
 	return b.Monomial(p.lcm.Minus(p.f)).Mul(b.member(p.f)).Add(b.Monomial(p.lcm.Minus(p.g)).Mul(b.member(p.g)))
 }
 
-// pairsPerStep weighs a look at a pair against a step on a diagram.
+// pairsPerStep is how many tests of a pair cost as much as one step on a diagram.
 const pairsPerStep = 8
 
 // add puts the remainder of p into the basis, unless that is 0.

@@ -6,7 +6,7 @@ import "quorate/quorum"
 // block. Each is μ·ν, where μ is its trailing monomial, the product of the variables
 // of the set (Lemma 44), and ν is the product of y + 1 over the other variables y.
 
-// absent returns ν.
+// absent returns ν, the factor for the elements that are not in the set.
 func absent(xi Poly) Poly { return xi.Quotient(xi.Trailing()) }
 
 // shifted returns the product of y + 1 over some variables: all their monomials.

@@ -57,7 +57,7 @@ func newField(q int) (field, bool) {
 	if power != q {
 		return f, false
 	}
-	for f.hasZeroDivisors() { // some polynomial of each degree is irreducible
+	for f.hasZeroDivisors() { // this ends, since each degree has an irreducible polynomial
 		f.overflow++
 	}
 	return f, true

@@ -34,7 +34,7 @@ func outOf(k, n int) *quorum.System {
 	return &quorum.System{Elements: numbered("u", n), Votes: slices.Repeat(quorum.Votes{1}, n), Quota: int64(k)}
 }
 
-// star is Example 2.3.
+// star is Example 2.3: a quorum is the hub with any one other element.
 func star(n int) (*quorum.System, error) {
 	if n < 2 {
 		return nil, errors.New("a star has at least 2 elements")
@@ -50,7 +50,7 @@ func spokes(n int) *quorum.System {
 	return sys
 }
 
-// wheel is Example 5.1.
+// wheel is Example 5.1: the quorums of a star, and the rim of all elements but the hub.
 func wheel(n int) (*quorum.System, error) {
 	if n < 3 {
 		return nil, errors.New("a wheel has at least 3 elements")
@@ -64,7 +64,7 @@ func spokesAndRim(n int) *quorum.System {
 	return sys
 }
 
-// largestNucleus has 474 elements, and the next one 1730.
+// largestNucleus is the largest r within the limit on elements: it has 474, and the next has 1730.
 const largestNucleus = 7
 
 // nucleus is Example 4.3: a quorum is r elements of a core of 2r−2, or half of the

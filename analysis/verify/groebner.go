@@ -14,7 +14,7 @@ import (
 	"quorate/quorum"
 )
 
-// The limits of [Groebner]. Its time and memory usually end well before them.
+// The limits of [Groebner]. It usually runs out of time or memory well before them.
 const (
 	maxAlgebraElements = quorum.MaxElements / 4 // Q4 takes four blocks of variables
 	maxAlgebraSets     = 100_000                // each is a factor of a generator
@@ -53,12 +53,12 @@ func newAlgebra(ctx context.Context, p *problem, printBases bool, ideals *[]Idea
 	return &algebra{problem: p, ctx: ctx, print: printBases, ideals: ideals}, nil
 }
 
-// err looks at the store of the families too, which counts the parts of fail-prone sets.
+// err looks at the store of the families too, in which the subsets of fail-prone sets are counted.
 func (a *algebra) err() error { return cmp.Or(a.failure, family.Err(a.quorums.Store)) }
 
 func (a *algebra) inconsistent(kind Kind) *Witness {
 	if kind == Classical {
-		// The corollary is the same question put the other way, and must agree.
+		// Corollary 25 decides the same condition by another ideal, so the two must agree.
 		sets := a.decide(a.theorem24())
 		if again := a.decide(a.corollary25()); a.failure == nil && (sets == nil) != (again == nil) {
 			a.failure = errors.New("the bases of Theorem 24 and Corollary 25 disagree; please report this as a bug")
@@ -76,7 +76,7 @@ func (a *algebra) inconsistent(kind Kind) *Witness {
 	if kind == Masking { // Z is the complement of a fail-prone set
 		sets[2] = a.quorums.System.All().Minus(sets[2])
 	}
-	last := &sets[len(sets)-1] // T is any part of one
+	last := &sets[len(sets)-1] // T is a subset of a fail-prone set; the witness names the whole set
 	for set := range a.faults.Sets() {
 		if last.Within(set) {
 			*last = set

@@ -18,16 +18,17 @@ import (
 // A Kind says what two quorums must have in common.
 type Kind string
 
-// The kinds of quorum system.
+// The allKinds of quorum system.
 const (
 	Classical     Kind = "classical"     // an element (Definition 23)
 	Dissemination Kind = "dissemination" // one outside any fail-prone set (Definition 27)
 	Masking       Kind = "masking"       // one outside any two fail-prone sets (Definition 35)
 )
 
-// faultSets returns how many fail-prone sets a shared element must be outside of,
-// or -1 for an unknown kind.
-func (k Kind) faultSets() int { return slices.Index([]Kind{Classical, Dissemination, Masking}, k) }
+var allKinds = []Kind{Classical, Dissemination, Masking}
+
+// faultSets returns how many fail-prone sets a shared element must be outside of.
+func (k Kind) faultSets() int { return slices.Index(allKinds, k) }
 
 // A Method is a way to reach the verdicts.
 type Method string
@@ -64,6 +65,8 @@ type Result struct {
 	Witnesses map[string]*Witness `json:"witnesses"`
 	// Ideals has the computations of [Groebner].
 	Ideals []Ideal `json:"ideals,omitempty"`
+	// Warnings is for the caller to set, from what reading the system warned of.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Sound reports whether the system is both consistent and available.
@@ -71,13 +74,14 @@ func (r *Result) Sound() bool { return r.Consistent && r.Available }
 
 // A Witness is the sets that break a condition. Against consistency it has two
 // quorums, and the fail-prone sets that hold all they share. Against availability it
-// has a fail-prone set that meets every quorum, and against Q3 and Q4 those that cover.
+// has a fail-prone set that meets every quorum, and against Q3 and Q4 the fail-prone
+// sets that cover all the elements.
 type Witness struct {
 	Quorums   [][]string `json:"quorums,omitempty"`
 	FailProne [][]string `json:"fail_prone,omitempty"`
 }
 
-// A checker is a method. Each function returns a witness, or nil if its condition holds.
+// A checker implements a [Method]. Each function returns a witness, or nil if its condition holds.
 type checker interface {
 	inconsistent(kind Kind) *Witness
 	unavailable() *Witness
@@ -87,15 +91,15 @@ type checker interface {
 
 // Check verifies a system against a fail-prone system over its elements.
 func Check(ctx context.Context, sys *quorum.System, failProne quorum.FailProne, opts Options) (*Result, error) {
-	r := &Result{Kind: cmp.Or(opts.Kind, Classical), Method: cmp.Or(opts.Method, Direct), Elements: sys.Elements}
-	if r.Kind.faultSets() < 0 {
+	r := &Result{Kind: cmp.Or(opts.Kind, Classical), Method: cmp.Or(opts.Method, Direct)}
+	if !slices.Contains(allKinds, r.Kind) {
 		return nil, input.Invalidf("unknown kind of quorum system %q", r.Kind)
 	}
 	p, err := newProblem(ctx, sys, failProne)
 	if err != nil {
 		return nil, err
 	}
-	r.QuorumCount, r.FailProneCount = p.quorums.Count(), p.faults.Count()
+	r.Elements, r.QuorumCount, r.FailProneCount = sys.Elements, p.quorums.Count(), p.faults.Count()
 
 	var c checker
 	switch r.Method {
@@ -120,7 +124,7 @@ func Check(ctx context.Context, sys *quorum.System, failProne quorum.FailProne, 
 	three := c.covering(3)
 	if r.Q3 = note("q3", three); r.Q3 {
 		r.Q4 = note("q4", c.covering(4))
-	} else { // a cover is still one with a set repeated, which spares the dearest basis
+	} else { // three sets that cover, with one repeated, refute Q4 without its costly basis
 		note("q4", &Witness{FailProne: slices.Concat(three.FailProne, three.FailProne[:1])})
 	}
 	if err := c.err(); err != nil {
@@ -129,7 +133,7 @@ func Check(ctx context.Context, sys *quorum.System, failProne quorum.FailProne, 
 	return r, nil
 }
 
-// A problem is the two families, in one store.
+// A problem holds the quorums and the fail-prone sets as diagrams in one store.
 type problem struct {
 	quorums   *family.Family
 	faults    *zdd.Diagram
@@ -159,7 +163,8 @@ func newProblem(ctx context.Context, sys *quorum.System, failProne quorum.FailPr
 	return &problem{quorums, store.Diagram(faults), failProne, sys.Elements}, family.Err(store)
 }
 
-// witness names some quorums followed by some fail-prone sets. It is nil for none.
+// witness returns the witness whose first so many sets are quorums, and whose other
+// sets are fail-prone. It returns nil if there are no sets.
 func (p *problem) witness(quorums int, sets []quorum.Subset) *Witness {
 	if sets == nil {
 		return nil

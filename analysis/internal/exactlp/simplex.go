@@ -3,9 +3,11 @@
 //
 //	maximize c·x subject to A·x ≤ b and x ≥ 0
 //
-// where b ≥ 0 and the entries of A are 0, 1 and −1. The columns are never listed:
-// the caller is shown the prices of the rows, and offers columns that may pay.
-// Floating point guesses the way, and decides nothing.
+// where b ≥ 0 and the entries of A are 0, 1 and −1. The columns are never listed: the
+// caller is given the dual values of the rows, and solves the pricing problem, which is
+// to find a column of negative reduced cost (Gilmore and Gomory, A Linear Programming
+// Approach to the Cutting-Stock Problem). A floating-point phase proposes a starting
+// basis, and every decision is then made again in integers.
 package exactlp
 
 import (
@@ -19,17 +21,17 @@ import (
 // ErrUnbounded is returned when the objective has no maximum.
 var ErrUnbounded = errors.New("the linear program is unbounded")
 
-// An Objective gives the profit of each column, and finds columns that improve it.
-// A column is named by a key of type K.
+// An Objective gives the objective coefficient of each column, and finds columns that
+// improve the objective. A column is named by a key of type K.
 type Objective[K comparable] struct {
-	Profit func(K) *big.Int
-	// Offer yields columns, given the price of each row over a common scale. The
-	// first whose profit exceeds its price is taken, and if any does, one must be
-	// yielded.
-	Offer func(prices []big.Int, scale *big.Int) iter.Seq[K]
+	Coefficient func(K) *big.Int
+	// Pricing yields candidate columns, given the dual of each row over a common scale.
+	// The first with a negative reduced cost enters the basis. If any column has one,
+	// such a column must be yielded.
+	Pricing func(duals []big.Int, scale *big.Int) iter.Seq[K]
 }
 
-// A Term is a column with its amount.
+// A Term is a column with the value of its variable.
 type Term[K comparable] struct {
 	Key    K
 	Amount *big.Rat
@@ -49,7 +51,7 @@ type Program[K comparable] struct {
 	column      func(K) []int8
 	rows        []*row
 	basis       []variable[K]
-	prices      *row
+	duals       *row
 	determinant big.Int
 	rng         *rand.Rand
 
@@ -67,83 +69,83 @@ func New[K comparable](b []int64, column func(K) []int8) *Program[K] {
 		r.value().SetInt64(limit)
 		p.rows, p.basis = append(p.rows, r), append(p.basis, slack[K](i))
 	}
-	p.shake()
+	p.perturb()
 	return p
 }
 
-// shake gives each row a positive jitter.
-func (p *Program[K]) shake() {
+// perturb draws a new positive perturbation for each row.
+func (p *Program[K]) perturb() {
 	for _, r := range p.rows {
-		r.jitter().Mul(&r.scale, big.NewInt(1<<40+p.rng.Int64N(1<<40)))
+		r.perturbation().Mul(&r.scale, big.NewInt(1<<40+p.rng.Int64N(1<<40)))
 	}
 }
 
-// pivotsBeforeGuess is how many exact pivots are tried first. They settle small
+// pivotsBeforeFloat is how many exact pivots are tried first. They settle small
 // programs, and those that start near their optimum.
-const pivotsBeforeGuess = 12
+const pivotsBeforeFloat = 12
 
 // Maximize moves to an optimal solution.
 func (p *Program[K]) Maximize(ctx context.Context, objective Objective[K]) error {
-	p.price(objective)
+	p.computeDuals(objective)
 	for pivots := 0; ctx.Err() == nil; pivots++ {
-		if pivots == pivotsBeforeGuess {
-			p.moveTo(ctx, p.guessBasis(ctx, objective))
-			p.price(objective)
+		if pivots == pivotsBeforeFloat {
+			p.moveTo(ctx, p.floatBasis(ctx, objective))
+			p.computeDuals(objective)
 		}
-		entering, loss := p.enter(objective)
-		if loss.Sign() == 0 {
+		entering, reducedCost := p.chooseEntering(objective)
+		if reducedCost.Sign() == 0 {
 			return nil
 		}
-		p.bringIn(entering)
-		leaving := p.leave()
-		if leaving < 0 {
+		p.setEntering(entering)
+		leaving, bounded := p.ratioTest()
+		if !bounded {
 			return ErrUnbounded
 		}
 		p.pivot(leaving)
-		p.prices.eliminate(loss, p.rows[leaving], &p.determinant)
+		p.duals.eliminate(reducedCost, p.rows[leaving], &p.determinant)
 	}
 	return ctx.Err()
 }
 
-// price sets the prices at which the columns of the basis break even.
-func (p *Program[K]) price(objective Objective[K]) {
-	p.prices = newRow(len(p.rows))
-	p.prices.scale.Set(&p.determinant)
+// computeDuals sets the duals to c_B·B⁻¹, at which every basic column has reduced cost 0.
+func (p *Program[K]) computeDuals(objective Objective[K]) {
+	p.duals = newRow(len(p.rows))
+	p.duals.scale.Set(&p.determinant)
 	var product big.Int
 	for i, v := range p.basis {
 		if v.isSlack {
 			continue
 		}
-		profit := objective.Profit(v.key)
+		coefficient := objective.Coefficient(v.key)
 		p.rows[i].rescale(&p.determinant)
-		for j := range p.prices.cells {
-			p.prices.cells[j].Add(&p.prices.cells[j], product.Mul(profit, &p.rows[i].cells[j]))
+		for j := range p.duals.cells {
+			p.duals.cells[j].Add(&p.duals.cells[j], product.Mul(coefficient, &p.rows[i].cells[j]))
 		}
 	}
 }
 
-// enter chooses a variable whose loss, its price less its profit, is negative. The
-// loss is 0 if there is none.
-func (p *Program[K]) enter(objective Objective[K]) (entering variable[K], loss *big.Int) {
-	prices, scale := p.Prices()
-	loss = new(big.Int)
-	for i := range prices {
-		if prices[i].Cmp(loss) < 0 {
+// chooseEntering returns a variable whose reduced cost, y·A_j − c_j for the duals y, is
+// negative. The reduced cost is 0 if there is none, and the basis is then optimal.
+func (p *Program[K]) chooseEntering(objective Objective[K]) (entering variable[K], reducedCost *big.Int) {
+	duals, scale := p.Duals()
+	reducedCost = new(big.Int)
+	for i := range duals {
+		if duals[i].Cmp(reducedCost) < 0 {
 			entering = slack[K](i)
-			loss.Set(&prices[i])
+			reducedCost.Set(&duals[i])
 		}
 	}
-	var own, profit big.Int
-	for key := range objective.Offer(prices, scale) {
-		p.prices.times(&own, p.column(key))
-		if own.Sub(&own, profit.Mul(objective.Profit(key), scale)).Cmp(loss) < 0 {
+	var own, coefficient big.Int
+	for key := range objective.Pricing(duals, scale) {
+		p.duals.times(&own, p.column(key))
+		if own.Sub(&own, coefficient.Mul(objective.Coefficient(key), scale)).Cmp(reducedCost) < 0 {
 			return variable[K]{key: key}, &own
 		}
-		if entering.isSlack { // it will do, so the later and dearer offers can wait
+		if entering.isSlack { // a slack can enter, which saves the slower pricing passes
 			break
 		}
 	}
-	return entering, loss
+	return entering, reducedCost
 }
 
 func (p *Program[K]) columnOf(v variable[K]) []int8 {
@@ -155,8 +157,8 @@ func (p *Program[K]) columnOf(v variable[K]) []int8 {
 	return column
 }
 
-// bringIn makes v the entering variable.
-func (p *Program[K]) bringIn(v variable[K]) {
+// setEntering makes v the entering variable, and computes its column B⁻¹·A_v.
+func (p *Program[K]) setEntering(v variable[K]) {
 	p.entering = v
 	column := p.columnOf(v)
 	for i, r := range p.rows {
@@ -164,32 +166,32 @@ func (p *Program[K]) bringIn(v variable[K]) {
 	}
 }
 
-// leave returns the row that first stops the entering column, or -1 if none does.
-func (p *Program[K]) leave() int {
-	best := -1
+// ratioTest returns the row whose basic variable first falls to 0 as the entering one
+// grows. If none does, the program is unbounded.
+func (p *Program[K]) ratioTest() (best int, bounded bool) {
 	var left, right big.Int
 	for i, r := range p.rows {
 		if p.entries[i].Sign() <= 0 {
 			continue
 		}
 		order := -1
-		if best >= 0 {
+		if bounded {
 			order = left.Mul(r.value(), &p.entries[best]).Cmp(right.Mul(p.rows[best].value(), &p.entries[i]))
 		}
 		if order == 0 {
-			order = left.Mul(r.jitter(), &p.entries[best]).Cmp(right.Mul(p.rows[best].jitter(), &p.entries[i]))
+			order = left.Mul(r.perturbation(), &p.entries[best]).Cmp(right.Mul(p.rows[best].perturbation(), &p.entries[i]))
 		}
 		if order < 0 {
-			best = i
+			best, bounded = i, true
 		}
 	}
-	return best
+	return best, bounded
 }
 
 func (p *Program[K]) pivot(leaving int) {
 	pivotRow := p.rows[leaving]
 	pivotRow.rescale(&p.determinant)
-	if p.entries[leaving].Sign() < 0 { // which keeps all scales positive
+	if p.entries[leaving].Sign() < 0 { // negating the row keeps all scales positive
 		pivotRow.negate()
 	}
 	pivotRow.times(&p.determinant, p.columnOf(p.entering))
@@ -202,10 +204,10 @@ func (p *Program[K]) pivot(leaving int) {
 	p.basis[leaving] = p.entering
 }
 
-// Prices returns the dual solution over a common positive scale, until the next
+// Duals returns the dual solution over a common positive scale, until the next
 // call of Maximize.
-func (p *Program[K]) Prices() (prices []big.Int, scale *big.Int) {
-	return p.prices.inverse(), &p.prices.scale
+func (p *Program[K]) Duals() (duals []big.Int, scale *big.Int) {
+	return p.duals.inverse(), &p.duals.scale
 }
 
 // Solution returns the columns whose amount is not 0.

@@ -39,8 +39,8 @@ func (d dense) objective() Objective[int] {
 		keys[j] = j
 	}
 	return Objective[int]{
-		Profit: func(j int) *big.Int { return big.NewInt(d.profits[j]) },
-		Offer:  func([]big.Int, *big.Int) iter.Seq[int] { return slices.Values(keys) },
+		Coefficient: func(j int) *big.Int { return big.NewInt(d.profits[j]) },
+		Pricing:     func([]big.Int, *big.Int) iter.Seq[int] { return slices.Values(keys) },
 	}
 }
 
@@ -48,8 +48,8 @@ func addTimes(sum, amount *big.Rat, factor int64) {
 	sum.Add(sum, new(big.Rat).Mul(amount, big.NewRat(factor, 1)))
 }
 
-// profit returns that of a solution, or nil if it breaks the limits.
-func (d dense) profit(terms []Term[int], limits []int64) *big.Rat {
+// coefficient returns that of a solution, or nil if it breaks the limits.
+func (d dense) coefficient(terms []Term[int], limits []int64) *big.Rat {
 	for i, limit := range limits {
 		excess := big.NewRat(-limit, 1)
 		for _, term := range terms {
@@ -59,20 +59,20 @@ func (d dense) profit(terms []Term[int], limits []int64) *big.Rat {
 			return nil
 		}
 	}
-	profit := new(big.Rat)
+	coefficient := new(big.Rat)
 	for _, term := range terms {
-		if addTimes(profit, term.Amount, d.profits[term.Key]); term.Amount.Sign() < 0 {
+		if addTimes(coefficient, term.Amount, d.profits[term.Key]); term.Amount.Sign() < 0 {
 			return nil
 		}
 	}
-	return profit
+	return coefficient
 }
 
-// bound returns the limit that prices put on the profit, or nil if they put none.
-func (d dense) bound(prices []big.Int, scale *big.Int) *big.Rat {
+// bound returns the limit that duals put on the coefficient, or nil if they put none.
+func (d dense) bound(duals []big.Int, scale *big.Int) *big.Rat {
 	bound, losses := new(big.Rat), make([]big.Rat, len(d.columns))
-	for i := range prices {
-		price := new(big.Rat).SetFrac(&prices[i], scale)
+	for i := range duals {
+		price := new(big.Rat).SetFrac(&duals[i], scale)
 		if addTimes(bound, price, d.limits[i]); price.Sign() < 0 {
 			return nil
 		}
@@ -95,11 +95,11 @@ func TestPrimalMeetsDual(t *testing.T) {
 		p := New(d.limits, func(j int) []int8 { return d.columns[j] })
 		if err := p.Maximize(t.Context(), d.objective()); errors.Is(err, ErrUnbounded) {
 			unbounded++
-			if profit := d.profit(p.Ray(), make([]int64, len(d.limits))); profit == nil || profit.Sign() <= 0 {
-				t.Errorf("seed %d: the ray has the profit %v", seed, profit)
+			if coefficient := d.coefficient(p.Ray(), make([]int64, len(d.limits))); coefficient == nil || coefficient.Sign() <= 0 {
+				t.Errorf("seed %d: the ray has the coefficient %v", seed, coefficient)
 			}
-		} else if profit, bound := d.profit(p.Solution(), d.limits), d.bound(p.Prices()); profit == nil || bound == nil || profit.Cmp(bound) != 0 {
-			t.Errorf("seed %d: the profit is %v, and its bound %v (%v)", seed, profit, bound, err)
+		} else if coefficient, bound := d.coefficient(p.Solution(), d.limits), d.bound(p.Duals()); coefficient == nil || bound == nil || coefficient.Cmp(bound) != 0 {
+			t.Errorf("seed %d: the coefficient is %v, and its bound %v (%v)", seed, coefficient, bound, err)
 		}
 	}
 	if unbounded < 20 || unbounded > 280 {

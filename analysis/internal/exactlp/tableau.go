@@ -8,9 +8,9 @@ import "math/big"
 // The scale is the basis's absolute determinant at the last pivot that changed the row.
 // Every cell is then a minor of the matrix, so the divisions in a pivot leave no
 // remainder, no greatest common divisor is ever needed, and a pivot skips the rows
-// in which its column is 0 (the elimination of Edmonds and Bareiss).
+// in which its column is 0 (the fraction-free elimination of Edmonds and Bareiss).
 type row struct {
-	cells []big.Int // the inverse, then the value, then the jitter
+	cells []big.Int // the inverse, then the value, then the perturbation
 	scale big.Int
 }
 
@@ -38,9 +38,10 @@ func (r *row) negate() {
 func (r *row) inverse() []big.Int { return r.cells[:len(r.cells)-2] }
 func (r *row) value() *big.Int    { return &r.cells[len(r.cells)-2] }
 
-// jitter is the row's share of an infinitely small random addition to the
-// right-hand side. It breaks the ties that would let the simplex method cycle.
-func (r *row) jitter() *big.Int { return &r.cells[len(r.cells)-1] }
+// perturbation is the row's share of an infinitely small random addition to the
+// right-hand side. It breaks the ties in the ratio test that would let the simplex
+// method cycle (the perturbation method of Charnes).
+func (r *row) perturbation() *big.Int { return &r.cells[len(r.cells)-1] }
 
 // times sets product to the row's entry in a column, over the row's scale.
 func (r *row) times(product *big.Int, column []int8) {

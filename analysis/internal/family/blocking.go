@@ -9,8 +9,8 @@ import (
 
 // A blocking set meets every quorum, so that its failure leaves none.
 
-// BlockingBounds returns a small blocking set, and a size under which there is
-// none. They are cheap, and for votes they meet.
+// BlockingBounds returns a small blocking set, and a lower bound on the size of any.
+// Both are cheap to find, and for votes the set's size equals the bound.
 func (f *Family) BlockingBounds() (small quorum.Subset, least int) {
 	sys := f.System
 	if sys.Votes != nil {
@@ -82,7 +82,7 @@ func (f *Family) BlockingWithin(most int) (set quorum.Subset, ok bool) {
 		byDiagram()
 		return set, ok
 	}
-	b := f.newBrancher()
+	b := f.newHittingSetSearch()
 	byBranching := func() { set, ok = b.search(b.all, quorum.Subset{}, most) }
 	if !f.Store.Try(branchSteps, byBranching) && !f.Store.Try(diagramSteps, byDiagram) {
 		byBranching() // slow, but it takes no memory

@@ -8,23 +8,24 @@ import (
 	"quorate/quorum"
 )
 
-// maxBranchQuorums is the most that a brancher lists.
+// maxBranchQuorums is the most quorums that a hittingSetSearch lists.
 const maxBranchQuorums = 200_000
 
-// wordsPerStep weighs words of a bit vector against a step on a diagram.
+// wordsPerStep is how many words of a bit vector cost as much as one step on a diagram.
 const wordsPerStep = 128
 
-// A brancher looks for a small blocking set: some element of any quorum not yet met
-// must be in it. Groups of quorums are bit vectors.
-type brancher struct {
+// A hittingSetSearch looks for a small blocking set by a bounded search tree: it takes a
+// quorum that is not yet met, and branches on which of its elements joins the set.
+// Groups of quorums are bit vectors.
+type hittingSetSearch struct {
 	store   *zdd.Store
 	quorums []quorum.Subset
 	all     []uint64
 	having  [][]uint64 // by element
 }
 
-func (f *Family) newBrancher() *brancher {
-	b := &brancher{store: f.Store, quorums: slices.Collect(f.Sets()), having: make([][]uint64, len(f.System.Elements))}
+func (f *Family) newHittingSetSearch() *hittingSetSearch {
+	b := &hittingSetSearch{store: f.Store, quorums: slices.Collect(f.Sets()), having: make([][]uint64, len(f.System.Elements))}
 	slices.SortStableFunc(b.quorums, func(p, q quorum.Subset) int { return p.Len() - q.Len() })
 	b.all = make([]uint64, (len(b.quorums)+63)/64)
 	for i := range b.having {
@@ -40,7 +41,7 @@ func (f *Family) newBrancher() *brancher {
 }
 
 // search returns at most so many elements, none of them banned, that meet the open quorums.
-func (b *brancher) search(open []uint64, banned quorum.Subset, most int) (quorum.Subset, bool) {
+func (b *hittingSetSearch) search(open []uint64, banned quorum.Subset, most int) (quorum.Subset, bool) {
 	word := slices.IndexFunc(open, func(w uint64) bool { return w != 0 })
 	if word < 0 || most == 0 || !b.store.Spend(1+len(b.having)*len(open)/wordsPerStep) {
 		return quorum.Subset{}, word < 0
@@ -59,7 +60,7 @@ func (b *brancher) search(open []uint64, banned quorum.Subset, most int) (quorum
 		for w := range open {
 			rest[w] = open[w] &^ b.having[i][w]
 		}
-		banned = banned.With(i) // the sets with i are all tried here
+		banned = banned.With(i) // this branch tries all the sets with i, so later ones leave it out
 		if set, ok := b.search(rest, banned, most-1); ok {
 			return set.With(i), true
 		}

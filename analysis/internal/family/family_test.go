@@ -20,7 +20,7 @@ func TestCompileAgainstLists(t *testing.T) {
 		if got := slices.SortedFunc(f.Sets(), quorum.Subset.Compare); !slices.Equal(got, testkit.Quorums(sys)) {
 			t.Errorf("seed %d: the diagram has other quorums than the definition", seed)
 		}
-		b := f.newBrancher()
+		b := f.newHittingSetSearch()
 		for most := range len(sys.Elements) {
 			set, ok := b.search(b.all, quorum.Subset{}, most)
 			if want := f.Store.Transversals(f.Minimal(), most) != zdd.Empty; ok != want || ok && (!f.Blocks(set) || set.Len() > most) {

@@ -7,7 +7,7 @@ import (
 	"quorate/analysis/internal/zdd"
 )
 
-// reorderFrom is the size of diagram under which the order hardly matters.
+// reorderFrom is the number of nodes below which the order of the elements hardly matters.
 const reorderFrom = 1000
 
 // reordered returns a listed family in a better order of its elements, if it finds
@@ -18,18 +18,19 @@ func (f *Family) reordered(ctx context.Context) *Family {
 	if sys.Votes != nil || sys.Outer != nil || len(sys.Quorums) > maxBranchQuorums || f.Size() < reorderFrom {
 		return f
 	}
-	other, err := compileIn(ctx, sys, f.newBrancher().affinityOrder())
+	other, err := compileIn(ctx, sys, f.newHittingSetSearch().affinityOrder())
 	if err != nil || other.Size() >= f.Size() {
 		return f
 	}
 	return other
 }
 
-// affinityOrder takes next the element whose presence in a quorum depends most on
-// those taken so far, the latest counting most.
-func (b *brancher) affinityOrder() []int {
+// affinityOrder orders the elements greedily. The next is the one whose presence in a
+// quorum has the greatest absolute covariance with that of the elements placed so far,
+// where each earlier element counts half as much as the one after it.
+func (b *hittingSetSearch) affinityOrder() []int {
 	share := func(i, j int) float64 { return float64(shared(b.having[i], b.having[j])) / float64(len(b.quorums)) }
-	alone, pull := make([]float64, len(b.having)), make([]float64, len(b.having))
+	alone, affinity := make([]float64, len(b.having)), make([]float64, len(b.having))
 	for i := range alone {
 		alone[i] = share(i, i)
 	}
@@ -38,7 +39,7 @@ func (b *brancher) affinityOrder() []int {
 		last, rest := order[placed-1], order[placed:]
 		best := 0
 		for k, i := range rest {
-			if pull[i] = pull[i]/2 + math.Abs(share(i, last)-alone[i]*alone[last]); pull[i] > pull[rest[best]] {
+			if affinity[i] = affinity[i]/2 + math.Abs(share(i, last)-alone[i]*alone[last]); affinity[i] > affinity[rest[best]] {
 				best = k
 			}
 		}

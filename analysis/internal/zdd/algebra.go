@@ -80,8 +80,8 @@ func (s *Store) Minimal(f Node) Node {
 	})
 }
 
-// Transversals returns the minimal sets that meet every set of f, as far as they
-// have no more than most elements. The sets of f must be minimal.
+// Transversals returns the minimal hitting sets of f that have no more than most
+// elements. No set of f may contain another.
 func (s *Store) Transversals(f Node, most int) Node {
 	switch {
 	case f == Empty:
@@ -119,8 +119,8 @@ func (s *Store) cofactor(op operation, f Node, level int32) Node {
 	return lo
 }
 
-// First returns the set of f that comes first in a dictionary where to have an
-// element goes before to lack it. For [Empty] it returns the empty set.
+// First returns the lexicographically greatest set of f: at the first level where two
+// sets differ, the one that has the element is the greater. For [Empty] it returns the empty set.
 func (s *Store) First(f Node) quorum.Subset {
 	var set quorum.Subset
 	for ; f > Unit; f = s.nodes[f].hi {
@@ -129,7 +129,7 @@ func (s *Store) First(f Node) quorum.Subset {
 	return set
 }
 
-// Last returns the set at the other end from [Store.First].
+// Last returns the lexicographically least set of f.
 func (s *Store) Last(f Node) quorum.Subset {
 	var set quorum.Subset
 	for f > Unit {

@@ -63,7 +63,7 @@ func (s *Store) Threshold(first int, weights []int64, quota int64) Node {
 			return Unit
 		case need > rest[i]:
 			return Empty
-		case sums[i] != nil: // needs that no sum separates have the same answer
+		case sums[i] != nil: // round up to the next subset sum, so that equal subproblems share a node
 			at, _ := slices.BinarySearch(sums[i], need)
 			need = sums[i][at]
 		}

@@ -15,20 +15,21 @@ type Choice struct {
 // MaxChoices is the most sets in a cover.
 const MaxChoices = 4
 
-// maxDeadEnds bounds the memory of a search. Forgetting only costs time.
-const maxDeadEnds = 1 << 21
+// maxFailedStates bounds the memory of a search. Forgetting only costs time.
+const maxFailedStates = 1 << 21
 
 // Cover takes a set from each choice so that every element is covered, or returns
 // nil if that cannot be done. Two sets are disjoint, for instance, when their
 // complements cover everything.
 //
-// The search gives up on a branch when the sets cannot cover enough elements, or
+// It is a depth-first search of the product of the diagrams, which remembers the states
+// that failed. It prunes a branch when the sets cannot cover enough elements, or
 // enough weight. The weights may be nil, and change nothing but the time.
 func (s *Store) Cover(weights []int64, choices ...Choice) []quorum.Subset {
-	c := coverSearch{Store: s, choices: choices, dead: map[position]struct{}{}, sets: make([]quorum.Subset, len(choices))}
-	c.measures = []measure{c.newMeasure(choices[0].From.each(1))}
+	c := coverSearch{Store: s, choices: choices, failed: map[position]struct{}{}, sets: make([]quorum.Subset, len(choices))}
+	c.bounds = []weightBound{c.newWeightBound(choices[0].From.each(1))}
 	if weights != nil {
-		c.measures = append(c.measures, c.newMeasure(weights))
+		c.bounds = append(c.bounds, c.newWeightBound(weights))
 	}
 	var start position
 	for i, choice := range choices {
@@ -44,10 +45,10 @@ func (s *Store) Cover(weights []int64, choices ...Choice) []quorum.Subset {
 
 type coverSearch struct {
 	*Store
-	choices  []Choice
-	measures []measure
-	dead     map[position]struct{}
-	sets     []quorum.Subset // filled on the way back from a success
+	choices []Choice
+	bounds  []weightBound
+	failed  map[position]struct{}
+	sets    []quorum.Subset // filled on the way back from a success
 }
 
 // A position is a node of each choice, with all the levels above decided.
@@ -56,14 +57,14 @@ type position struct {
 	at    [MaxChoices]Node
 }
 
-// A measure bounds the weight that the choices can still cover.
-type measure struct {
+// A weightBound bounds the weight that the choices can still cover.
+type weightBound struct {
 	rest []int64   // of the elements from each level on
 	best [][]int64 // by choice and node: of the heaviest set, or minus that of the lightest
 }
 
-func (c *coverSearch) newMeasure(weights []int64) measure {
-	m := measure{rest: make([]int64, len(c.order)+1)}
+func (c *coverSearch) newWeightBound(weights []int64) weightBound {
+	m := weightBound{rest: make([]int64, len(c.order)+1)}
 	negated := make([]int64, len(weights))
 	for level, element := range slices.Backward(c.order) {
 		m.rest[level], negated[element] = m.rest[level+1]+weights[element], -weights[element]
@@ -78,8 +79,8 @@ func (c *coverSearch) newMeasure(weights []int64) measure {
 	return m
 }
 
-func (c *coverSearch) hopeless(p position) bool {
-	for _, m := range c.measures {
+func (c *coverSearch) prunedByBound(p position) bool {
+	for _, m := range c.bounds {
 		var covered int64
 		for i, choice := range c.choices {
 			if covered += m.best[i][p.at[i]]; choice.Complement {
@@ -119,20 +120,20 @@ func (c *coverSearch) search(p position) bool {
 	if p = c.skip(p); int(p.level) == len(c.order) {
 		return true
 	}
-	if !c.Spend(1) || c.hopeless(p) {
+	if !c.Spend(1) || c.prunedByBound(p) {
 		return false
 	}
 	key := c.canonical(p)
-	if _, dead := c.dead[key]; dead {
+	if _, failed := c.failed[key]; failed {
 		return false
 	}
 	if c.decide(p, 0, false) {
 		return true
 	}
-	if len(c.dead) == maxDeadEnds {
-		clear(c.dead)
+	if len(c.failed) == maxFailedStates {
+		clear(c.failed)
 	}
-	c.dead[key] = struct{}{}
+	c.failed[key] = struct{}{}
 	return false
 }
 
@@ -147,7 +148,7 @@ func (c *coverSearch) decide(p position, i int, covered bool) bool {
 	if n := choice.From.nodes[lo]; n.level == p.level {
 		lo, hi = n.lo, n.hi
 	}
-	// To cover an element twice is a waste, so that is tried last.
+	// Covering an element twice gains nothing, so that branch is tried last.
 	first := covered == choice.Complement
 	for _, has := range [...]bool{first, !first} {
 		if p.at[i] = lo; has {

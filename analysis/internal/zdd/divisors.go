@@ -17,11 +17,12 @@ type divisor struct {
 
 // NewDivisors returns an empty set, and ends the use of any earlier one.
 func (s *Store) NewDivisors() *Divisors {
-	clear(s.memos) // they know a set of divisors only by its leading monomials
+	clear(s.memos) // the cache identifies a set of divisors only by its leading monomials
 	return &Divisors{store: s, byLead: map[quorum.Subset]*divisor{}}
 }
 
-// Add adds a remainder, in the place of the divisors whose leading monomials its own divides.
+// Add adds a polynomial that is already reduced. It replaces the divisors whose leading
+// monomials are multiples of its own.
 func (d *Divisors) Add(polynomial Node) {
 	s, monomial := d.store, d.store.First(polynomial)
 	lead := s.Of(monomial)
@@ -30,7 +31,8 @@ func (d *Divisors) Add(polynomial Node) {
 }
 
 // Reduced returns the polynomial that was added with a leading monomial, its tail
-// reduced by the later ones. A stale tail would bring back their multiples at each use.
+// reduced by the later ones. An unreduced tail would reintroduce reducible terms at
+// each division.
 func (d *Divisors) Reduced(lead quorum.Subset) Node {
 	if d.store.err != nil {
 		return Empty
@@ -42,8 +44,8 @@ func (d *Divisors) Reduced(lead quorum.Subset) Node {
 	return d.store.Xor(p.lead, p.tail)
 }
 
-// Remainder returns a polynomial less multiples of the divisors, such that no leading
-// monomial divides any term.
+// Remainder returns the normal form of a polynomial: what is left after subtracting
+// multiples of the divisors until no leading monomial divides any term.
 func (d *Divisors) Remainder(polynomial Node) Node { return d.remainder(polynomial, d.leads) }
 
 // remainder works from the last variable up, so that the parts which polynomials

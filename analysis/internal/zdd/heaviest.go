@@ -7,9 +7,9 @@ import (
 	"quorate/quorum"
 )
 
-// none is the weight of the heaviest set of [Empty]: adding weights to it neither
-// overflows nor lifts it to a real one.
-const none = math.MinInt64 / 2
+// noWeight is the weight of the heaviest set of [Empty]: adding weights to it neither
+// overflows nor reaches the weight of a real set.
+const noWeight = math.MinInt64 / 2
 
 // WeightBits is how many bits, besides its sign, a weight of [Diagram.Heaviest] may have.
 const WeightBits = 50
@@ -17,7 +17,7 @@ const WeightBits = 50
 // heaviestBelow returns the weight of the heaviest set under each node.
 func (d *Diagram) heaviestBelow(weights []int64) []int64 {
 	best := make([]int64, len(d.nodes))
-	best[Empty] = none
+	best[Empty] = noWeight
 	for id, n := range d.inner() {
 		best[id] = max(best[n.lo], best[n.hi]+weights[d.order[n.level]])
 	}

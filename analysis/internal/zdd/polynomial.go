@@ -2,8 +2,9 @@ package zdd
 
 import "quorate/quorum"
 
-// A family is also a Boolean polynomial: the sum modulo 2 of the monomials whose
-// variables are its sets. Xor then adds, and First is the leading monomial in
+// A family is also a Boolean polynomial, as in PolyBoRi (Brickenstein and Dreyer): the sum
+// modulo 2 of the monomials whose variables are its sets.
+// Xor then adds, and First is the leading monomial in
 // lexicographic order. A family of points has the set of each point's ones.
 
 // Mul returns the product of two polynomials, where x·x = x.
@@ -48,8 +49,9 @@ func (s *Store) Ones(polynomial, points Node) Node {
 	})
 }
 
-// Standard returns the monomials that lead no polynomial which vanishes on the
-// points. There are as many as there are points: the first variable is needed only
+// Standard returns the standard monomials of the points' vanishing ideal: those that are
+// the leading monomial of none of its polynomials.
+// There are as many as there are points: the first variable is needed only
 // to tell apart points that differ in nothing else.
 func (s *Store) Standard(points Node) Node {
 	if points <= Unit {
@@ -70,7 +72,7 @@ func (s *Store) Interpolate(ones, points Node) Node {
 		return Unit
 	}
 	return s.apply(opInterpolate, ones, points, func(p parts) (lo, hi Node) {
-		// In x·hi + lo, the pairs of points that differ only in x settle hi.
+		// In x·hi + lo, the pairs of points that differ only in x determine hi.
 		pairs := s.Intersect(p.b0, p.b1)
 		hi = s.Interpolate(s.Intersect(s.Xor(p.a0, p.a1), pairs), pairs)
 		single := s.Xor(p.b1, pairs)

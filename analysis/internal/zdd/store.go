@@ -1,5 +1,7 @@
-// Package zdd keeps families of sets as zero-suppressed decision diagrams, in which
-// equal parts are stored once. A family can be the quorums of a system, the
+// Package zdd keeps families of sets as zero-suppressed decision diagrams (Minato,
+// Zero-Suppressed BDDs for Set Manipulation in Combinatorial Problems), in which
+// equal parts are stored once. The family algebra is that of Knuth, The Art of
+// Computer Programming, section 7.1.4. A family can be the quorums of a system, the
 // monomials of a Boolean polynomial, or its zeros.
 //
 // An operation that runs out of time or room returns [Empty], as do all later ones,
@@ -35,7 +37,7 @@ const (
 // ErrTooLarge is the error of a store that ran out of nodes or steps.
 var ErrTooLarge = errors.New("the decision diagram is too large")
 
-// A node is the sets of lo, and those of hi with the element at level added.
+// A node stands for the sets of lo, and the sets of hi with the element at level added.
 type node struct {
 	level  int32
 	lo, hi Node
@@ -46,8 +48,8 @@ type Store struct {
 	order  []int   // the element at each level, from the root down
 	levels []int32 // the level of each element
 	nodes  []node  // children come before their parents
-	slots  []Node  // a hash table of the nodes, at most half full
-	memos  []memo  // recent results, overwritten on a collision
+	slots  []Node  // the unique table: a hash table of the nodes, at most half full
+	memos  []memo  // the operation cache: recent results, overwritten on a collision
 
 	ctx             context.Context
 	steps, maxSteps int
@@ -142,7 +144,7 @@ func (s *Store) rehash(size int) {
 	}
 }
 
-// branch returns the one node with the given parts.
+// branch returns the unique node with the given level and children.
 func (s *Store) branch(level int32, lo, hi Node) Node {
 	if s.err != nil {
 		return Empty

@@ -31,8 +31,8 @@ type Tally struct {
 	Failed int `json:"failed"`
 }
 
-// ballast is the size of a block that is held but never touched. Small runs keep next
-// to no memory, so without it the collector would stop all jobs every few runs.
+// ballast is the size of a block that is allocated but never touched. Small runs keep
+// almost no memory, so without it the garbage collector would stop all jobs every few runs.
 const ballast = 24 << 20
 
 // Execute makes the runs that the file at path has no result for, and adds their
@@ -56,7 +56,7 @@ func (p *Plan) Execute(ctx context.Context, path string, options Options) (Tally
 		e.group.Go(func() error { return e.do(work, t) })
 	}
 	err = e.group.Wait()
-	// After a write has failed, a failure to put the file in order is no news.
+	// If a write has failed, that error is reported, and not the failure to sort the file.
 	closeErr := j.Close(p.ids)
 	if err = cmp.Or(err, closeErr); err != nil && !errors.Is(err, ctx.Err()) {
 		return e.tally, fmt.Errorf("%w; finished runs are kept, and the same command resumes", err)
@@ -76,7 +76,7 @@ type executor struct {
 // do makes a task's missing runs. It makes them itself while other tasks keep the
 // other jobs busy, so that no job waits for a table that another is computing.
 func (e *executor) do(ctx context.Context, t task) error {
-	w := newWorkbench(t.source)
+	w := newRunner(t.source)
 	for _, r := range t.runs {
 		if e.journal.State(r.ID, w.digest) == journal.Done {
 			e.count(&e.tally.Kept, r, "")
@@ -94,9 +94,9 @@ func (e *executor) do(ctx context.Context, t task) error {
 	return nil
 }
 
-func (e *executor) record(ctx context.Context, w *workbench, r Run) error {
+func (e *executor) record(ctx context.Context, w *runner, r Run) error {
 	record := w.run(ctx, r)
-	// An interrupted solver answers with its best so far, which is no finished result.
+	// An interrupted solver answers with its best so far, which must not be recorded as finished.
 	if err := ctx.Err(); err != nil {
 		return err
 	}

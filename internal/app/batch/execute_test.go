@@ -116,7 +116,7 @@ func TestFailuresAreRecordedAndTriedAgain(t *testing.T) {
 }
 
 func TestAPanicFailsOneRun(t *testing.T) {
-	if err := guarded(func() error { panic("bug") }); err == nil || causeOf(err) != Failure {
+	if err := recovered(func() error { panic("bug") }); err == nil || causeOf(err) != Failure {
 		t.Errorf("got %v", err)
 	}
 }

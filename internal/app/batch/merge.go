@@ -33,7 +33,7 @@ func (p *Plan) Merge(ctx context.Context, path string, files []string) (*Merged,
 			return nil, err
 		}
 		// An input that cannot be loaded has no results, so its runs are named below.
-		digest := newWorkbench(t.source).digest
+		digest := newRunner(t.source).digest
 		for _, r := range t.runs {
 			m.digests[r.ID] = digest
 		}

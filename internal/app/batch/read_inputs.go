@@ -102,7 +102,7 @@ func glob(dir, pattern string) ([]string, error) {
 	if filepath.IsAbs(pattern) {
 		dir = ""
 	}
-	// A name such as "site[1].yaml" is first of all itself.
+	// A name such as "site[1].yaml" is taken literally if that file exists.
 	if info, err := os.Stat(filepath.Join(dir, pattern)); err == nil && info.Mode().IsRegular() {
 		return []string{pattern}, nil
 	}

@@ -83,7 +83,7 @@ func splitAfterNewline(data []byte, atEOF bool) (advance int, token []byte, err 
 }
 
 // cutShort reports whether raw is what an unfinished append leaves. Text that does
-// not begin as our lines do is someone else's, and must never be dropped.
+// not begin as our lines do was not written by a batch, and must never be dropped.
 func cutShort(raw []byte) bool {
 	if bytes.HasSuffix(raw, []byte("\n")) || json.Valid(raw) {
 		return false

@@ -22,10 +22,10 @@ type Results struct {
 	index map[string]int // by id
 }
 
-// A run is a line of results, less its bulk.
+// A run is a line of results, without the parts of the result that summaries ignore.
 type run struct {
 	batch.Record
-	// This field is nearer than the record's of that name, so it is the one filled.
+	// This field shadows the record's field of that name, so the decoder fills only this one.
 	Result struct {
 		Status backends.Status `json:"status"`
 	} `json:"result"`

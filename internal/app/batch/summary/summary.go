@@ -58,7 +58,7 @@ type sample struct {
 	seconds         float64
 }
 
-type subject struct{ kase, input, method string }
+type subject struct{ caseName, input, method string }
 
 // Summarize groups the runs. Cases, inputs and methods keep the order in which they
 // first occur, with the baselines last.
@@ -81,14 +81,14 @@ func (r *Results) Summarize(by Axis) (*Summary, error) {
 			k.input = ""
 		}
 		groups[k] = append(groups[k], s)
-		cases.add(k.kase)
+		cases.add(k.caseName)
 		inputs.add(k.input)
 		methods.add(k.method)
 	}
 
 	s := &Summary{By: by, Settings: append(append([]string{}, sharedCase...), sharedMethod...)}
 	for k, samples := range groups {
-		row := Row{Case: k.kase, Input: k.input, Servers: k.servers, Method: k.method}
+		row := Row{Case: k.caseName, Input: k.input, Servers: k.servers, Method: k.method}
 		row.fill(samples)
 		s.Rows = append(s.Rows, row)
 	}
@@ -113,11 +113,11 @@ func (r *Results) samples(sharedCase, sharedMethod []string) []sample {
 	var own, baselines []sample
 	for _, x := range r.runs {
 		s := sample{servers: x.Servers}
-		s.kase, s.input = strings.Join(without(x.caseTerms(), sharedCase), " "), x.Input
+		s.caseName, s.input = strings.Join(without(x.caseTerms(), sharedCase), " "), x.Input
 		scores, rescored := cmp.Or(x.Scores, &batch.Scores{}), cmp.Or(x.Rescored, &batch.Scores{})
 		baseline := func(method string, score, again *batch.Score) {
 			if score != nil {
-				baselines = append(baselines, sample{subject: subject{s.kase, s.input, method}, servers: s.servers, score: score, rescored: again})
+				baselines = append(baselines, sample{subject: subject{s.caseName, s.input, method}, servers: s.servers, score: score, rescored: again})
 			}
 		}
 		baseline(batch.EqualName, scores.Equal, rescored.Equal)

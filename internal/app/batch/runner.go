@@ -15,8 +15,8 @@ import (
 	"quorate/quorum"
 )
 
-// A workbench holds an input and its tables, for the runs of one task to share.
-type workbench struct {
+// A runner holds an input and its tables, for the runs of one task to share.
+type runner struct {
 	source source
 	digest string
 	in     *quorate.Input
@@ -26,8 +26,8 @@ type workbench struct {
 	err           error            // that every run then fails with
 }
 
-func newWorkbench(s source) *workbench {
-	w := &workbench{source: s}
+func newRunner(s source) *runner {
+	w := &runner{source: s}
 	w.step(func() (err error) {
 		w.in, w.digest, err = s.load()
 		return err
@@ -36,7 +36,7 @@ func newWorkbench(s source) *workbench {
 }
 
 // prepare makes the tables if that is still to do. It must be called before run.
-func (w *workbench) prepare(ctx context.Context, s Settings) {
+func (w *runner) prepare(ctx context.Context, s Settings) {
 	if w.err != nil || w.table != nil {
 		return
 	}
@@ -49,15 +49,15 @@ func (w *workbench) prepare(ctx context.Context, s Settings) {
 	})
 }
 
-func (w *workbench) step(do func() error) {
+func (w *runner) step(do func() error) {
 	start := time.Now()
-	w.err = guarded(do)
+	w.err = recovered(do)
 	w.spent += time.Since(start)
 }
 
-// guarded turns a panic into an error, so that one input which meets a bug does not
+// recovered turns a panic into an error, so that one input which meets a bug does not
 // end a batch that has run for hours, and again at each resumption.
-func guarded(do func() error) (err error) {
+func recovered(do func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)
@@ -67,7 +67,7 @@ func guarded(do func() error) (err error) {
 }
 
 // run makes one run. It changes nothing in w, so several can go at once.
-func (w *workbench) run(ctx context.Context, r Run) Record {
+func (w *runner) run(ctx context.Context, r Run) Record {
 	start := time.Now()
 	record := Record{
 		Head:  journal.Head{Format: journal.Format, ID: r.ID, Digest: w.digest},
@@ -81,7 +81,7 @@ func (w *workbench) run(ctx context.Context, r Run) Record {
 		method = w.score
 	}
 	if err == nil {
-		err = guarded(func() error { return method(ctx, &record) })
+		err = recovered(func() error { return method(ctx, &record) })
 	}
 	if err != nil {
 		record.Error, record.Cause = err.Error(), causeOf(err)
@@ -103,7 +103,7 @@ func causeOf(err error) Cause {
 }
 
 // solve fills in the record of a run that has a backend.
-func (w *workbench) solve(ctx context.Context, record *Record) error {
+func (w *runner) solve(ctx context.Context, record *Record) error {
 	options := record.Settings.options()
 	options.Estimate, options.Detail = w.table, quorate.WithBaselines
 	result, err := quorate.Solve(ctx, w.in, options)
@@ -118,7 +118,7 @@ func (w *workbench) solve(ctx context.Context, record *Record) error {
 }
 
 // score fills in the record of a run that has named votes.
-func (w *workbench) score(_ context.Context, record *Record) error {
+func (w *runner) score(_ context.Context, record *Record) error {
 	servers := w.in.Servers()
 	votes, err := record.Settings.Votes.Votes.For(servers)
 	if err != nil {
