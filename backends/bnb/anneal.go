@@ -40,7 +40,7 @@ func (a *annealer) round(ctx context.Context) {
 	a.stale++
 	// On small tables the exact searches find the best votes sooner.
 	const tiny, small = 64, 600
-	if len(t.Splits) <= tiny || len(t.Splits) <= small && t.Scalable() {
+	if len(t.Splits) <= tiny || len(t.Splits) <= small && !t.Landscape.LimitsServers() {
 		return
 	}
 	found := make([]quorum.Votes, runsPerRound)

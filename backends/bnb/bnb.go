@@ -41,6 +41,14 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 	if rangesConflict(p) {
 		return backends.Solution{Status: backends.Infeasible}, nil
 	}
+	if p.MaxTotal > 0 && !p.TotalBinds() {
+		// The search is quickest when it may scale votes freely. Its answer is then
+		// shrunk, and nearly always fits the limit.
+		s, err := b.Solve(ctx, p.WithoutTotal())
+		if err != nil || s.Status == backends.Infeasible || p.Allows(s.Votes) {
+			return s, err
+		}
+	}
 	threads := b.Threads
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
@@ -72,7 +80,7 @@ func rangesConflict(p *formulate.Problem) bool {
 		}
 	}
 	may, must := eligible(p)
-	return may == 0 || p.MaxVoters > 0 && must.Len() > p.MaxVoters
+	return may == 0 || p.MaxVoters > 0 && must.Len() > p.MaxVoters || p.MaxTotal > 0 && p.FixedTotal() > p.MaxTotal
 }
 
 // onlyVotes returns the votes of a problem in which every server's are fixed.

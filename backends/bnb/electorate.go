@@ -77,7 +77,7 @@ func dropSoft(soft []formulate.Soft, server int, drop func(quorum.Set) quorum.Se
 }
 
 func dropRequirements(r formulate.Requirements, server int, drop func(quorum.Set) quorum.Set) formulate.Requirements {
-	rest := formulate.Requirements{MaxVote: r.MaxVote, MaxVoters: r.MaxVoters}
+	rest := formulate.Requirements{MaxVote: r.MaxVote, MaxVoters: r.MaxVoters, MaxTotal: r.MaxTotal}
 	for _, f := range r.Fixed {
 		if f.Server != server {
 			rest.Fixed = append(rest.Fixed, formulate.Fixed{Server: drop(quorum.SetOf(f.Server)).First(), Votes: f.Votes})

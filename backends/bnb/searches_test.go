@@ -35,6 +35,10 @@ func TestConesAgreeWithLattice(t *testing.T) {
 		for i := range r.Fixed {
 			r.Fixed[i].Votes = max(r.Fixed[i].Votes, 1) // servers with none never reach the searches
 		}
+		if seed%3 == 0 {
+			// The searches may take the total to be odd only if a vote can be added.
+			r.MaxTotal = r.FixedTotal() + 1 + rng.Int64N(12)
+		}
 		p := backendtest.Problem(t, testkit.RandomTable(rng, n), r)
 
 		cones, points := bare(t, p), bare(t, p)

@@ -22,7 +22,7 @@ func eligible(p *formulate.Problem) (may, must quorum.Set) {
 			must = must.With(i)
 		}
 	}
-	if p.MaxVoters > 0 && must.Len() >= p.MaxVoters {
+	if p.MaxVoters > 0 && must.Len() >= p.MaxVoters || p.MaxTotal > 0 && p.FixedTotal() >= p.MaxTotal {
 		may = must
 	}
 	return may, must

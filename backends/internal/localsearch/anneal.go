@@ -66,6 +66,7 @@ type walker struct {
 	*Landscape
 	rng   *rand.Rand
 	votes quorum.Votes
+	total int64        // of votes, at the start of the current move
 	near  []contest    // the splits that a sweep may turn
 	gains [][2]float64 // of each of them: if its side wins, and if it loses
 

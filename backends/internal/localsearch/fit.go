@@ -16,7 +16,7 @@ func (l *Landscape) unlimited() *Landscape {
 	free, p := *l, *l.problem
 	free.problem, free.scalable = &p, true
 	free.least, free.most = make(quorum.Votes, p.Size()), make(quorum.Votes, p.Size())
-	p.MaxVote, p.Fixed = 0, slices.DeleteFunc(slices.Clone(p.Fixed), func(f formulate.Fixed) bool { return f.Votes > 0 })
+	p.MaxVote, p.MaxTotal, p.Fixed = 0, 0, slices.DeleteFunc(slices.Clone(p.Fixed), func(f formulate.Fixed) bool { return f.Votes > 0 })
 	for i := range free.most {
 		_, free.most[i] = p.Range(i)
 	}
@@ -45,6 +45,9 @@ func (l *Landscape) fitted(v quorum.Votes) quorum.Votes { return l.scaled(v, l.l
 // else to the resolution.
 func (l *Landscape) largestScale(v quorum.Votes) float64 {
 	scale := resolution * float64(len(v)) / float64(max(v.Total(), 1))
+	if limit := l.problem.MaxTotal; limit > 0 {
+		scale = min(scale, float64(limit)/float64(max(v.Total(), 1)))
+	}
 	for i, votes := range v {
 		if votes > 0 && l.most[i] > 0 {
 			scale = min(scale, float64(l.most[i])/float64(votes))
@@ -71,5 +74,27 @@ func (l *Landscape) scaled(v quorum.Votes, scale float64) quorum.Votes {
 		}
 		fitted[weakest] = 0
 	}
+	l.trimTotal(fitted, v, scale)
 	return fitted
+}
+
+// trimTotal lowers the total of fitted to MaxTotal, as far as the fixed votes allow. It
+// takes votes from the servers that are furthest above their share, scale·v.
+func (l *Landscape) trimTotal(fitted, v quorum.Votes, scale float64) {
+	limit := l.problem.MaxTotal
+	for excess := fitted.Total() - limit; limit > 0 && excess > 0; {
+		var donor int
+		largest := math.Inf(-1)
+		for i, votes := range fitted {
+			if surplus := float64(votes) - scale*float64(v[i]); votes > l.least[i] && surplus > largest {
+				donor, largest = i, surplus
+			}
+		}
+		taken := min(max(1, excess/int64(len(v))), fitted[donor]-l.least[donor])
+		if taken <= 0 {
+			return
+		}
+		fitted[donor] -= taken
+		excess -= taken
+	}
 }

@@ -38,6 +38,7 @@ func (w *walker) move(ln line, temperature float64) float64 {
 	heights := w.profile(ln)
 	here := heights[halfLine]
 	peak := here
+	w.total = w.votes.Total()
 	for k := range heights {
 		if t := int64(k - halfLine); t != 0 && (t > halfLine || !w.reaches(ln, t)) {
 			heights[k] = math.Inf(-1)
@@ -105,6 +106,9 @@ func (w *walker) reaches(ln line, t int64) bool {
 		if votes > 0 {
 			voters = voters.With(i)
 		}
+	}
+	if limit := w.problem.MaxTotal; limit > 0 && w.total+t*ln.stride*int64(ln.up.Len()-ln.down.Len()) > limit {
+		return false
 	}
 	limit := w.problem.MaxVoters
 	return limit == 0 || (w.votes.Voters()&^moved|voters).Len() <= limit

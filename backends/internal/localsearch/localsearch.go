@@ -31,15 +31,24 @@ func NewLandscape(p *formulate.Problem, splits []split.Split) *Landscape {
 	n := p.Size()
 	l := &Landscape{
 		problem: p, splits: splits, terrain: split.WithoutKings(splits, n),
-		least: make(quorum.Votes, n), most: make(quorum.Votes, n), scalable: true,
+		least: make(quorum.Votes, n), most: make(quorum.Votes, n),
 	}
 	for i := range n {
 		l.least[i], l.most[i] = p.Range(i)
-		if l.least[i] > 0 || 0 < l.most[i] && l.most[i] < quorum.MaxVote {
-			l.scalable = false
+	}
+	l.scalable = p.MaxTotal == 0 && !l.LimitsServers()
+	return l
+}
+
+// LimitsServers reports whether some server has a positive lower or upper limit on its
+// own votes.
+func (l *Landscape) LimitsServers() bool {
+	for i, most := range l.most {
+		if l.least[i] > 0 || 0 < most && most < quorum.MaxVote {
+			return true
 		}
 	}
-	return l
+	return false
 }
 
 // WithoutKings returns the problem's splits as [split.WithoutKings] leaves them.

@@ -102,6 +102,9 @@ func (s *shrinker) collect(v quorum.Votes) {
 		s.dormant = append(s.dormant, scenario.Groups[slices.IndexFunc(scenario.Groups, v.Wins)])
 	}
 	s.system.Rows = append(s.system.Rows, simplex.Wins(all, all))
+	if limit := s.problem.MaxTotal; limit > 0 {
+		s.system.Rows = append(s.system.Rows, simplex.TotalAtMost(all, limit))
+	}
 	for i, most := range s.most {
 		if s.problem.MaxVoters > 0 && v[i] == 0 {
 			most = 0

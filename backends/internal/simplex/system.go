@@ -120,6 +120,11 @@ func AtMost(server int, votes int64) Row {
 	return Row{Minus: quorum.SetOf(server), Least: -votes, Tag: NoTag}
 }
 
+// TotalAtMost returns the row that gives a set of servers at most some votes together.
+func TotalAtMost(servers quorum.Set, votes int64) Row {
+	return Row{Minus: servers, Least: -votes, Tag: NoTag}
+}
+
 // Rounded returns the integers nearest to scale times the point.
 func (v *Vertex) Rounded(scale float64) quorum.Votes {
 	votes := make(quorum.Votes, len(v.Point))

@@ -51,6 +51,10 @@ func Limits(t *task.Task) []simplex.Row {
 			rows = append(rows, simplex.AtMost(i, most))
 		}
 	}
+	if t.MaxTotal > 0 {
+		// The total is odd, so an even limit is as good as the odd number below it.
+		rows = append(rows, simplex.TotalAtMost(t.Table.All(), (t.MaxTotal-1)|1))
+	}
 	return rows
 }
 

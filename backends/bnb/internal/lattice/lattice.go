@@ -25,6 +25,9 @@ const (
 	fewValues = 4
 	fewBits   = 36
 	maxBits   = 46
+	// totalPenaltyBits allows for the bound being weaker under a limit on the total,
+	// which the curves ignore.
+	totalPenaltyBits = 20
 	// stride is the work between pauses.
 	stride = 1 << 20
 )
@@ -34,10 +37,18 @@ func Share(t *task.Task) float64 {
 	var bits, width float64
 	widest := int64(0)
 	for i := range t.Size() {
-		least, most := t.Range(i)
+		least, most := voteRange(t, i)
 		bits += math.Log2(float64(most - least + 1))
 		width += float64(most - least)
 		widest = max(widest, most-least+1)
+	}
+	if t.MaxTotal > 0 {
+		// There are C(T+n, n) ways to give n servers at most T votes.
+		var ways float64
+		for k := 1; k <= t.Size(); k++ {
+			ways += math.Log2(1 + float64(t.MaxTotal)/float64(k))
+		}
+		bits = min(bits, ways+totalPenaltyBits)
 	}
 	var cells float64
 	for left := range t.Size() + 1 {
@@ -63,7 +74,7 @@ func Search(t *task.Task, pause func(work int64) (stop bool)) int64 {
 	order := make([]int, t.Size())
 	for i := range order {
 		order[i] = i
-		s.least[i], s.most[i] = t.Range(i)
+		s.least[i], s.most[i] = voteRange(t, i)
 	}
 	// Fixed servers cost nothing, and weighty ones tighten the bound soonest.
 	slices.SortStableFunc(order, func(i, j int) int {
@@ -123,6 +134,20 @@ func (s *searcher) choices(here *level, voters int) (least, most int64) {
 	}
 	if s.MaxVoters > 0 && voters == s.MaxVoters {
 		most = 0
+	}
+	if s.MaxTotal > 0 {
+		others := s.votes.Of(s.decided.Without(here.server)) + s.least.Of(s.Table.All()&^s.decided)
+		most = min(most, s.MaxTotal-others)
+	}
+	return least, most
+}
+
+// voteRange returns the least and the most votes that the search gives a server. Under
+// a limit on the total, a server with over half of the limit would be a king.
+func voteRange(t *task.Task, server int) (least, most int64) {
+	least, most = t.Range(server)
+	if t.MaxTotal > 0 {
+		most = max(least, min(most, t.MaxTotal/2))
 	}
 	return least, most
 }

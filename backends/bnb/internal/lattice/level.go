@@ -28,7 +28,7 @@ func newLevels(t *task.Task, order []int) []level {
 	levels := make([]level, len(order)+1)
 	levels[len(order)].width = 1
 	for depth := len(order) - 1; depth >= 0; depth-- {
-		least, most := t.Range(order[depth])
+		least, most := voteRange(t, order[depth])
 		levels[depth] = level{server: order[depth], twin: twinBefore(t, order, depth), width: levels[depth+1].width + int(most-least)}
 	}
 	sides := levels[0].fill(t, order[len(order)-1])
@@ -55,7 +55,7 @@ func twinBefore(t *task.Task, order []int, depth int) int {
 func (l *level) fill(t *task.Task, last int) []quorum.Set {
 	least, most := make(quorum.Votes, t.Size()), make(quorum.Votes, t.Size())
 	for i := range least {
-		least[i], most[i] = t.Range(i)
+		least[i], most[i] = voteRange(t, i)
 	}
 	sides := make([]quorum.Set, len(t.Splits))
 	l.curves = make([]int64, l.width, (len(sides)+1)*l.width)
