@@ -1,0 +1,5 @@
+//go:build unix && !linux
+
+package atomicfile
+
+func copyAttributes(_, _ string) error { return nil }
