@@ -85,14 +85,14 @@ func parseInput(name string, data []byte, options LoadOptions) (*Input, error) {
 	}
 	in := &Input{Name: name}
 	if assumed {
-		in.Warnings = []string{fmt.Sprintf("%s is not Unicode and was read as Windows-1252; if names look wrong, give --encoding", name)}
+		in.Warnings = []string{fmt.Sprintf("%s is not Unicode and was read as Windows-1252; if names look wrong, give LoadOptions.Encoding", name)}
 	}
 	kind, err := sniff.Tell(name, data, len(options.Log.Columns) > 0)
 	if err != nil {
 		return nil, err
 	}
-	if flag := logOnlyFlag(options.Log); flag != "" && kind != sniff.Log {
-		return nil, input.Errorf(name, 0, "%s applies to an outage log, and this is a %s", flag, kind)
+	if option := logOnlyOption(options.Log); option != "" && kind != sniff.Log {
+		return nil, input.Errorf(name, 0, "%s applies to an outage log, and this is a %s", option, kind)
 	}
 	switch kind {
 	case sniff.Model:
@@ -109,17 +109,19 @@ func parseInput(name string, data []byte, options LoadOptions) (*Input, error) {
 	return in, nil
 }
 
-// logOnlyFlag names an option that is set and that only a log can honour, if any is.
-func logOnlyFlag(o netsim.LogOptions) string {
+// logOnlyOption returns the name of the first option that is set and applies only to
+// logs, or "" if there is none.
+func logOnlyOption(o netsim.LogOptions) string {
 	for _, option := range [...]struct {
-		flag string
+		name string
 		set  bool
 	}{
-		{"--columns", len(o.Columns) > 0}, {"--where", len(o.Where) > 0}, {"--from", o.From != ""}, {"--until", o.Until != ""},
-		{"--servers", o.Servers != nil}, {"--top", o.Top != 0}, {"--model", o.Model != nil},
+		{"LogOptions.Columns", len(o.Columns) > 0}, {"LogOptions.Where", len(o.Where) > 0},
+		{"LogOptions.From", o.From != ""}, {"LogOptions.Until", o.Until != ""},
+		{"LogOptions.Servers", o.Servers != nil}, {"LogOptions.Top", o.Top != 0}, {"LogOptions.Model", o.Model != nil},
 	} {
 		if option.set {
-			return option.flag
+			return option.name
 		}
 	}
 	return ""

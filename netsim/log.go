@@ -94,13 +94,13 @@ func ReadLog(name string, data []byte, options LogOptions) (*Log, error) {
 func (o LogOptions) check() error {
 	switch {
 	case o.Epsilon != nil && !(0 <= *o.Epsilon && *o.Epsilon < 0.5):
-		return input.Invalidf("--epsilon must be at least 0 and under 0.5, not %v", *o.Epsilon)
+		return input.Invalidf("LogOptions.Epsilon must be at least 0 and under 0.5, not %v", *o.Epsilon)
 	case o.Top < 0 || o.Top > quorum.MaxServers:
-		return input.Invalidf("--top must be from 1 to %d, not %d", quorum.MaxServers, o.Top)
+		return input.Invalidf("LogOptions.Top must be from 1 to %d, not %d", quorum.MaxServers, o.Top)
 	case len(o.Servers) > quorum.MaxServers:
-		return input.Invalidf("--servers names %d servers, and the limit is %d", len(o.Servers), quorum.MaxServers)
+		return input.Invalidf("LogOptions.Servers names %d servers, and the limit is %d", len(o.Servers), quorum.MaxServers)
 	case o.Servers != nil && o.Top != 0, o.Model != nil && (o.Servers != nil || o.Top != 0):
-		return input.Invalidf("--servers, --top and --model each choose the servers; give only one of them")
+		return input.Invalidf("LogOptions.Servers, LogOptions.Top and LogOptions.Model each choose the servers; give only one of them")
 	case o.Model != nil:
 		return o.Model.validate()
 	}
@@ -142,7 +142,7 @@ func (l *Log) placeOn(m *Model) error {
 	for _, s := range l.record.Subjects {
 		id, err := m.Lookup(s.Name)
 		if err != nil {
-			return input.Errorf(l.name, s.Line, "against --model: %w", err)
+			return input.Errorf(l.name, s.Line, "against LogOptions.Model: %w", err)
 		}
 		// A log may have two names for one component, such as a--b and b--a.
 		l.outages[id] = outages.Join(append(l.outages[id], s.Outages...))
@@ -157,11 +157,11 @@ func (l *Log) chooseTop(n int) error {
 	if n == 0 && len(subjects) > quorum.MaxServers {
 		slices.SortFunc(subjects, func(a, b outages.Subject) int { return cmp.Compare(a.Line, b.Line) })
 		return input.Errorf(l.name, subjects[quorum.MaxServers].Line,
-			"the log names %d servers, and the limit is %d; choose some with --servers NAME,NAME,..., "+
-				"those that fail most with --top N, or rows with --where COLUMN=VALUE", len(subjects), quorum.MaxServers)
+			"the log names %d servers, and the limit is %d; choose some with LogOptions.Servers NAME,NAME,..., "+
+				"those that fail most with LogOptions.Top N, or rows with LogOptions.Where COLUMN=VALUE", len(subjects), quorum.MaxServers)
 	}
 	if n > len(subjects) {
-		return input.Errorf(l.name, 0, "--top asks for %d servers, and the log names only %d", n, len(subjects))
+		return input.Errorf(l.name, 0, "LogOptions.Top asks for %d servers, and the log names only %d", n, len(subjects))
 	}
 	if n > 0 {
 		slices.SortStableFunc(subjects, func(a, b outages.Subject) int { return cmp.Compare(len(b.Outages), len(a.Outages)) })
@@ -173,7 +173,7 @@ func (l *Log) chooseTop(n int) error {
 }
 
 // chooseNamed takes the named subjects. A name that the log lacks is a server with
-// a clean record, or a slip, so it gets a warning.
+// no outages, or else a typing error, so it gets a warning.
 func (l *Log) chooseNamed(names []string) error {
 	known := make([]string, len(l.record.Subjects))
 	for i, s := range l.record.Subjects {
@@ -189,12 +189,12 @@ func (l *Log) chooseNamed(names []string) error {
 			s.Warnings = []string{"the log does not name it, so it counts as never down" + input.Suggest(name, without(known, names))}
 		}
 		if name == "" || slices.ContainsFunc(chosen, func(c outages.Subject) bool { return c.Name == s.Name }) {
-			return input.Invalidf("--servers has the empty or repeated name %q", s.Name)
+			return input.Invalidf("LogOptions.Servers has the empty or repeated name %q", s.Name)
 		}
 		chosen = append(chosen, s)
 	}
 	if !found {
-		return input.Errorf(l.name, 0, "the log names none of --servers; it has %s", input.List(known))
+		return input.Errorf(l.name, 0, "the log names none of LogOptions.Servers; it has %s", input.List(known))
 	}
 	l.setServers(chosen)
 	return nil

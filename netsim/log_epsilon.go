@@ -52,7 +52,7 @@ func reversalWeights(n, states int, epsilon float64) ([]float64, error) {
 		weights[0] -= mass * (gain - 1)
 	}
 	if weights[0] < 0 {
-		return nil, input.Invalidf("--epsilon %v is too large for %d servers; keep it under 1/%d", epsilon, n, n)
+		return nil, input.Invalidf("LogOptions.Epsilon %v is too large for %d servers; keep it under 1/%d", epsilon, n, n)
 	}
 	return weights, nil
 }

@@ -13,10 +13,10 @@ import (
 const (
 	// fittedShare is the earlier part of a log's window, to which a holdout fits votes.
 	fittedShare = 2.0 / 3
-	// fewLoggedOutages is the count under which even the rate of outages is known to
-	// no better than a third or so.
+	// fewLoggedOutages is the count under which the 95% interval for the rate of outages
+	// is wider than about a third of the rate on either side.
 	fewLoggedOutages = 30
-	// These keep a wild log within memory.
+	// These limits bound the memory that a very irregular log can take.
 	maxLogStates = 1 << 20
 	maxLogGroups = 1 << 22
 )
@@ -26,8 +26,8 @@ const (
 //
 // A clean record does not make a server perfect. Amir and Wool ("Optimal
 // Availability Quorum Systems", §4) therefore replace a measured failure
-// probability p by (1 − 2ε)p + ε. That is what comes of reversing the server's
-// logged state with probability ε, and this is done here to every logged state.
+// probability p by (1 − 2ε)p + ε. Reversing the server's logged state with
+// probability ε has the same effect, and is applied here to every logged state.
 func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
 	if err := l.check(); err != nil {
 		return nil, err
@@ -38,7 +38,7 @@ func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
 		return nil, err
 	}
 	if len(table.Groups) == 0 {
-		return nil, input.Errorf(l.name, 0, "no server is up at any time of the window; widen it with --from and --until")
+		return nil, input.Errorf(l.name, 0, "no server is up at any time of the window; widen it with LogOptions.From and LogOptions.Until")
 	}
 	count := l.count(from, until)
 	e := &Estimate{Table: table, Method: Replay, Summary: "a log of " + l.describe(from, until), Warnings: slices.Clone(l.warnings)}
@@ -160,7 +160,7 @@ func (l *Log) tabulate(ctx context.Context, from, until, epsilon float64) (*quor
 			return nil, err
 		}
 		if r.add(s); len(r.times) > maxLogGroups {
-			return nil, input.Errorf(l.name, 0, "the log gives over %d groups; choose fewer servers, a shorter window, or --epsilon 0", maxLogGroups)
+			return nil, input.Errorf(l.name, 0, "the log gives over %d groups; choose fewer servers, a shorter window, or LogOptions.Epsilon 0", maxLogGroups)
 		}
 	}
 	groups := make([]quorum.Group, 0, len(r.times))

@@ -192,16 +192,16 @@ func TestChoosingServersFromALog(t *testing.T) {
 func TestBadChoicesForALog(t *testing.T) {
 	log := "server,start,end\n" + strings.Join(testkit.Names(65), ",0,1\n") + ",1,2\n"
 	for cause, options := range map[string]netsim.LogOptions{
-		"log.csv:66: the log names 65 servers, and the limit is 64; choose some with --servers": {},
+		"log.csv:66: the log names 65 servers, and the limit is 64; choose some with LogOptions.Servers": {},
 
-		"--top must be from 1 to 64":     {Top: 65},
-		"give only one of them":          {Top: 1, Servers: []string{"s1"}},
-		`repeated name "s1"`:             {Servers: []string{"s1", "s1"}},
-		"names none of --servers":        {Servers: []string{"x"}},
-		"log.csv:2: against --model":     {Model: parseTwoSites(t, "")},
-		"--epsilon must be at least 0":   {Epsilon: new(math.NaN())},
-		"too large for 64 servers":       {Top: 64, Epsilon: new(0.3)},
-		"no server is up at any time of": {Top: 2, Until: "1", Epsilon: new(0.0)},
+		"LogOptions.Top must be from 1 to 64":   {Top: 65},
+		"give only one of them":                 {Top: 1, Servers: []string{"s1"}},
+		`repeated name "s1"`:                    {Servers: []string{"s1", "s1"}},
+		"names none of LogOptions.Servers":      {Servers: []string{"x"}},
+		"log.csv:2: against LogOptions.Model":   {Model: parseTwoSites(t, "")},
+		"LogOptions.Epsilon must be at least 0": {Epsilon: new(math.NaN())},
+		"too large for 64 servers":              {Top: 64, Epsilon: new(0.3)},
+		"no server is up at any time of":        {Top: 2, Until: "1", Epsilon: new(0.0)},
 	} {
 		l, err := netsim.ReadLog("log.csv", []byte(log), options)
 		if err == nil {

@@ -84,16 +84,18 @@ func (f *inputFlags) load(cmd *cobra.Command, path string) (_ *quorate.Input, er
 	return in, nil
 }
 
+// loadPath reads one input, and refuses a run whose output would replace a file of it.
 func loadPath(cmd *cobra.Command, path string, options quorate.LoadOptions) (in *quorate.Input, err error) {
 	if path == "-" {
 		in, err = loadStandardInput(cmd, options)
 	} else {
 		in, err = quorate.Load(path, options)
 	}
-	if err == nil {
-		warn(cmd, in.Warnings)
+	if err != nil {
+		return nil, err
 	}
-	return in, err
+	warn(cmd, in.Warnings)
+	return in, spareInputs(cmd, in.Files...)
 }
 
 // loadStandardInput stops waiting when the command is interrupted, which a read

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// separators are the characters that may part the cells of a row.
+	// separators are the characters that may separate the cells of a row.
 	separators = ",;\t|"
 	// maxPreamble is how many rows of titles and notes may stand above a header.
 	maxPreamble = 50
@@ -19,8 +19,9 @@ const (
 
 // A CSV reads delimited text as spreadsheets save it and people type it.
 //
-// It stands in for encoding/csv, which must be told the separator, drops comments,
-// copies every row, and with lazy quotes lets one stray quote swallow a file.
+// It is used in place of encoding/csv, which must be told the separator, drops comments,
+// copies every row, and with LazyQuotes reads the rest of a file into one cell after a
+// stray quote.
 type CSV struct {
 	// Header holds the names of the columns, and HeaderLine the line they are on.
 	Header     []string
@@ -45,8 +46,8 @@ type Comment struct {
 type Row struct {
 	Line  int
 	Cells []string
-	// Unparted says that the line has no separator at all, as a footnote does.
-	Unparted bool
+	// Single says that the line has no separator at all, as a footnote has none.
+	Single bool
 }
 
 // OpenCSV finds the separator and the header of a text: the first row of two or
@@ -71,7 +72,7 @@ func OpenBareCSV(name, text string, separator byte) *CSV {
 	return &CSV{name: name, rest: text, line: 1, separator: separator}
 }
 
-// Separator returns the character that parts the cells.
+// Separator returns the character that separates the cells.
 func (c *CSV) Separator() byte { return c.separator }
 
 func (c *CSV) findHeader(isHeader func([]string) bool) bool {
@@ -136,7 +137,7 @@ func (c *CSV) next(cells []string) (Row, error) {
 			}
 			row.Cells = append(row.Cells, strings.TrimFunc(cell, isPadding))
 		}
-		row.Unparted = len(row.Cells) == 1
+		row.Single = len(row.Cells) == 1
 		for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
 			row.Cells = row.Cells[:len(row.Cells)-1]
 		}

@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 )
 
-// QuoteName returns a name as it is written in a list parted by spaces.
+// QuoteName returns a name as it is written in a list separated by spaces.
 //
 // Any but a plain word goes in single quotes, with Go's escapes. Commas,
 // semicolons and double quotes are escaped too. So a list is always one CSV cell,
@@ -34,7 +34,7 @@ func isPlain(name string) bool {
 	return name != ""
 }
 
-// AppendNames appends the names in a list to names. They are parted by white
+// AppendNames appends the names in a list to names. They are separated by white
 // space, and may be in single or double quotes as [QuoteName] writes them.
 func AppendNames(names []string, list string) ([]string, error) {
 	for {

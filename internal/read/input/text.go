@@ -63,7 +63,7 @@ func Decode(name string, data []byte, codePage string) (clean []byte, assumed bo
 		return data, false, nil
 	}
 	if i := bytes.IndexRune(data, utf8.RuneError); i >= 0 {
-		return nil, false, Errorf(name, lineAt(data, i), "the text is not valid %v; save it as UTF-8, or name its code page with --encoding", enc)
+		return nil, false, Errorf(name, lineAt(data, i), "the text is not valid %v; save it as UTF-8, or name its code page with LoadOptions.Encoding", enc)
 	}
 	return data, assumed, nil
 }
@@ -178,7 +178,7 @@ func tidy(data []byte) []byte {
 func lineAt(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
 
 // Printable returns a user's text with escapes in place of the characters that
-// could break a line or steer a terminal.
+// could break a line or control a terminal.
 func Printable(s string) string {
 	var b strings.Builder
 	for _, r := range s {

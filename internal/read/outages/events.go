@@ -50,7 +50,7 @@ func parseChange(text, down, up string) (change, error) {
 			}
 		}
 	}
-	return change{}, fmt.Errorf(`the event %.60q is neither down nor up; give the log's words with --columns "down=WORD,up=WORD", or choose rows with --where`, text)
+	return change{}, fmt.Errorf(`the event %.60q is neither down nor up; give the log's words with LogOptions.Columns "down=WORD,up=WORD", or choose rows with LogOptions.Where`, text)
 }
 
 // pair turns a subject's events into outages.

@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"quorate/internal/read/input"
+	"quorate/internal/read/quantity"
 )
 
 // findOutages turns the entries into outages. One whose start or end the log does
@@ -44,7 +42,7 @@ func (p *parser) endOf(e entry, start float64) (float64, error) {
 	if !isOpen(e.duration) {
 		length, err := p.duration(e.duration)
 		if err != nil {
-			return 0, input.Errorf(p.name, e.line, "the duration %.60q %w", e.duration, err)
+			return 0, input.Errorf(p.name, e.line, "%w", err)
 		}
 		p.Until = max(p.Until, start+length)
 		return start + length, nil
@@ -59,28 +57,21 @@ func (p *parser) endOf(e entry, start float64) (float64, error) {
 	return end, err
 }
 
-var (
-	stopwatch    = regexp.MustCompile(`^(\d+):(\d\d):(\d\d(?:\.\d+)?)$`)
-	unitInHeader = regexp.MustCompile(`(?i)[^a-z](ms|s|m|h)(?:ec|ecs|econds|in|ins|inutes|rs|ours)?\W*$`)
-)
-
 // duration returns a length of time in the clock's unit.
 func (p *parser) duration(text string) (float64, error) {
-	if number, ok := input.Number(text); ok && number >= 0 {
-		if !p.Clock.Dated() {
-			return number, nil
-		}
-		unit := unitInHeader.FindStringSubmatch(p.source.header[p.layout["duration"]])
-		if unit == nil {
-			return 0, fmt.Errorf(`has no unit; write it as "%vm", or end the column's name in one, as in duration_minutes`, number)
-		}
-		text = strconv.FormatFloat(number, 'f', -1, 64) + strings.ToLower(unit[1])
+	number, bare := input.Number(text)
+	unit := quantity.UnitOfColumn(p.source.header[p.layout["duration"]])
+	switch {
+	case bare && number >= 0 && !p.Clock.Dated():
+		return number, nil
+	case !p.Clock.Dated():
+		return 0, fmt.Errorf("the duration %.60q does not suit a start such as %q, which has no unit", text, p.entries[0][0].start)
+	case bare && number > 0 && unit == quantity.NoUnit:
+		return 0, fmt.Errorf(`the duration %.60q has no unit; write it as "%vm", or end the column's name in one, as in duration_minutes`, text, number)
+	case bare && number >= 0 && !p.source.commas:
+		text = strings.Replace(text, ",", ".", 1) // between semicolons, a comma is decimal
 	}
-	d, err := time.ParseDuration(strings.ReplaceAll(stopwatch.ReplaceAllString(text, "${1}h${2}m${3}s"), " ", ""))
-	if err != nil || d < 0 || !p.Clock.Dated() {
-		return 0, fmt.Errorf("is not a length of time that suits a start such as %q", p.entries[0][0].start)
-	}
-	return d.Seconds(), nil
+	return quantity.Seconds(text, unit)
 }
 
 // Join sorts outages in place, drops the empty ones, and joins those that overlap
@@ -100,8 +91,8 @@ func Join(outages []Outage) []Outage {
 	return joined
 }
 
-// settle cuts the outages to a window, and notes what had to be assumed.
-func (s *Subject) settle(from, until float64) {
+// clip cuts the outages to a window, and warns of those with no logged start or end.
+func (s *Subject) clip(from, until float64) {
 	var unstarted, unended bool
 	for i, o := range s.Outages {
 		unstarted = unstarted || math.IsInf(o.Start, -1) && o.End > from

@@ -10,7 +10,8 @@ import (
 )
 
 // usualNames lists, for each role that a column can have, the names by which it is
-// found unaided. They are folded, and earlier ones win.
+// found without LogOptions.Columns. They have been through input.Fold, and an earlier
+// name is preferred.
 var usualNames = map[string]string{
 	"server":   "server servername serverid component host hostname node nodename nodeid machine instance device name",
 	"start":    "start starttime startdate started startedat startsat begin began from since outagestart downat downsince failedat down",
@@ -37,12 +38,12 @@ func (l layout) cell(row input.Row, role string) string {
 	return ""
 }
 
-// checkRoles refuses what --columns does not know.
+// checkRoles refuses the keys of LogOptions.Columns that are not roles.
 func checkRoles(given map[string]string) error {
 	roles := []string{"server", "start", "end", "duration", "time", "event", "down", "up"}
 	for _, role := range slices.Sorted(maps.Keys(given)) {
 		if !slices.Contains(roles, role) {
-			return input.Invalidf("--columns takes %s, not %q%s", strings.Join(roles, ", "), role, input.Suggest(role, roles))
+			return input.Invalidf("LogOptions.Columns takes %s, not %q%s", strings.Join(roles, ", "), role, input.Suggest(role, roles))
 		}
 	}
 	return nil
@@ -73,14 +74,14 @@ func findLayout(header []string, given map[string]string) (layout, error) {
 		}
 	}
 	return nil, fmt.Errorf("an outage log needs the columns server, start and end, or server, time and event, and this has %s; "+
-		`say which is which with --columns "server=NAME,start=NAME,end=NAME"`, listColumns(header))
+		`say which is which with LogOptions.Columns "server=NAME,start=NAME,end=NAME"`, listColumns(header))
 }
 
 func (l layout) check(header []string) error {
 	columns := slices.Sorted(maps.Values(l))
 	for i, column := range columns {
 		if i > 0 && columns[i-1] == column {
-			return fmt.Errorf("the column %q has two roles; see --columns", header[column])
+			return fmt.Errorf("the column %q has two roles; see LogOptions.Columns", header[column])
 		}
 		if slices.ContainsFunc(header[column+1:], func(name string) bool { return strings.EqualFold(name, header[column]) }) {
 			return fmt.Errorf("the column %q is repeated", header[column])
@@ -130,7 +131,7 @@ func newFilter(header []string, where map[string][]string) (filter, error) {
 	for _, name := range slices.Sorted(maps.Keys(where)) {
 		column, err := findColumn(header, name)
 		if err != nil {
-			return nil, fmt.Errorf("--where: %w", err)
+			return nil, fmt.Errorf("LogOptions.Where: %w", err)
 		}
 		f[column] = append(f[column], where[name]...)
 	}

@@ -4,7 +4,6 @@ package outages
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -48,7 +47,7 @@ type Outage struct {
 	Start, End float64
 }
 
-// An entry is a row whose times have been taken apart.
+// An entry is a row whose times are parsed but not yet resolved to numbers.
 type entry struct {
 	line, subject int
 	start, end    timestamp.Stamp // an event has only a start
@@ -94,11 +93,11 @@ func Read(name, text string, options Options) (*Record, error) {
 		}
 	}
 	for i := range p.Subjects {
-		p.Subjects[i].settle(p.From, p.Until)
+		p.Subjects[i].clip(p.From, p.Until)
 	}
 	slices.SortFunc(p.Subjects, func(a, b Subject) int { return input.CompareNames(a.Name, b.Name) })
 	if clock.MixesZones() {
-		p.Warnings = append(p.Warnings, "some times name a zone and the others were taken as UTC; if they are not, give --time-zone")
+		p.Warnings = append(p.Warnings, "some times name a zone and the others were taken as UTC; if they are not, give LogOptions.TimeZone")
 	}
 	record := p.Record // a copy, so that the entries and the text can be freed
 	return &record, nil
@@ -117,7 +116,7 @@ func (p *parser) readRows() (err error) {
 			return err
 		}
 		if !filter.keeps(row) {
-			p.Clock.Glance(p.layout.cell(row, "start") + p.layout.cell(row, "time"))
+			p.Clock.ObserveUnused(p.layout.cell(row, "start") + p.layout.cell(row, "time"))
 		} else if err := p.readRow(row); err != nil {
 			return input.Errorf(p.name, row.Line, "%w", err)
 		}
@@ -126,13 +125,13 @@ func (p *parser) readRows() (err error) {
 	case p.Subjects != nil:
 		return nil
 	case len(filter) > 0:
-		return input.Errorf(p.name, 0, "no row matches --where")
+		return input.Errorf(p.name, 0, "no row matches LogOptions.Where")
 	}
 	return input.Errorf(p.name, 0, "the log has no rows")
 }
 
 func (p *parser) readRow(row input.Row) (err error) {
-	if row.Unparted {
+	if row.Single {
 		return fmt.Errorf("%.60q is not a row of the log; put # before a note", row.Cells[0])
 	}
 	name := norm.NFC.String(p.layout.cell(row, "server")) // systems differ in how they store accents
@@ -169,7 +168,7 @@ func (p *parser) readRow(row input.Row) (err error) {
 func (p *parser) keep(e entry) error {
 	if n := len(p.entries); n == 0 || len(p.entries[n-1]) == rowsInBlock {
 		if n*rowsInBlock == MaxRows {
-			return fmt.Errorf("the log has over %d rows; choose some with --where", MaxRows)
+			return fmt.Errorf("the log has over %d rows; choose some with LogOptions.Where", MaxRows)
 		}
 		p.entries = append(p.entries, make([]entry, 0, rowsInBlock))
 	}
@@ -190,13 +189,11 @@ func isOpen(end string) bool {
 	return slices.Contains(words, input.Fold(end))
 }
 
-var commaInDoubt = regexp.MustCompile(`^[1-9]\d{0,2},\d{3}$`)
-
 func (p *parser) stamp(text string) (timestamp.Stamp, error) {
 	if text == "" {
 		return timestamp.Stamp{}, fmt.Errorf("the row has no %s", p.source.header[p.layout["start"]+p.layout["time"]])
 	}
-	if p.source.commas && commaInDoubt.MatchString(text) {
+	if p.source.commas && input.CommaInDoubt(text) {
 		return timestamp.Stamp{}, fmt.Errorf("the comma in %q may mark thousands or decimals; write the number without it", text)
 	}
 	s, err := timestamp.Parse(text)
@@ -217,13 +214,13 @@ func (p *parser) resolve(line int, s timestamp.Stamp) (float64, error) {
 	return t, nil
 }
 
-// setWindow applies --from and --until.
+// setWindow applies LogOptions.From and LogOptions.Until.
 func (p *parser) setWindow() error {
 	first, last := p.From, p.Until
 	for _, limit := range [...]struct {
-		flag, text string
-		time       *float64
-	}{{"--from", p.options.From, &p.From}, {"--until", p.options.Until, &p.Until}} {
+		option, text string
+		time         *float64
+	}{{"LogOptions.From", p.options.From, &p.From}, {"LogOptions.Until", p.options.Until, &p.Until}} {
 		if limit.text == "" {
 			continue
 		}
@@ -235,14 +232,14 @@ func (p *parser) setWindow() error {
 			*limit.time, err = p.Clock.Resolve(s)
 		}
 		if err != nil {
-			return input.Invalidf("%s %q %w", limit.flag, limit.text, err)
+			return input.Invalidf("%s %q %w", limit.option, limit.text, err)
 		}
 	}
 	switch length := p.Until - p.From; {
 	case length > 0 && !math.IsInf(length, 0):
 		return nil
 	case first < last && length <= 0:
-		return input.Errorf(p.name, 0, "--from and --until leave no time: the window runs from %s until %s", p.Clock.Format(p.From), p.Clock.Format(p.Until))
+		return input.Errorf(p.name, 0, "LogOptions.From and LogOptions.Until leave no time: the window runs from %s until %s", p.Clock.Format(p.From), p.Clock.Format(p.Until))
 	}
-	return input.Errorf(p.name, 0, "the log covers no length of time; give its window with --from and --until")
+	return input.Errorf(p.name, 0, "the log covers no length of time; give its window with LogOptions.From and LogOptions.Until")
 }

@@ -14,7 +14,7 @@ type source struct {
 	header     []string
 	headerLine int
 	rows       iter.Seq2[input.Row, error]
-	commas     bool // whether commas part the cells, and so are unlikely to be decimal
+	commas     bool // whether commas separate the cells, and so are unlikely to be decimal
 }
 
 // IsHeader reports whether the columns or keys of a log are all there under their
@@ -28,7 +28,8 @@ func open(name, text string, given map[string]string) (*source, error) {
 	if start := strings.TrimSpace(text); strings.HasPrefix(start, "[") || strings.HasPrefix(start, "{") {
 		return openJSON(name, text)
 	}
-	// The later tests find only what is meant as the header, to say what it lacks.
+	// If no row has the columns of a log, the later tests find the row that was meant as
+	// the header, so that the message can say what it lacks.
 	for _, isHeader := range [...]func([]string) bool{
 		func(cells []string) bool { _, err := findLayout(cells, given); return err == nil },
 		func(cells []string) bool { return len(cells) > 2 },

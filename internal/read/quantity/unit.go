@@ -2,7 +2,10 @@
 // all use it, so a spelling that works in one place works in every other.
 package quantity
 
-import "strings"
+import (
+	"strings"
+	"unicode"
+)
 
 // A Unit is a unit of time, as its length in seconds.
 type Unit float64
@@ -52,6 +55,24 @@ func ParseUnit(word string) (unit Unit, known bool) {
 	}
 	return NoUnit, false
 }
+
+// UnitOfColumn returns the unit with which the name of a column ends, as in
+// duration_minutes, "MTTF (days)" and durationMs, or else NoUnit.
+func UnitOfColumn(name string) Unit {
+	name = strings.TrimRightFunc(name, notLetter)
+	last := len(strings.TrimRightFunc(name, unicode.IsLetter))
+	for i := last + 1; i < len(name); i++ {
+		if unicode.IsUpper(rune(name[i])) && unicode.IsLower(rune(name[i-1])) {
+			last = i
+		}
+	}
+	if unit, known := ParseUnit(name[last:]); known {
+		return unit
+	}
+	return NoUnit
+}
+
+func notLetter(r rune) bool { return !unicode.IsLetter(r) }
 
 // String returns the unit's name in the plural, such as "minutes".
 func (u Unit) String() string {

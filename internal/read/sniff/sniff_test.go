@@ -1,8 +1,11 @@
 package sniff
 
 import (
+	"errors"
 	"strings"
 	"testing"
+
+	"quorate/quorum"
 )
 
 func TestTell(t *testing.T) {
@@ -54,4 +57,15 @@ func TestWhatIsNoInput(t *testing.T) {
 			t.Errorf("%q: %v, want %q", text, err, cause)
 		}
 	}
+}
+
+func FuzzTell(f *testing.F) {
+	for _, text := range []string{"servers:\n  a: {}\n", "group,probability\n", "server,start,end\n", `{"groups": []}`, "graph [\n]"} {
+		f.Add([]byte(text))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if kind, err := Tell("f", data, false); (kind == "") != errors.Is(err, quorum.ErrInvalid) {
+			t.Fatalf("the kind is %q and the error %v", kind, err)
+		}
+	})
 }

@@ -29,10 +29,10 @@ type Clock struct {
 	order    Order
 	zone     *time.Location // of stamps that name none
 	places   map[string]*time.Location
-	witness  map[Order]string // a date that can be read in this order only
+	witness  map[Order]string // for each order, a date that can be read in no other
 	dates    bool             // whether a date was seen
-	small    bool             // whether a number below earliestEpoch was
-	loose    bool             // whether a number was that does not spell a date, as 20240131 does
+	small    bool             // whether a number below earliestEpoch was seen
+	loose    bool             // whether a number was seen that is not a date such as 20240131
 	zoned    bool
 	zoneless bool
 }
@@ -42,12 +42,12 @@ type Clock struct {
 func NewClock(order Order, zone string) (*Clock, error) {
 	c := &Clock{order: order, places: map[string]*time.Location{}, witness: map[Order]string{}}
 	if order != "" && order != DayFirst && order != MonthFirst && order != YearFirst {
-		return nil, fmt.Errorf("--date-order %q is not one of dmy, mdy, ymd", order)
+		return nil, fmt.Errorf("LogOptions.DateOrder %q is not one of dmy, mdy, ymd", order)
 	}
 	if zone != "" {
 		var err error
 		if c.zone, err = c.location(zone); err != nil {
-			return nil, fmt.Errorf("--time-zone %q is not known; use a name such as Europe/Berlin, or an offset such as +01:00", zone)
+			return nil, fmt.Errorf("LogOptions.TimeZone %q is not known; use a name such as Europe/Berlin, or an offset such as +01:00", zone)
 		}
 	}
 	return c, nil
@@ -70,8 +70,8 @@ func (c *Clock) Observe(s Stamp) {
 	}
 }
 
-// Glance notes the order of day and month in a text from a row that is not used.
-func (c *Clock) Glance(text string) {
+// ObserveUnused notes the order of day and month in a text from a row that is not used.
+func (c *Clock) ObserveUnused(text string) {
 	if c.order == "" && len(c.witness) == 0 && len(text) > 2 && strings.ContainsAny(text[:3], "/.-") {
 		if s, err := Parse(text); err == nil {
 			c.observeOrder(s)
@@ -97,7 +97,7 @@ func (c *Clock) Dated() bool { return c.dates || !c.small || !c.loose }
 // name their zone.
 func (c *Clock) MixesZones() bool { return c.zoned && c.zoneless && c.zone == nil }
 
-// Resolve returns the number for a stamp. An error reads on from the stamp's text.
+// Resolve returns the number for a stamp. Its errors have the same form as those of [Parse].
 func (c *Clock) Resolve(s Stamp) (float64, error) {
 	switch spelled, ok := s.spelledDate(); {
 	case s.form != plain && !c.Dated():
@@ -153,7 +153,7 @@ func (c *Clock) resolveDate(s Stamp) (float64, error) {
 	}
 	zone, err := c.location(s.zone)
 	if err != nil {
-		return 0, fmt.Errorf("has the unknown or ambiguous zone %q; name the place with --time-zone", s.zone)
+		return 0, fmt.Errorf("has the unknown or ambiguous zone %q; name the place with LogOptions.TimeZone", s.zone)
 	}
 	return float64(in(zone).Unix()) + fraction, nil
 }
@@ -166,7 +166,7 @@ func (c *Clock) arrange(s Stamp) (year, month, day int, err error) {
 		order = YearFirst
 	case order != "":
 	case s.form == anyOrder:
-		return 0, 0, 0, errors.New("does not show which number is the year; say with --date-order dmy, mdy or ymd")
+		return 0, 0, 0, errors.New("does not show which number is the year; say with LogOptions.DateOrder dmy, mdy or ymd")
 	case dayFirst != "" && monthFirst != "":
 		return 0, 0, 0, fmt.Errorf("cannot be read: %q has the day first and %q the month; correct one of them", dayFirst, monthFirst)
 	case monthFirst != "":
@@ -174,7 +174,7 @@ func (c *Clock) arrange(s Stamp) (year, month, day int, err error) {
 	case dayFirst != "", s.form == dotted, s.date[0] == s.date[1], min(s.date[0], s.date[1]) > 12:
 		order = DayFirst
 	default:
-		return 0, 0, 0, errors.New("is ambiguous: no date in the log tells day from month; say which comes first with --date-order dmy or --date-order mdy")
+		return 0, 0, 0, errors.New("is ambiguous: no date in the log tells day from month; say which comes first with LogOptions.DateOrder dmy or LogOptions.DateOrder mdy")
 	}
 	switch order {
 	case DayFirst:

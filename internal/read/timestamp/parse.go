@@ -58,7 +58,8 @@ var (
 	dateElement = regexp.MustCompile(`\d+|\pL+`)
 )
 
-// Parse takes a date or a number apart. An error reads on from the text.
+// Parse takes a date or a number apart. An error's message is the end of a sentence
+// whose subject is the text, such as "has no year".
 func Parse(text string) (Stamp, error) {
 	if len(text) > longestStamp {
 		return Stamp{}, errSpelling

@@ -76,15 +76,15 @@ func TestContextSettlesATime(t *testing.T) {
 
 func TestBadTimes(t *testing.T) {
 	for texts, cause := range map[string]string{
-		"01/02/2024":                       "--date-order dmy or --date-order mdy",
+		"01/02/2024":                       "LogOptions.DateOrder dmy or LogOptions.DateOrder mdy",
 		"24-02-01":                         "which number is the year",
 		"01/02/2024|13/01/2024|01/13/2024": "has the day first",
 		"2023-02-29":                       "not a day of the calendar",
 		"2024-13-01":                       "not a day of the calendar",
 		"2024-01-01 25:00":                 "no such time of day",
 		"2024-01-01 13:00 PM":              "no such time of day",
-		"2024-01-01 10:00 IST":             "--time-zone",
-		"2024-01-01 10:00 +25:00":          "--time-zone",
+		"2024-01-01 10:00 IST":             "LogOptions.TimeZone",
+		"2024-01-01 10:00 +25:00":          "LogOptions.TimeZone",
 		"2024-01-01 10:00 or so":           "not a date",
 		"Mar 15 14:05:00":                  "has no year",
 		"14:05":                            "not a date",

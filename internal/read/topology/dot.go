@@ -108,7 +108,7 @@ func (w *dotWalker) statements(body []ast.Stmt, defaults dotDefaults) ([]string,
 			case ast.EdgeKind:
 				defaults.edge = assign(maps.Clone(defaults.edge), s.Attrs)
 			}
-			err = w.spend(0, len(defaults.node)+len(defaults.edge))
+			err = w.countAttributes(0, len(defaults.node)+len(defaults.edge))
 		}
 		if err != nil {
 			return nil, err
@@ -164,7 +164,7 @@ func (w *dotWalker) join(e edge, own []*ast.Attr) error {
 	}
 	if first, repeated := w.seen[ends]; repeated && w.strict {
 		assign(first, own)
-		return w.spend(0, 1+len(own)+len(e.attributes))
+		return w.countAttributes(0, 1+len(own)+len(e.attributes))
 	}
 	w.seen[ends] = assign(e.attributes, own)
 	return w.addEdge(e)

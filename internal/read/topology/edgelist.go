@@ -8,7 +8,7 @@ import (
 	"quorate/internal/read/input"
 )
 
-// readEdgeList reads one link a line, in CSV or parted by spaces.
+// readEdgeList reads one link a line, in CSV or separated by spaces.
 func (b *builder) readEdgeList(text string) error {
 	var err error
 	if csv := openEdgeCSV(b.name, text); csv != nil {
@@ -41,7 +41,7 @@ func isEdgeHeader(cells []string) bool {
 	return ok
 }
 
-// openEdgeCSV returns nil if the text is parted by spaces.
+// openEdgeCSV returns nil if the text is separated by spaces.
 func openEdgeCSV(name, text string) *input.CSV {
 	if csv := input.OpenCSV(name, text, isEdgeHeader); csv != nil {
 		return csv
@@ -164,8 +164,8 @@ func (b *builder) mention(line int, id string) error {
 }
 
 // listsBothDirections reports whether a list of several links has each of them
-// once from either end, as measured maps do. Taking that for redundancy would
-// flatter the network.
+// once from either end, as measured maps do. Reading those as parallel links
+// would overstate the availability of the network.
 func (b *builder) listsBothDirections() bool {
 	count := map[[2]string]int{}
 	for _, e := range b.edges {

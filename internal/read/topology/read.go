@@ -73,8 +73,8 @@ type edge struct {
 	line       int
 }
 
-// spend counts attributes against the limit.
-func (b *builder) spend(line, attributes int) error {
+// countAttributes counts attributes against the limit.
+func (b *builder) countAttributes(line, attributes int) error {
 	if b.attributes += attributes; b.attributes > maxAttributes {
 		return input.Errorf(b.name, line, "the topology has over %d attributes", maxAttributes)
 	}
@@ -93,7 +93,7 @@ func (b *builder) addNode(line int, id string, attributes Attributes) error {
 	}
 	b.graph.byID[id] = len(b.graph.Nodes)
 	b.graph.Nodes = append(b.graph.Nodes, Node{ID: id, Attributes: attributes, Line: line})
-	return b.spend(line, len(attributes))
+	return b.countAttributes(line, len(attributes))
 }
 
 func (b *builder) hasNode(id string) bool {
@@ -109,7 +109,7 @@ func (b *builder) addEdge(e edge) error {
 		return b.tooManyLinks(e.line)
 	}
 	b.edges = append(b.edges, e)
-	return b.spend(e.line, len(e.attributes))
+	return b.countAttributes(e.line, len(e.attributes))
 }
 
 func (b *builder) tooManyLinks(line int) error {
