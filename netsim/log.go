@@ -102,7 +102,7 @@ func (o LogOptions) check() error {
 	case o.Servers != nil && o.Top != 0, o.Model != nil && (o.Servers != nil || o.Top != 0):
 		return input.Invalidf("LogOptions.Servers, LogOptions.Top and LogOptions.Model each choose the servers; give only one of them")
 	case o.Model != nil:
-		return o.Model.validate()
+		return o.Model.Validate()
 	}
 	return nil
 }
@@ -116,7 +116,7 @@ func (l *Log) check() error {
 	case len(l.model.Components) != len(l.outages):
 		return input.Invalidf("the components of the log's model have changed since the log was read")
 	}
-	return l.model.validate()
+	return l.model.Validate()
 }
 
 // Servers returns the names of the servers, in order.

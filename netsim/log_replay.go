@@ -42,6 +42,7 @@ func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
 	}
 	count := l.count(from, until)
 	e := &Estimate{Table: table, Method: Replay, Summary: "a log of " + l.describe(from, until), Warnings: slices.Clone(l.warnings)}
+	e.Resolution = l.resolution()
 	if l.replayed {
 		e.Summary += ", replayed over the model"
 	}
@@ -52,6 +53,25 @@ func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
 		e.Warnings = append(e.Warnings, fmt.Sprintf("with under %d outages in the log, votes fitted to it may fit chance", fewLoggedOutages))
 	}
 	return e, nil
+}
+
+// resolution returns the least unavailability that the log can show: the share of the
+// window that one short loss of quorum would take. Such a loss is most often an overlap
+// of two outages, so it is taken as half of a short outage, the one at the tenth
+// percentile. A smaller figure comes from the correction ε and not from the record.
+func (l *Log) resolution() float64 {
+	var lengths []float64
+	for _, list := range l.outages {
+		for _, o := range list {
+			lengths = append(lengths, o.End-o.Start)
+		}
+	}
+	if len(lengths) == 0 {
+		return defaultEpsilon
+	}
+	slices.Sort(lengths)
+	const rounding = 1e-15
+	return max(lengths[len(lengths)/10]/2/(l.record.Until-l.record.From), rounding)
 }
 
 // Holdout splits the window in time: votes fitted to the first two thirds are to be

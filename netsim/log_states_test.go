@@ -1,7 +1,10 @@
 package netsim_test
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -114,4 +117,28 @@ func FuzzReadLog(f *testing.F) {
 			t.Fatalf("the groups of a perfect network exist for %v of the time", total)
 		}
 	})
+}
+
+// Nine servers that fail alone keep a majority in all but 1e-12 or so of the corrected
+// table, which a year's record is far too short to support.
+func TestResolutionOfALog(t *testing.T) {
+	text := "server,start,end\nflap,2025-06-01 00:00:00,2025-06-01 00:00:01\n"
+	for i, name := range testkit.Names(10) {
+		text += fmt.Sprintf("%s,2025-01-%02d 00:00,2025-01-%02[2]d 04:00\n", name, i+1)
+	}
+	e := logEstimate(t, text, netsim.LogOptions{From: "2025-01-01", Until: "2026-01-01"})
+	if want := 2.0 / (365 * 24); math.Abs(e.Resolution-want) > 1e-15 {
+		t.Errorf("the resolution is %v, want %v", e.Resolution, want)
+	}
+	var saved bytes.Buffer
+	if err := netsim.WriteTable(&saved, e); err != nil {
+		t.Fatal(err)
+	}
+	back, err := netsim.ReadTable("saved", saved.Bytes())
+	if err != nil || back.Resolution != e.Resolution || len(e.Warnings) == 0 || !slices.Equal(back.Warnings, e.Warnings) {
+		t.Errorf("the saved table lost the resolution or the warnings %q: %v", e.Warnings, err)
+	}
+	if clean := logEstimate(t, "server,start,end\na,,\n", netsim.LogOptions{From: "0", Until: "9"}); clean.Resolution != 1e-4 {
+		t.Errorf("a log without outages has the resolution %v", clean.Resolution)
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"os"
 	"strings"
 	"testing"
 
@@ -91,5 +92,17 @@ func TestPublishedTraces(t *testing.T) {
 		if len(table.Servers) != c.servers || len(last.Group) != c.servers || math.Abs(last.Probability-c.allUp) > 1e-12 {
 			t.Errorf("%s: %v of the servers %q, want all %d up %v of the time", c.file, last, table.Servers, c.servers, c.allUp)
 		}
+	}
+}
+
+func TestOutSparesEveryFileOfTheInput(t *testing.T) {
+	const edges = "x y\n"
+	topology := testkit.File(t, "net.txt", edges)
+	model := testkit.File(t, "model.yaml", "topology: "+topology+"\nservers: {a: {attach: x}, b: {attach: y}}\n")
+	log := testkit.File(t, "log.csv", "server,start,end\na,0,1\nb,2,3\n")
+	refuse(t, "would overwrite this input", "partitions", model, "--out", topology)
+	refuse(t, "would overwrite this input", "partitions", log, "--model", model, "--out", topology)
+	if left, err := os.ReadFile(topology); string(left) != edges {
+		t.Errorf("the topology became %q, %v", left, err)
 	}
 }
