@@ -64,7 +64,7 @@ func writeResult[T any](cmd *cobra.Command, f *outputFlags, result T, render fun
 			return encodeJSON(w, result)
 		case f.format == "json":
 			return encodeJSONWithWarnings(w, result, warnings)
-		case f.format != "text" || !f.toFile():
+		case f.format != "text" || !f.toFile() || strings.HasPrefix(f.path, "/dev/"):
 			return render(w, result)
 		}
 		var text strings.Builder

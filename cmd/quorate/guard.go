@@ -24,7 +24,7 @@ const largestConfig = 1 << 20
 func guardOutputs(cmd *cobra.Command, args []string) error {
 	named := slices.Clone(args)
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		// A choice such as --format json has no "file" among its meanings.
+		// The word of a choice, as in --format json, is never a path.
 		if _, isChoice := flag.Value.(interface{ choices() []string }); !isChoice && flag.Value.Type() == "string" && !slices.Contains(outputFlagNames, flag.Name) {
 			named = append(named, flag.Value.String())
 		}

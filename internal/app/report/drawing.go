@@ -67,7 +67,7 @@ type drawnLink struct{ Class, Title, Path string }
 type drawnDomain struct {
 	Name, Members string
 	Hue           int
-	Outline       string // the points of a polygon, or empty if it would mislead
+	Outline       string // the points of a polygon, or empty if it would enclose other nodes
 	Culprit       bool
 
 	members []netsim.ID
@@ -137,8 +137,8 @@ func (d *drawing) addNodes(votes quorum.Votes, culprits map[string]bool) {
 	}
 }
 
-// nearServers returns the nodes to draw: the servers, up to index beside the routers
-// next to them, and then the rest by their distance.
+// nearServers returns the nodes to draw in breadth-first order from the servers. The
+// nodes before the index beside are the servers and the routers that they attach to.
 func nearServers(m *netsim.Model) (nodes []netsim.ID, beside int) {
 	neighbours := map[netsim.ID][]netsim.ID{}
 	for _, link := range m.OfKind(netsim.Link) {
@@ -202,7 +202,7 @@ func (d *drawing) addEdges(culprits map[string]bool) (joins []join) {
 	return joins
 }
 
-// routeLinks draws parallel links as a fan of curves, since each is a spare for the others.
+// routeLinks draws parallel links as a fan of curves, so that the redundancy can be seen.
 func (d *drawing) routeLinks(joins []join) {
 	const bow = 16
 	ends := func(j join) [2]int { return [2]int{min(j.a.index, j.b.index), max(j.a.index, j.b.index)} }

@@ -11,9 +11,10 @@ import (
 	"quorate/netsim"
 )
 
-// addDomains gives each domain a label that takes part in the layout. Tied to the
-// members, it draws them together, and nothing can collide with it. A domain that
-// cuts across an earlier one gets none, or it would pull that one apart.
+// addDomains gives each domain a label, which is a box in the layout with a hidden edge
+// to each member. The edges keep the members together, and no other box can overlap the
+// label. A domain that partly overlaps an earlier one gets no label, because its edges
+// would pull the earlier domain apart.
 func (d *drawing) addDomains(culprits map[string]bool) {
 	domains := d.model.OfKind(netsim.Domain)
 	if len(domains) > maxDomains {
@@ -43,7 +44,7 @@ func (d *drawing) addDomains(culprits map[string]bool) {
 			domain.label.Class += " culprit"
 		}
 		for _, n := range members {
-			n.Hues = []int{i} // for now, it tells addEdges which links leave the domain
+			n.Hues = []int{i} // addEdges uses this to find the links that leave the domain
 			length := 25 + 8*float64(min(len(members), 8)) + (n.Size.X+domain.label.Size.X)/6
 			d.edges = append(d.edges, layout.Edge{A: domain.label.index, B: n.index, Length: length})
 		}
@@ -59,8 +60,8 @@ func (d *drawing) nodesOf(domain *drawnDomain) (nodes []*drawnNode) {
 	return nodes
 }
 
-// outlineDomains draws a shape around each domain where that takes in no stranger.
-// The members of the others are marked with dots.
+// outlineDomains draws the convex hull around each domain, unless the hull would enclose
+// a node that is not a member. The members of such a domain are marked with dots instead.
 func (d *drawing) outlineDomains() {
 	for _, n := range d.Nodes {
 		n.Hues = nil

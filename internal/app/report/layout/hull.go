@@ -31,10 +31,10 @@ func HullOf(points []r2.Vec) Hull {
 }
 
 // Meets reports whether two hulls overlap.
-func (h Hull) Meets(other Hull) bool { return !h.shutsOut(other) && !other.shutsOut(h) }
+func (h Hull) Meets(other Hull) bool { return !h.separates(other) && !other.separates(h) }
 
-// shutsOut reports whether all of another hull lies beyond one side of h.
-func (h Hull) shutsOut(other Hull) bool {
+// separates reports whether some side of h is a separating axis, with all of the other hull beyond it.
+func (h Hull) separates(other Hull) bool {
 	for i, a := range h {
 		b := h[(i+1)%len(h)]
 		if !slices.ContainsFunc(other, func(p r2.Vec) bool { return turn(a, b, p) > 0 }) {

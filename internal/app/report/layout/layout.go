@@ -42,7 +42,7 @@ func Arrange(boxes []Box, edges []Edge) []r2.Vec {
 		}
 		separate(boxes, at)
 	}
-	// Crowded boxes can jostle for ever, so as a last resort they get more room.
+	// Pushing crowded boxes apart need not converge, so the last resort is to scale up the drawing.
 	for separate(boxes, at) {
 		for i := range at {
 			at[i] = r2.Scale(1.01, at[i])
