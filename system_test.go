@@ -1,12 +1,17 @@
 package quorate
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"log"
 	"strings"
 	"testing"
 
+	"quorate/analysis/balance"
+	"quorate/analysis/verify"
 	"quorate/internal/testkit"
+	"quorate/netsim"
 	"quorate/quorum"
 )
 
@@ -77,4 +82,56 @@ func FuzzReadSystem(f *testing.F) {
 			t.Errorf("%q: %v", text, err)
 		}
 	})
+}
+
+func TestHandBuiltSystemsAreRefused(t *testing.T) {
+	one := &quorum.System{Elements: []string{"a"}, Quorums: []quorum.Subset{quorum.SubsetOf(0)}}
+	cyclic := &quorum.System{Elements: one.Elements, Outer: one}
+	cyclic.Inner = []*quorum.System{cyclic}
+	model := &netsim.Model{Components: []netsim.Component{{Name: "a"}, {Name: "d", Kind: netsim.Domain, Members: []netsim.ID{0}}}}
+	for name, sys := range map[string]*quorum.System{
+		"nil":               nil,
+		"empty":             {},
+		"stray element":     {Elements: one.Elements, Quorums: []quorum.Subset{quorum.SubsetOf(1)}},
+		"too few votes":     {Elements: one.Elements, Votes: quorum.Votes{}, Quota: 1},
+		"negative votes":    {Elements: []string{"a", "b"}, Votes: quorum.Votes{3, -1}, Quota: 1},
+		"no quota":          {Elements: one.Elements, Votes: quorum.Votes{1}},
+		"two forms":         {Elements: one.Elements, Quorums: one.Quorums, Votes: quorum.Votes{1}, Quota: 1},
+		"nil part":          {Elements: one.Elements, Outer: one, Inner: []*quorum.System{nil}},
+		"missing part":      {Elements: one.Elements, Outer: one},
+		"contains itself":   cyclic,
+		"too many elements": {Elements: make([]string, quorum.MaxElements+1), Quorums: one.Quorums},
+	} {
+		_, errBalance := balance.Analyze(t.Context(), sys)
+		_, errVerify := verify.Check(t.Context(), sys, quorum.FailProne{}, verify.Options{})
+		_, errSets := FailProneSets(sys, [][]string{{"a"}})
+		_, _, errDomains := FailProneDomains(sys, model)
+		for i, err := range []error{errBalance, errVerify, errSets, errDomains} {
+			if !errors.Is(err, quorum.ErrInvalid) {
+				t.Errorf("%s, call %d: got %v", name, i, err)
+			}
+		}
+	}
+	model.Components[1].Members[0] = 7
+	for _, bad := range []*netsim.Model{nil, model} {
+		if _, _, err := FailProneDomains(one, bad); !errors.Is(err, quorum.ErrInvalid) {
+			t.Errorf("the model %v: got %v", bad, err)
+		}
+	}
+	if _, known := balance.Perfect(t.Context(), quorum.Votes{2, -1}); known {
+		t.Error("negative votes have a verdict")
+	}
+}
+
+func ExampleReadSystem() {
+	file, err := ReadSystem("wheel.yaml", []byte("quorums: [[a, b], [a, c], [a, d], [b, c, d]]"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := balance.Analyze(context.Background(), file.System)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("load", result.Exact.Load, "and resilience", *result.Resilience)
+	// Output: load 3/5 and resilience 1
 }

@@ -21,7 +21,7 @@ const (
 // false for large votes with an even total, which are left to [Analyze], and for
 // votes that are out of range.
 func Perfect(ctx context.Context, votes quorum.Votes) (balanced, known bool) {
-	if len(votes) > quorum.MaxServers || slices.ContainsFunc(votes, func(v int64) bool { return v < 0 || v > quorum.MaxVote }) {
+	if len(votes) > quorum.MaxServers || votes.Validate(len(votes)) != nil {
 		return false, false
 	}
 	voters := lowestTerms(votes)

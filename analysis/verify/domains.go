@@ -14,7 +14,7 @@ import (
 // a model's domains may fail, or any one server that is in none. The servers must
 // be the system's elements: by name, or in order if the two share no name.
 func Domains(sys *quorum.System, model *netsim.Model) (failProne quorum.FailProne, warnings []string, err error) {
-	if err := cmp.Or(sys.Validate(), checkDomains(model)); err != nil {
+	if err := cmp.Or(sys.Validate(), model.Validate()); err != nil {
 		return failProne, nil, err
 	}
 	elementOf, err := matchServers(sys.Elements, model.Servers())
@@ -43,14 +43,6 @@ func Domains(sys *quorum.System, model *netsim.Model) (failProne quorum.FailPron
 		failProne.Sets = append(failProne.Sets, quorum.SubsetOf(i))
 	}
 	return failProne, warnings, nil
-}
-
-// checkDomains refuses a hand-built model whose domains cannot be read.
-func checkDomains(model *netsim.Model) error {
-	if model == nil {
-		return input.Invalidf("there is no model")
-	}
-	return nil
 }
 
 // matchServers returns the index of each server among the elements.

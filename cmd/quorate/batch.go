@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"slices"
@@ -67,13 +68,14 @@ fails does not stop the others, but the exit status is then 1.`,
 }
 
 func executePlan(cmd *cobra.Command, plan *batch.Plan, results *resultsFlags, options batch.Options) error {
-	if err := results.check(cmd); err != nil {
+	if err := cmp.Or(results.check(cmd), spareInputs(cmd, plan.Files()...)); err != nil {
 		return err
 	}
 	progress := report.NewBatchProgress(cmd.ErrOrStderr(), plan.Len(options.Shard))
-	options.Progress = progress.Step
+	options.Progress, options.Warnings = progress.Step, new(batch.Warnings)
 	tally, err := plan.Execute(cmd.Context(), results.path, options)
 	progress.Clear()
+	warn(cmd, options.Warnings.List())
 	if err != nil {
 		return err
 	}
@@ -98,12 +100,17 @@ it was never made, failed, or its input has changed, the exit status is 1.
 "quorate batch PLAN --out FILE" then makes just those runs.`,
 		Example: "  quorate batch merge examples/batch/sweep.yaml part*.jsonl --out results.jsonl",
 		Args:    arguments(2, manyFiles),
+		// The merge only adds to --out, so that file may be among the results to join.
+		PersistentPreRunE: func(cmd *cobra.Command, args []string) error { return guardOutputs(cmd, args[:1]) },
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := results.check(cmd); err != nil {
 				return err
 			}
 			plan, err := batch.LoadPlan(args[0])
 			if err != nil {
+				return err
+			}
+			if err := spareInputs(cmd, plan.Files()...); err != nil {
 				return err
 			}
 			merged, err := plan.Merge(cmd.Context(), results.path, args[1:])

@@ -102,5 +102,9 @@ func (f *summaryFlags) load(cmd *cobra.Command, paths []string) (*summary.Summar
 			return nil, err
 		}
 	}
-	return results.Summarize(f.by)
+	s, err := results.Summarize(f.by)
+	if err == nil {
+		warn(cmd, s.Warnings)
+	}
+	return s, err
 }

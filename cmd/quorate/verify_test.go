@@ -64,3 +64,14 @@ func TestVerifyRefuses(t *testing.T) {
 	refuse(t, "needs --method groebner", "verify", "--system", "fpp:2", "--print-bases")
 	refuse(t, "are not the system's elements", "verify", "--system", "fpp:2", "--model", testkit.File(t, "model.yaml", twoSitesAndAWitness))
 }
+
+func TestSystemCommandsCarryWarnings(t *testing.T) {
+	file := testkit.File(t, "typo.yaml", "quorums: [[a]]\nfail_prone: [[b]]")
+	for _, command := range []string{"balance", "verify"} {
+		o := invoke(t, "", command, file, "--format", "json")
+		warnings := decode[struct{ Warnings []string }](t, o.stdout).Warnings
+		if len(warnings) != 1 || !strings.Contains(warnings[0], "no quorum has") || !strings.Contains(o.stderr, warnings[0]) {
+			t.Errorf("%s: got %+v", command, o)
+		}
+	}
+}

@@ -21,6 +21,8 @@ type Options struct {
 	// Progress, if not nil, is told of each run as it ends or is found to be done
 	// already, with the run's error. Calls never overlap.
 	Progress func(run Run, failure string)
+	// Warnings, if not nil, is given the warnings of the runs that are made.
+	Warnings *Warnings
 }
 
 // A Tally counts what became of the runs of a batch.
@@ -45,10 +47,10 @@ func (p *Plan) Execute(ctx context.Context, path string, options Options) (Tally
 		return Tally{}, err
 	}
 	defer runtime.KeepAlive(make([]byte, ballast))
-	e := &executor{journal: j, progress: options.Progress, tally: Tally{Runs: p.Len(options.Shard)}}
+	e := &executor{journal: j, progress: options.Progress, warnings: cmp.Or(options.Warnings, new(Warnings)), tally: Tally{Runs: p.Len(options.Shard)}}
 	var work context.Context
 	e.group, work = errgroup.WithContext(ctx)
-	e.group.SetLimit(options.Jobs)
+	e.group.SetLimit(max(options.Jobs, 1))
 	for t := range p.tasks(options.Shard) {
 		if work.Err() != nil {
 			break
@@ -69,8 +71,9 @@ type executor struct {
 	group    *errgroup.Group
 	progress func(Run, string)
 
-	mu    sync.Mutex
-	tally Tally
+	mu       sync.Mutex
+	warnings *Warnings
+	tally    Tally
 }
 
 // do makes a task's missing runs. It makes them itself while other tasks keep the
@@ -79,7 +82,7 @@ func (e *executor) do(ctx context.Context, t task) error {
 	w := newRunner(t.source)
 	for _, r := range t.runs {
 		if e.journal.State(r.ID, w.digest) == journal.Done {
-			e.count(&e.tally.Kept, r, "")
+			e.count(&e.tally.Kept, r, Record{})
 			continue
 		}
 		w.prepare(ctx, r.Settings)
@@ -108,18 +111,19 @@ func (e *executor) record(ctx context.Context, w *runner, r Run) error {
 		return err
 	}
 	if record.Error != "" {
-		e.count(&e.tally.Failed, r, record.Error)
+		e.count(&e.tally.Failed, r, record)
 	} else {
-		e.count(&e.tally.Made, r, "")
+		e.count(&e.tally.Made, r, record)
 	}
 	return nil
 }
 
-func (e *executor) count(counter *int, r Run, failure string) {
+func (e *executor) count(counter *int, r Run, record Record) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	*counter++
+	e.warnings.Add(r.Input, record.warnings)
 	if e.progress != nil {
-		e.progress(r, failure)
+		e.progress(r, record.Error)
 	}
 }

@@ -87,7 +87,7 @@ func TestOnlyChangedInputsRunAgain(t *testing.T) {
 	if first[2].Servers != 3 || first[3].Servers != 2 {
 		t.Errorf("the log has %d servers, and %d at one site; want 3 and 2", first[2].Servers, first[3].Servers)
 	}
-	if diff := cmp.Diff(first, execute(t, dir, "out", Tally{Kept: 4}), cmp.AllowUnexported(quorate.Assignment{})); diff != "" {
+	if diff := cmp.Diff(first, execute(t, dir, "out", Tally{Kept: 4}), cmp.AllowUnexported(quorate.Assignment{}, Record{})); diff != "" {
 		t.Error(diff)
 	}
 
@@ -153,4 +153,14 @@ func TestMergeNamesWhatIsMissing(t *testing.T) {
 		t.Errorf("got %+v", merged)
 	}
 	execute(t, dir, "out", Tally{Kept: 1, Made: 2, Failed: 1})
+}
+
+func TestWarningsOfOneKindAreCounted(t *testing.T) {
+	var w Warnings
+	w.Add("a", []string{"db1 is down 51.5% of the time", "db2 is down 60% of the time"})
+	w.Add("b", []string{"db1 is down 7e-1% of the time", "db1 is down 99% of the time"})
+	want := []string{"a: db1 is down 51.5% of the time (2 runs have such a warning)", "a: db2 is down 60% of the time"}
+	if diff := cmp.Diff(want, w.List()); diff != "" {
+		t.Error(diff)
+	}
 }

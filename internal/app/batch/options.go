@@ -2,10 +2,10 @@ package batch
 
 import (
 	"cmp"
-	"time"
 
 	"quorate"
 	"quorate/export"
+	"quorate/internal/read/quantity"
 	"quorate/netsim"
 )
 
@@ -18,7 +18,7 @@ const (
 )
 
 func (s Settings) options() quorate.Options {
-	limit, _ := time.ParseDuration(cmp.Or(s.Limits.TimeLimit, defaultTimeLimit)) // checked with the plan
+	limit, _ := quantity.Duration(cmp.Or(s.Limits.TimeLimit, defaultTimeLimit), quantity.Second) // checked with the plan
 	q := s.Requirements
 	return quorate.Options{
 		TimeLimit: limit,

@@ -104,3 +104,17 @@ func (p *Plan) Len(shard Shard) int {
 	}
 	return n
 }
+
+// Files returns the paths of the inputs that the plan names, and of their logs' models.
+func (p *Plan) Files() []string {
+	var paths []string
+	for _, s := range p.sources {
+		if s.file == nil {
+			continue
+		}
+		if paths = append(paths, s.file.path); s.file.options.Model != "" {
+			paths = append(paths, beside(s.file.plan, s.file.options.Model))
+		}
+	}
+	return paths
+}

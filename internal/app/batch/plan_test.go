@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -112,8 +113,8 @@ func TestBadPlans(t *testing.T) {
 		"inputs: {generate: {routers: 1..2000, servers: 3, seeds: 1..2000}}":          "over 1000000 runs",
 		sweep + "backends: [bnb, smtt]":                                               `:2: unknown backend "smtt"`,
 		sweep + "backends: []":                                                        "neither backends nor votes",
-		sweep + "limits: {time_limit: 10}":                                            "is no time limit",
-		sweep + "limits: {gap: 5}":                                                    "from 0 to 1",
+		sweep + "limits: {time_limit: soon}":                                          `:2: expected a time`,
+		sweep + "limits: {gap: 5}":                                                    "5",
 		sweep + "partitions: {duration: soon}":                                        "soon",
 		sweep + "requirements: {max_vote: 0}":                                         "out of range",
 		sweep + "votes: {equal: [1, 1, 1]}":                                           "cannot be named",
@@ -159,4 +160,38 @@ func TestShardsSplitAPlanEvenly(t *testing.T) {
 			t.Errorf("shard %q: %v", text, err)
 		}
 	}
+}
+
+func TestPlansShareTheGrammarOfTimesAndShares(t *testing.T) {
+	for _, limits := range []string{"{time_limit: 90, gap: 1%}", "{time_limit: 1.5 min, gap: 0.01}", "{time_limit: 1m30s, gap: 1e-2}"} {
+		options := planOf(t, "inputs: {generate: {routers: 4, servers: 3}}\nlimits: "+limits).methods[0].options()
+		if options.TimeLimit != 90*time.Second || options.Backend.Gap != 0.01 {
+			t.Errorf("%s gives %v and %v", limits, options.TimeLimit, options.Backend.Gap)
+		}
+	}
+}
+
+func FuzzLoadPlan(f *testing.F) {
+	f.Add("inputs: {generate: {routers: 4, servers: 3..4, seeds: [1, 2]}}\nbackends: [bnb, smt/z3]\nlimits: {time_limit: 1s, gap: 1%}")
+	f.Add("inputs: [{files: m.yaml, top: 2, where: {a: b}}]\npartitions: {duration: 1y}\nrescore: exact\nvotes: {k: [1, 0]}")
+	f.Add("inputs: m.yaml\nrequirements: [{max_vote: 2, fix: {a: 1}, survive: any-server, target: etcd}]")
+	dir := files{"m.yaml": threeServers}.writeIn(f, f.TempDir())
+	f.Fuzz(func(t *testing.T, text string) {
+		if strings.ContainsAny(text, `*\`) {
+			t.Skip("a pattern could search the whole disk")
+		}
+		p, err := readPlan(filepath.Join(dir, "plan.yaml"), []byte(text))
+		if err != nil {
+			if !errors.Is(err, quorum.ErrInvalid) {
+				t.Errorf("%q: %v", text, err)
+			}
+			return
+		}
+		for r := range p.Runs(Shard{}) {
+			if r.Settings.options().TimeLimit < 0 || r.ID == "" {
+				t.Errorf("%q gives the run %v", text, r)
+			}
+			break
+		}
+	})
 }

@@ -5,7 +5,9 @@ import (
 	"reflect"
 	"slices"
 
+	"quorate/internal/app/optionname"
 	"quorate/internal/read/input"
+	"quorate/internal/read/quantity"
 	"quorate/internal/read/yamldoc"
 )
 
@@ -18,6 +20,10 @@ func LoadPlan(path string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	return readPlan(path, data)
+}
+
+func readPlan(path string, data []byte) (*Plan, error) {
 	root, err := yamldoc.Parse(path, data)
 	if err != nil {
 		return nil, err
@@ -53,7 +59,7 @@ func (r *reader) fail(err error) { r.err = cmp.Or(r.err, err) }
 // check reports an error from outside the plan's syntax at the node that caused it.
 func (r *reader) check(n *yamldoc.Node, err error) {
 	if err != nil {
-		r.fail(n.Errorf("%w", err))
+		r.fail(n.Errorf("%s", optionname.PlanKeys(err.Error())))
 	}
 }
 
@@ -93,6 +99,27 @@ func (r *reader) integer(n *yamldoc.Node, least, most int64) int64 {
 		r.fail(n.Errorf("%d is out of range; it must be from %d to %d", i, least, most))
 	}
 	return i
+}
+
+// duration checks a length of time, and returns it as it was written, since that
+// text is part of a run's id.
+func (r *reader) duration(n *yamldoc.Node, bare quantity.Unit) string {
+	text := r.text(n)
+	if text != "" {
+		_, err := quantity.Duration(text, bare)
+		r.check(n, err)
+	}
+	return text
+}
+
+// share reads a fraction such as 0.01 or 1%.
+func (r *reader) share(n *yamldoc.Node) float64 {
+	if n.Empty() {
+		return 0
+	}
+	share, err := quantity.Share(r.text(n))
+	r.check(n, err)
+	return share
 }
 
 // choices reads one value or a list of them, less repeats. Where there is none, the

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"quorate"
 	"quorate/export"
+	"quorate/internal/read/quantity"
 	"quorate/internal/read/yamldoc"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -124,16 +124,9 @@ func (r *reader) assignment(n *yamldoc.Node) quorate.Assignment {
 
 func (r *reader) limits(n *yamldoc.Node) Limits {
 	f := r.fields(n, "time_limit", "gap", "threads")
-	l := Limits{
-		TimeLimit: r.text(f["time_limit"]),
-		Gap:       optional(r, f["gap"], (*yamldoc.Node).Float),
+	return Limits{
+		TimeLimit: r.duration(f["time_limit"], quantity.Second),
+		Gap:       r.share(f["gap"]),
 		Threads:   int(r.integer(f["threads"], 1, maxThreads)),
 	}
-	if limit, err := time.ParseDuration(l.TimeLimit); l.TimeLimit != "" && (err != nil || limit < 0) {
-		r.fail(f["time_limit"].Errorf("%s is no time limit; write one such as 10s or 5m, or 0 for none", f["time_limit"]))
-	}
-	if l.Gap < 0 || l.Gap > 1 {
-		r.fail(f["gap"].Errorf("the gap is %g; it must be from 0 to 1", l.Gap))
-	}
-	return l
 }

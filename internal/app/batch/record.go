@@ -29,6 +29,8 @@ type Record struct {
 	Result   json.RawMessage `json:"result,omitempty"`
 	Scores   *Scores         `json:"scores,omitempty"`   // on the run's own table
 	Rescored *Scores         `json:"rescored,omitempty"` // on the table that Settings.Rescore asks for
+
+	warnings []string // those in Result
 }
 
 // A Cause tells scripts what kind of error ended a run.
@@ -56,4 +58,10 @@ type Scores struct {
 type Score struct {
 	quorum.Score
 	Conditional float64 `json:"conditional"`
+	// Resolution is the least unavailability that the table can tell from none.
+	Resolution float64 `json:"resolution,omitempty"`
 }
+
+// Unresolved reports whether the unavailability is too small for the table to tell.
+// All that is known of it then is that it is under the resolution.
+func (s *Score) Unresolved() bool { return s.Unavailability < s.Resolution && s.Resolution < 1 }

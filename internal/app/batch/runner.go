@@ -5,11 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"quorate"
 	"quorate/backends"
 	"quorate/internal/app/batch/journal"
+	"quorate/internal/app/optionname"
 	"quorate/internal/version"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -84,7 +86,7 @@ func (w *runner) run(ctx context.Context, r Run) Record {
 		err = recovered(func() error { return method(ctx, &record) })
 	}
 	if err != nil {
-		record.Error, record.Cause = err.Error(), causeOf(err)
+		record.Error, record.Cause = optionname.PlanKeys(err.Error()), causeOf(err)
 	}
 	record.Seconds = (w.spent + time.Since(start)).Seconds()
 	return record
@@ -113,6 +115,8 @@ func (w *runner) solve(ctx context.Context, record *Record) error {
 	record.SolveSeconds = result.Seconds
 	record.Scores = scoresOn(w.table, result.Votes.Votes, result.Baselines)
 	record.Rescored = scoresOn(w.second, result.Votes.Votes, result.Baselines)
+	result.Warnings = w.warnings(result.Warnings, result.Votes.Votes)
+	record.warnings = result.Warnings
 	record.Result, err = json.Marshal(result)
 	return err
 }
@@ -124,16 +128,49 @@ func (w *runner) score(_ context.Context, record *Record) error {
 	if err != nil {
 		return err
 	}
+	if err := w.table.CheckVotes(votes); err != nil {
+		return err
+	}
 	record.Scores = scoresOn(w.table, votes, quorate.Baselines{})
 	record.Rescored = scoresOn(w.second, votes, quorate.Baselines{})
+	record.warnings = w.warnings(slices.Concat(w.in.Warnings, cautions(w.table, votes)), votes)
 	record.Result, err = json.Marshal(struct {
 		Votes quorate.Assignment `json:"votes"`
 		quorum.Score
-	}{quorate.Assignment{Servers: servers, Votes: votes}, record.Scores.Votes.Score})
+		Warnings []string `json:"warnings,omitempty"`
+	}{quorate.Assignment{Servers: servers, Votes: votes}, record.Scores.Votes.Score, record.warnings})
 	return err
 }
 
-// scoresOn returns nil if there is no table.
+// warnings returns a run's own warnings and those about its second table, in the words of a plan.
+func (w *runner) warnings(own []string, votes quorum.Votes) []string {
+	all := slices.Clone(own)
+	for _, warning := range cautions(w.second, votes) {
+		if !slices.Contains(own, warning) {
+			all = append(all, "in rescoring, "+warning)
+		}
+	}
+	for i, warning := range all {
+		all[i] = optionname.PlanKeys(warning)
+	}
+	return all
+}
+
+// cautions returns what a user should know before relying on a table's score of some
+// votes. The table and the votes may be nil.
+func cautions(e *netsim.Estimate, votes quorum.Votes) []string {
+	if e == nil {
+		return nil
+	}
+	if votes != nil {
+		if caution := e.Caution(votes); caution != "" {
+			return append(slices.Clone(e.Warnings), caution)
+		}
+	}
+	return e.Warnings
+}
+
+// scoresOn scores votes and the baselines on a table. It returns nil if there is no table.
 func scoresOn(e *netsim.Estimate, votes quorum.Votes, b quorate.Baselines) *Scores {
 	if e == nil {
 		return nil
@@ -143,7 +180,7 @@ func scoresOn(e *netsim.Estimate, votes quorum.Votes, b quorate.Baselines) *Scor
 			return nil
 		}
 		s := e.Table.Score(v)
-		return &Score{Score: s, Conditional: e.Table.Conditional(s)}
+		return &Score{Score: s, Conditional: e.Table.Conditional(s), Resolution: e.Resolution}
 	}
 	baseline := func(r *quorate.Rated) *Score {
 		if r == nil {

@@ -79,19 +79,24 @@ func (f *file) load(hash io.Writer) (*quorate.Input, error) {
 	return loadHashed(f.path, options, hash)
 }
 
-// loadHashed is like [quorate.Load], and writes to hash the file and any topology
-// that it names.
+// loadHashed is like [quorate.Load], and writes to hash the file and those that a model
+// draws on, such as its topology.
 func loadHashed(path string, options quorate.LoadOptions, hash io.Writer) (*quorate.Input, error) {
 	data, err := input.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
 	in, err := quorate.Read(path, io.TeeReader(bytes.NewReader(data), hash), options)
-	if err != nil || in.Model == nil || in.Model.Topology == "" {
-		return in, err
+	if err != nil {
+		return nil, err
 	}
-	if data, err = input.ReadFile(in.Model.Topology); err == nil {
-		_, err = hash.Write(data)
+	for _, path := range in.Model.Files() {
+		if data, err = input.ReadFile(path); err != nil {
+			return nil, err
+		}
+		if _, err = hash.Write(data); err != nil {
+			return nil, err
+		}
 	}
-	return in, err
+	return in, nil
 }

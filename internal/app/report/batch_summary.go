@@ -27,10 +27,11 @@ var summaryColumns = []summaryColumn{
 		if r.Mean == nil {
 			return ""
 		}
-		return Percent(r.Mean.Score)
+		return Resolution(r.Mean.Resolution).Percent(r.Mean.Score)
 	}},
 	{"conditional", "r", func(r summary.Row) string {
-		if r.Mean == nil {
+		// The conditional availability magnifies the unavailability, so it is unknown where that is.
+		if r.Mean == nil || r.Mean.Unresolved() {
 			return ""
 		}
 		return strconv.FormatFloat(r.Mean.Conditional, 'f', 4, 64)
@@ -39,7 +40,7 @@ var summaryColumns = []summaryColumn{
 		if r.Rescored == nil {
 			return ""
 		}
-		return Percent(r.Rescored.Score)
+		return Resolution(r.Rescored.Resolution).Percent(r.Rescored.Score)
 	}},
 	{"seconds", "r", func(r summary.Row) string {
 		if r.Seconds == 0 {

@@ -127,6 +127,15 @@ func (f figure) legend() (plot.Legend, vg.Length) {
 		key.line.Color, key.glyph.Color = color.Black, color.Black
 		add("rescored", key)
 	}
+	if slices.ContainsFunc(f.Rows, func(r summary.Row) bool {
+		own, _ := f.metric.of(r, false)
+		again, _ := f.metric.of(r, true)
+		return own.unresolved || again.unresolved
+	}) {
+		const text = "beyond the resolution"
+		width = max(width, legend.TextStyle.Width(text))
+		legend.Add(text, &plotter.Scatter{GlyphStyle: f.limitGlyph(color.Black)})
+	}
 	return legend, width + legend.ThumbnailWidth + 3*margin
 }
 

@@ -96,3 +96,20 @@ func TestFractionAxisTellsNinesApart(t *testing.T) {
 		}
 	}
 }
+
+func TestFiguresBelowTheResolutionAreLimits(t *testing.T) {
+	r := row("a", 3, 3e-17)
+	r.Mean.Resolution = 1e-6
+	for metric, want := range map[Metric]reading{Unavailability: {1e-6, true}, Availability: {1 - 1e-6, true}} {
+		if got, ok := metric.of(r, false); !ok || got != want {
+			t.Errorf("%s is %+v, want %+v", metric, got, want)
+		}
+	}
+	var svg bytes.Buffer
+	if err := Write(&svg, &summary.Summary{By: summary.ByServers, Rows: []summary.Row{r}}, Unavailability, "svg"); err != nil {
+		t.Fatal(err)
+	}
+	if shown := texts(t, &svg); !slices.Contains(shown, "beyond the resolution") || slices.Contains(shown, "1e-17") {
+		t.Errorf("the plot shows %q", shown)
+	}
+}

@@ -35,27 +35,38 @@ var metricTitles = map[Metric]string{
 // logarithmic reports whether the metric spans orders of magnitude.
 func (m Metric) logarithmic() bool { return m == Unavailability || m == Time }
 
+// A reading is the value of a metric in one row.
+type reading struct {
+	value float64
+	// unresolved says that the method cannot tell the figure, and that value is the
+	// limit of what it can tell.
+	unresolved bool
+}
+
 // of returns the metric of a row, if it has one that the metric's scale can show.
-func (m Metric) of(r summary.Row, rescored bool) (value float64, ok bool) {
+func (m Metric) of(r summary.Row, rescored bool) (_ reading, ok bool) {
 	score := r.Mean
 	if rescored {
 		score = r.Rescored
 	}
-	// Below this a logarithmic axis would lose itself in rounding errors.
+	// These limits keep a logarithmic axis finite, whatever a file of results holds.
 	const least = 1e-30
 	switch {
 	case m == Time:
-		return r.Seconds, !rescored && r.Seconds > least && r.Seconds < 1/least
+		return reading{value: r.Seconds}, !rescored && r.Seconds > least && r.Seconds < 1/least
 	case score == nil:
-		return 0, false
-	case m == Unavailability:
-		return score.Unavailability, score.Unavailability > least && score.Unavailability <= 1
+		return reading{}, false
 	case m == Conditional:
-		value = score.Conditional
-	default:
-		value = score.Availability
+		return reading{value: score.Conditional}, !score.Unresolved() && score.Conditional >= 0 && score.Conditional <= 1
 	}
-	return value, value >= 0 && value <= 1
+	up, down := score.Availability, score.Unavailability
+	if score.Unresolved() {
+		up, down = 1-score.Resolution, score.Resolution
+	}
+	if m == Unavailability {
+		return reading{down, score.Unresolved()}, down > least && down <= 1
+	}
+	return reading{up, score.Unresolved()}, up >= 0 && up <= 1
 }
 
 // panel plots the rows of one case.
@@ -73,7 +84,7 @@ func (f figure) panel(title string, rows []summary.Row) (*plot.Plot, error) {
 	slices.Reverse(inputs) // the axis runs upwards, and readers downwards
 	for i := len(f.methods) - 1; i >= 0; i-- {
 		for _, rescored := range []bool{true, false} {
-			if err := f.addSeries(p, f.points(rows, inputs, i, rescored), styleOf(i, rescored)); err != nil {
+			if err := f.addSeries(p, f.series(rows, inputs, i, rescored), styleOf(i, rescored)); err != nil {
 				return nil, err
 			}
 		}
@@ -95,35 +106,48 @@ func (f figure) panel(title string, rows []summary.Row) (*plot.Plot, error) {
 	return p, nil
 }
 
-func (f figure) points(rows []summary.Row, inputs []string, method int, rescored bool) plotter.XYs {
-	var points plotter.XYs
-	for _, r := range rows {
-		switch value, ok := f.metric.of(r, rescored); {
-		case !ok || r.Method != f.methods[method]:
-		case f.By == summary.ByInput:
-			// Each method has its own height, so that equal figures do not hide each other.
-			offset := 0.7 * (0.5 - (float64(method)+0.5)/float64(len(f.methods)))
-			points = append(points, plotter.XY{X: value, Y: float64(slices.Index(inputs, r.Input)) + offset})
-		default:
-			points = append(points, plotter.XY{X: float64(r.Servers), Y: value})
-		}
-	}
-	return points
+// A series is the points of one method in one panel.
+type series struct {
+	points     plotter.XYs
+	unresolved plotter.XYs // those of the points that are only limits
 }
 
-func (f figure) addSeries(p *plot.Plot, points plotter.XYs, s style) error {
-	if len(points) == 0 {
+func (f figure) series(rows []summary.Row, inputs []string, method int, rescored bool) series {
+	var s series
+	for _, r := range rows {
+		v, ok := f.metric.of(r, rescored)
+		if !ok || r.Method != f.methods[method] {
+			continue
+		}
+		point := plotter.XY{X: float64(r.Servers), Y: v.value}
+		if f.By == summary.ByInput {
+			// Each method has its own height, so that equal figures do not hide each other.
+			offset := 0.7 * (0.5 - (float64(method)+0.5)/float64(len(f.methods)))
+			point = plotter.XY{X: v.value, Y: float64(slices.Index(inputs, r.Input)) + offset}
+		}
+		if s.points = append(s.points, point); v.unresolved {
+			s.unresolved = append(s.unresolved, point)
+		}
+	}
+	return s
+}
+
+func (f figure) addSeries(p *plot.Plot, s series, look style) error {
+	if len(s.points) == 0 {
 		return nil
 	}
-	line, dots, err := plotter.NewLinePoints(points)
+	line, dots, err := plotter.NewLinePoints(s.points)
 	if err != nil {
 		return err
 	}
-	line.LineStyle, dots.GlyphStyle = s.line, s.glyph
+	line.LineStyle, dots.GlyphStyle = look.line, look.glyph
 	if f.By == summary.ByServers {
 		p.Add(line)
 	}
 	p.Add(dots)
+	if len(s.unresolved) > 0 {
+		p.Add(&plotter.Scatter{XYs: s.unresolved, GlyphStyle: f.limitGlyph(look.glyph.Color)})
+	}
 	return nil
 }
 

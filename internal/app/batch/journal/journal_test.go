@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unicode"
 
 	"quorate/internal/testkit"
 	"quorate/quorum"
@@ -131,4 +132,26 @@ func TestOneWriterAtATime(t *testing.T) {
 	if left, _ := os.ReadDir(dir); len(left) != 2 {
 		t.Errorf("the folder holds %v, want only the file and the link", left)
 	}
+}
+
+func FuzzScan(f *testing.F) {
+	f.Add(text(head("a", "1"), head("b", "2")) + `{"format":1,"id`)
+	f.Add("\ufeff " + text(head("a", "1")) + "\r\n\x00\x00")
+	f.Fuzz(func(t *testing.T, content string) {
+		end, err := Scan("f", strings.NewReader(content), func(l Line) error {
+			// Sorting a journal copies each line from its offset.
+			if !strings.HasPrefix(content[l.offset:], string(l.Text)) {
+				t.Errorf("line %d of %q is not at its offset %d", l.Number, content, l.offset)
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, quorum.ErrInvalid) {
+			t.Errorf("%q: %v", content, err)
+		}
+		// Open cuts the file at end, which may drop only an unfinished line of our own.
+		dropped := strings.TrimRight(strings.TrimLeftFunc(content[end:], func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' }), "\x00")
+		if err == nil && !strings.HasPrefix(dropped, lineStart) && !strings.HasPrefix(lineStart, dropped) {
+			t.Errorf("of %q, the text %q would be dropped", content, dropped)
+		}
+	})
 }

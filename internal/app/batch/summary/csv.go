@@ -17,6 +17,7 @@ func (s *Summary) WriteCSV(w io.Writer) error {
 		"case", "input", "servers", "method", "runs", "optimal", "infeasible", "failed",
 		"availability", "unavailability", "conditional",
 		"rescored_availability", "rescored_unavailability", "rescored_conditional", "seconds",
+		"resolution", "rescored_resolution",
 	}}
 	for _, r := range s.Rows {
 		row := []string{cell(r.Case), cell(r.Input), strconv.Itoa(max(r.Servers, 0)), cell(r.Method)}
@@ -28,7 +29,7 @@ func (s *Summary) WriteCSV(w io.Writer) error {
 		if r.Seconds > 0 {
 			seconds = number(r.Seconds)
 		}
-		rows = append(rows, append(row, seconds))
+		rows = append(rows, append(row, seconds, resolutionCell(r.Mean), resolutionCell(r.Rescored)))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
@@ -38,6 +39,13 @@ func scoreCells(s *batch.Score) []string {
 		return []string{"", "", ""}
 	}
 	return []string{number(s.Availability), number(s.Unavailability), number(s.Conditional)}
+}
+
+func resolutionCell(s *batch.Score) string {
+	if s == nil {
+		return ""
+	}
+	return strconv.FormatFloat(s.Resolution, 'g', 3, 64)
 }
 
 func number(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }

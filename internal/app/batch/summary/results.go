@@ -27,7 +27,8 @@ type run struct {
 	batch.Record
 	// This field shadows the record's field of that name, so the decoder fills only this one.
 	Result struct {
-		Status backends.Status `json:"status"`
+		Status   backends.Status `json:"status"`
+		Warnings []string        `json:"warnings"`
 	} `json:"result"`
 }
 

@@ -24,6 +24,8 @@ type Summary struct {
 	By       Axis     `json:"by"`
 	Settings []string `json:"settings"` // that all runs share
 	Rows     []Row    `json:"rows"`
+	// Warnings has each kind of warning that the runs gave, once.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // A Row sums up the runs of one method on like inputs.
@@ -87,6 +89,11 @@ func (r *Results) Summarize(by Axis) (*Summary, error) {
 	}
 
 	s := &Summary{By: by, Settings: append(append([]string{}, sharedCase...), sharedMethod...)}
+	var warnings batch.Warnings
+	for _, x := range r.runs {
+		warnings.Add(x.Input, x.Result.Warnings)
+	}
+	s.Warnings = warnings.List()
 	for k, samples := range groups {
 		row := Row{Case: k.caseName, Input: k.input, Servers: k.servers, Method: k.method}
 		row.fill(samples)
@@ -171,6 +178,10 @@ func (row *Row) fill(samples []sample) {
 	row.Mean, row.Rescored, row.Seconds = mean(scores), mean(rescored), median(seconds)
 }
 
+// roundingError is the resolution of a score whose line gives none: a table's
+// probabilities are rounded to about this much.
+const roundingError = 1e-15
+
 func mean(scores []*batch.Score) *batch.Score {
 	if len(scores) == 0 {
 		return nil
@@ -180,11 +191,13 @@ func mean(scores []*batch.Score) *batch.Score {
 		sum.Availability += s.Availability
 		sum.Unavailability += s.Unavailability
 		sum.Conditional += s.Conditional
+		sum.Resolution += cmp.Or(s.Resolution, roundingError)
 	}
 	n := float64(len(scores))
 	sum.Availability /= n
 	sum.Unavailability /= n
 	sum.Conditional /= n
+	sum.Resolution /= n
 	return &sum
 }
 

@@ -2,11 +2,14 @@ package summary
 
 import (
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"quorate/quorum"
 )
 
 // line returns a result for an input, with equal votes at one half.
@@ -50,17 +53,17 @@ func TestSummarize(t *testing.T) {
 		line("6", "a", free+`,"partitions":{"seed":2}`, "optimal", 1, 1),
 		`{"format":1,"id":"7","inp`, // still being written
 	}
-	want := `,,3,bnb,2,1,0,0,0.875,0.125,0.4375,,,,3
-,,3,bnb max_vote=1,2,1,0,1,0.5,0.5,0.25,,,,1
-,,3,mine,1,0,0,0,0.25,0.75,0.125,,,,
-,,3,equal,2,0,0,0,0.5,0.5,0.25,,,,
-seed=2,,3,bnb,1,1,0,0,1,0,0.5,,,,1
-seed=2,,3,equal,1,0,0,0,0.5,0.5,0.25,,,,
+	want := `,,3,bnb,2,1,0,0,0.875,0.125,0.4375,,,,3,1e-15,
+,,3,bnb max_vote=1,2,1,0,1,0.5,0.5,0.25,,,,1,1e-15,
+,,3,mine,1,0,0,0,0.25,0.75,0.125,,,,,1e-15,
+,,3,equal,2,0,0,0,0.5,0.5,0.25,,,,,1e-15,
+seed=2,,3,bnb,1,1,0,0,1,0,0.5,,,,1,1e-15,
+seed=2,,3,equal,1,0,0,0,0.5,0.5,0.25,,,,,1e-15,
 `
 	if diff := cmp.Diff(want, table(t, ByServers, lines...)); diff != "" {
 		t.Error(diff)
 	}
-	if got, want := table(t, ByInput, lines...), ",b,3,bnb max_vote=1,1,0,0,1,,,,,,,\n"; !strings.Contains(got, want) {
+	if got, want := table(t, ByInput, lines...), ",b,3,bnb max_vote=1,1,0,0,1,,,,,,,,,\n"; !strings.Contains(got, want) {
 		t.Errorf("by input, no row %q in\n%s", want, got)
 	}
 }
@@ -80,4 +83,18 @@ func TestCellsAreNeverFormulas(t *testing.T) {
 			}
 		}
 	}
+}
+
+func FuzzSummarize(f *testing.F) {
+	f.Add(line("1", "a", `"backend":{"name":"bnb"}`, "optimal", 0.5, 1) + line("2", "b", `"votes":{"name":"mine"}`, "", 1, 0))
+	f.Fuzz(func(t *testing.T, text string) {
+		var results Results
+		err := results.Read("results", strings.NewReader(text))
+		if err == nil {
+			_, err = results.Summarize(ByInput)
+		}
+		if err != nil && !errors.Is(err, quorum.ErrInvalid) {
+			t.Errorf("%q: %v", text, err)
+		}
+	})
 }
