@@ -158,7 +158,7 @@ func TestBatchBadUsage(t *testing.T) {
 	plan := testkit.File(t, "plan.yaml", "inputs: {generate: {routers: 3, servers: 3}}")
 	empty := testkit.File(t, "results", "")
 	refuse(t, "--out must name a file", "batch", plan)
-	refuse(t, "not a file of batch results", "batch", plan, "--out", plan)
+	refuse(t, "would overwrite this input", "batch", plan, "--out", plan)
 	refuse(t, "I from 1 to N", "batch", plan, "--out", empty, "--shard", "0/4")
 	refuse(t, "at least 1", "batch", plan, "--out", empty, "--jobs", "0")
 	refuse(t, "no results", "batch", "summary", empty)
