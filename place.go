@@ -5,14 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"sync"
 
-	"gonum.org/v1/gonum/stat/combin"
-
+	"quorate/analysis/placement"
 	"quorate/backends"
+	"quorate/internal/budget"
+	"quorate/internal/parallel"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -62,7 +62,7 @@ type Placement struct {
 	quorum.Score
 	Status backends.Status `json:"status"`
 
-	choice []int // the ascending indices of the sites
+	choice placement.Choice
 }
 
 // Place finds where more servers help most. It optimizes the votes for each
@@ -74,20 +74,15 @@ func Place(ctx context.Context, in *Input, options PlaceOptions) (*Placements, e
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := withTimeLimit(ctx, options.TimeLimit)
+	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
 	defer cancel()
-	if p.Possible <= float64(p.maxTrials) {
-		err = p.try(ctx, multisets(len(p.sites), options.Servers))
-	} else {
-		err = p.search(ctx)
-	}
-	switch {
+	switch err := p.search.Run(ctx); {
 	case err != nil && ctx.Err() == nil, len(p.Ranking) == 0 && errors.Is(err, context.Canceled):
 		return nil, err
 	case len(p.Ranking) == 0:
-		return nil, errors.New("the time limit ended before any placement had votes; raise --time-limit")
+		return nil, errors.New("the time limit ended before any placement had votes; raise Options.TimeLimit")
 	case err != nil:
-		p.Warnings = append(p.Warnings, fmt.Sprintf("the run was cut short after %d placements; raise --time-limit, or name --candidates", len(p.Ranking)))
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the run was cut short after %d placements; raise Options.TimeLimit, or name PlaceOptions.Candidates", len(p.Ranking)))
 	}
 	p.Exhaustive = float64(len(p.Ranking)) == p.Possible
 	return &p.Placements, nil
@@ -96,12 +91,12 @@ func Place(ctx context.Context, in *Input, options PlaceOptions) (*Placements, e
 // A placer holds the state of one call of [Place].
 type placer struct {
 	Placements
-	in        *Input
-	options   PlaceOptions
-	sites     []site // the most promising first
-	solver    *variantSolver
-	maxTrials int
-	tried     map[string]bool
+	in      *Input
+	options PlaceOptions
+	each    Options          // for one placement
+	sites   []placement.Site // the most promising first
+	search  placement.Search
+	started bool
 
 	mu sync.Mutex // guards Placements
 }
@@ -114,107 +109,71 @@ func newPlacer(in *Input, options PlaceOptions) (p *placer, err error) {
 	switch {
 	case k < 1 || k > quorum.MaxServers-n:
 		return nil, input.Invalidf("cannot add %d servers to %d: add at least 1, up to %d in all", k, n, quorum.MaxServers)
-	case options.MaxTrials < 0 || options.TimeLimit < 0:
-		return nil, input.Invalidf("the limits on trials and time must not be negative")
+	case options.MaxTrials < 0:
+		return nil, input.Invalidf("PlaceOptions.MaxTrials is %d; it must not be negative", options.MaxTrials)
 	}
-	p = &placer{in: in, options: options, maxTrials: cmp.Or(options.MaxTrials, DefaultMaxTrials), tried: map[string]bool{}}
-	if p.sites, err = findSites(in.Model, options.Candidates); err != nil {
+	if err := options.check(); err != nil {
 		return nil, err
 	}
-	p.Added = newNames(in.Model, k, options.Witness)
-	p.Possible = math.Round(combin.GeneralizedBinomial(float64(len(p.sites)+k-1), float64(k)))
-	planned := int(min(p.Possible, float64(p.maxTrials)))
-	p.solver = newVariantSolver(in, options.Options, planned+1)
+	p = &placer{in: in, options: options}
+	if p.sites, err = placement.Sites(in.Model, options.Candidates); err != nil {
+		return nil, err
+	}
+	p.Added = placement.NewNames(in.Model, k, options.Witness)
+	p.search = placement.Search{Sites: len(p.sites), Servers: k, MaxTrials: cmp.Or(options.MaxTrials, DefaultMaxTrials), Try: p.try}
+	p.Possible = p.search.Possible()
+	p.each = options.forVariants(1 + int(min(p.Possible, float64(p.search.MaxTrials))))
 	return p, nil
 }
 
-// multisets returns every way to choose k of n sites, each any number of times.
-func multisets(n, k int) [][]int {
-	choices := combin.Combinations(n+k-1, k)
-	for _, choice := range choices {
-		for i := range choice {
-			choice[i] -= i
-		}
+// try solves and ranks the choices, and returns the best so far. Its first call also
+// solves the cluster as it is.
+func (p *placer) try(ctx context.Context, choices []placement.Choice) (placement.Choice, error) {
+	if !p.started {
+		p.started, choices = true, slices.Insert(choices, 0, nil)
 	}
-	return choices
-}
-
-// search starts from the most promising sites and moves one server at a time to its
-// best site, until none gains. Adding servers one by one would not do: a single
-// server often gains nothing where a pair does.
-func (p *placer) search(ctx context.Context) error {
-	k := p.options.Servers
-	current := make([]int, k)
-	for i := range current {
-		current[i] = i * min(k, len(p.sites)) / k
-	}
-	for slot, settled := 0, 0; settled < k && len(p.tried) < p.maxTrials; slot = (slot + 1) % k {
-		moves := make([][]int, len(p.sites))
-		for site := range moves {
-			moves[site] = slices.Clone(current)
-			moves[site][slot] = site
-			slices.Sort(moves[site])
-		}
-		if err := p.try(ctx, moves); err != nil {
-			return err
-		}
-		if settled++; len(p.Ranking) > 0 && !slices.Equal(p.Ranking[0].choice, current) {
-			current, settled = p.Ranking[0].choice, 0
-		}
-	}
-	return nil
-}
-
-// try ranks those of the choices that are new, as far as trials are left.
-func (p *placer) try(ctx context.Context, choices [][]int) error {
-	var fresh [][]int
-	if len(p.tried) == 0 {
-		fresh = append(fresh, nil) // the cluster as it is
-	}
-	for _, choice := range choices {
-		if key := fmt.Sprint(choice); !p.tried[key] && len(p.tried) < p.maxTrials {
-			p.tried[key] = true
-			fresh = append(fresh, choice)
-		}
-	}
-	return inParallel(ctx, len(fresh), p.options.Partitions.Threads, func(ctx context.Context, i, threads int) error {
-		r, err := p.solve(ctx, fresh[i], threads)
+	err := parallel.Run(ctx, len(choices), p.options.Partitions.Threads, func(ctx context.Context, i, threads int) error {
+		r, err := p.solve(ctx, choices[i], threads)
 		if r != nil {
-			p.record(fresh[i], r)
+			p.record(choices[i], r)
 		}
 		return err
 	})
+	if len(p.Ranking) == 0 {
+		return nil, err
+	}
+	return p.Ranking[0].choice, err
 }
 
-func (p *placer) solve(ctx context.Context, choice []int, threads int) (*Result, error) {
-	m, solver := p.in.Model, *p.solver
+func (p *placer) solve(ctx context.Context, choice placement.Choice, threads int) (*Result, error) {
+	m, options := p.in.Model, p.each
 	for i, site := range choice {
-		m = p.sites[site].add(m, p.Added[i], i)
+		m = p.sites[site].Add(m, p.Added[i], i)
 	}
 	if choice == nil {
-		if _, err := p.options.Requirements.Resolve(p.in); err != nil {
+		if _, err := options.Requirements.Resolve(p.in); err != nil {
 			return nil, nil // they may name a new server; if they are wrong, the other trials say so
 		}
 	} else if p.options.Witness {
-		survive := &solver.options.Requirements.Survive
+		survive := &options.Requirements.Survive
 		*survive = append(slices.Clone(*survive), strings.Join(p.Added, ","))
 	}
-	return solver.solve(ctx, m, threads)
+	return solveVariant(ctx, p.in, m, options, threads)
 }
 
-func (p *placer) record(choice []int, r *Result) {
+func (p *placer) record(choice placement.Choice, r *Result) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	placement := Placement{Votes: r.Votes, Score: r.Score, Status: r.Status, choice: choice}
+	placed := Placement{Votes: r.Votes, Score: r.Score, Status: r.Status, choice: choice}
 	if choice == nil {
-		p.Present = &placement
+		p.Present = &placed
 		return
 	}
 	for _, site := range choice {
-		placement.At = append(placement.At, p.sites[site].name)
+		placed.At = append(placed.At, p.sites[site].Name)
 	}
-	rank, _ := slices.BinarySearchFunc(p.Ranking, placement, comparePlacements)
-	if p.Ranking = slices.Insert(p.Ranking, rank, placement); rank == 0 {
+	rank, _ := slices.BinarySearchFunc(p.Ranking, placed, comparePlacements)
+	if p.Ranking = slices.Insert(p.Ranking, rank, placed); rank == 0 {
 		p.Source, p.Warnings = r.Source, r.Warnings
 	}
 }

@@ -1,7 +1,11 @@
 package quorate
 
 import (
+	"fmt"
+	"math"
+
 	"quorate/backends"
+	"quorate/formulate"
 	"quorate/netsim"
 	"quorate/quorum"
 )
@@ -26,6 +30,9 @@ type Result struct {
 	Balanced  *bool     `json:"balanced,omitempty"`
 	Baselines Baselines `json:"baselines,omitzero"`
 	Source    Source    `json:"source"`
+	// Recommended is the votes to use. Votes is the optimum, which may gain too little
+	// to be worth a change, or may only fit the chance of a log or a simulation.
+	Recommended *Recommendation `json:"recommended,omitempty"`
 
 	// Requirements lists those that were given, as on the command line.
 	Requirements []string  `json:"requirements,omitempty"`
@@ -41,6 +48,55 @@ type Result struct {
 	// Seconds is the time that the backend took.
 	Seconds float64 `json:"-"`
 }
+
+// record scores a backend's solution on the table itself, and turns its bound from
+// a weight into an availability.
+func (r *Result) record(p *formulate.Problem, found backends.Solution) {
+	if r.Status = found.Status; r.Status == backends.Infeasible {
+		r.Unavailability = 1
+		return
+	}
+	r.Votes = Assignment{Servers: p.Table.Servers, Votes: found.Votes}
+	r.Score = p.Table.Score(found.Votes)
+	r.Conditional = p.Table.Conditional(r.Score)
+	r.Bound, r.Source.Margin = r.Availability, r.Estimate.Margin(found.Votes)
+	if r.Status != backends.Optimal && r.Unavailability > 0 {
+		// The room is worked out apart from the availability, beside whose leading
+		// nines its digits would be lost.
+		room := float64(max(found.Bound-p.Weight(found.Votes), 0))/p.Scale + p.Rounding
+		r.Bound = min(math.Nextafter(r.Availability+room, 1), 1)
+		r.Gap = min(room/r.Unavailability, 1)
+	}
+	if caution := r.Estimate.Caution(found.Votes); caution != "" {
+		r.Warnings = append(r.Warnings, caution)
+	}
+}
+
+func (r *Result) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// A Recommendation is the votes to use, and why those.
+type Recommendation struct {
+	Votes Assignment `json:"votes"`
+	quorum.Score
+	Reason Reason `json:"reason"`
+}
+
+// A Reason says why votes are recommended.
+type Reason string
+
+// The reasons.
+const (
+	// Keep is for today's votes, or for equal ones if today's are not known. They are
+	// within the tolerance of the best, or the data cannot tell them from the best.
+	Keep Reason = "keep"
+	// Simpler is for votes that are smaller than the best and within the tolerance of
+	// them, or that are as far towards the best as the data supports.
+	Simpler Reason = "simpler"
+	// Best is for the best votes that were found.
+	Best Reason = "best"
+)
 
 // Rated is votes with how well they do.
 type Rated struct {
@@ -60,17 +116,6 @@ type Baselines struct {
 	Current *Rated `json:"current,omitempty"`
 }
 
-// all returns the baselines that are set.
-func (b Baselines) all() []*Rated {
-	var all []*Rated
-	for _, r := range []*Rated{b.Current, b.Equal, b.AmirWool} {
-		if r != nil {
-			all = append(all, r)
-		}
-	}
-	return all
-}
-
 // Source says where the probabilities came from.
 type Source struct {
 	Method  netsim.Method `json:"method"`
@@ -81,6 +126,14 @@ type Source struct {
 	// Margin is, for a sampled table, half the width of the 95% confidence interval
 	// of the votes' availability.
 	Margin float64 `json:"margin,omitempty"`
+	// Resolution is the least unavailability that the method can tell from none. Of a
+	// smaller figure it is only known that it is under this one.
+	Resolution float64 `json:"resolution,omitempty"`
+}
+
+// sourceOf describes an estimate, as far as that does not depend on the votes.
+func sourceOf(est *netsim.Estimate) Source {
+	return Source{Method: est.Method, Summary: est.Summary, Dropped: est.Dropped, Resolution: est.Resolution}
 }
 
 // Cost says what the requirements cost, beside the best votes without them.
@@ -102,6 +155,8 @@ type Holdout struct {
 	Refitted bool `json:"refitted"`
 	Rated
 	Baselines Baselines `json:"baselines"`
+	// Resolution is as in [Source], for this data.
+	Resolution float64 `json:"resolution,omitempty"`
 }
 
 // A Conflict says why no votes meet the requirements.

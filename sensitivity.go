@@ -3,14 +3,13 @@ package quorate
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
 
+	"quorate/analysis/vary"
 	"quorate/backends"
+	"quorate/internal/budget"
+	"quorate/internal/parallel"
 	"quorate/internal/read/input"
-	"quorate/netsim"
 	"quorate/quorum"
 )
 
@@ -19,8 +18,6 @@ const DefaultFactor = 3
 
 const (
 	maxFactor = 1e6
-	// mixtures is the number of variations in which all figures are off at once.
-	mixtures = 10
 	// negligible is the relative difference that rounding alone can make.
 	negligible = 1e-9
 )
@@ -49,12 +46,6 @@ type Variation struct {
 	Share float64 `json:"share"`
 }
 
-// A change multiplies the ratio of downtime to uptime of each component.
-type change struct {
-	name   string
-	factor func(netsim.ID) float64
-}
-
 // Vary tests votes against wrong guesses. It makes components fail factor times
 // more and less, by kind, one at a time and all at once, and compares the votes
 // with the best that meet the requirements under each change. The input must be a
@@ -66,15 +57,18 @@ func Vary(ctx context.Context, in *Input, votes quorum.Votes, factor float64, op
 	if err := checkVotes(in.Servers(), votes); err != nil {
 		return nil, err
 	}
-	ctx, cancel := withTimeLimit(ctx, options.TimeLimit)
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
 	defer cancel()
-	changes := plausibleChanges(in.Model, factor, options.Partitions.Seed)
-	solver := newVariantSolver(in, options, len(changes))
+	changes := vary.Changes(in.Model, factor, options.Partitions.Seed)
+	options = options.forVariants(len(changes))
 	variations := make([]Variation, len(changes))
-	err := inParallel(ctx, len(changes), options.Partitions.Threads, func(ctx context.Context, i, threads int) error {
-		r, err := solver.solve(ctx, changes[i].apply(in.Model), threads)
+	err := parallel.Run(ctx, len(changes), options.Partitions.Threads, func(ctx context.Context, i, threads int) error {
+		r, err := solveVariant(ctx, in, changes[i].Apply(in.Model), options, threads)
 		if r != nil && r.Status != backends.Infeasible {
-			variations[i] = newVariation(changes[i].name, votes, r)
+			variations[i] = newVariation(changes[i].Name, votes, r)
 		}
 		return err
 	})
@@ -103,60 +97,9 @@ func newVariation(name string, votes quorum.Votes, r *Result) Variation {
 		Best:           Rated{Votes: Assignment{Servers: r.Votes.Servers, Votes: votes}, Score: chosen, Allowed: true},
 		Proved:         r.Status == backends.Optimal,
 	}
-	if loss := chosen.Unavailability - r.Unavailability; loss > negligible*chosen.Unavailability {
+	if loss := chosen.Unavailability - r.Unavailability; loss > max(negligible*chosen.Unavailability, r.Estimate.Dropped) && chosen.Unavailability >= r.Source.Resolution {
 		v.Best.Votes, v.Best.Score = r.Votes, r.Score
 		v.Loss, v.Share = loss, loss/chosen.Unavailability
 	}
 	return v
-}
-
-// apply scales the odds of being down rather than the probability, as longer repairs
-// would. For small figures that is the same, and large ones stay under 1.
-func (c change) apply(m *netsim.Model) *netsim.Model {
-	return m.WithDown(func(id netsim.ID) float64 {
-		down, factor := m.Components[id].Failure.Down, c.factor(id)
-		if factor == 1 {
-			return down
-		}
-		return factor * down / (1 - down + factor*down)
-	})
-}
-
-// plausibleChanges lists the broadest changes first, in case time runs out.
-func plausibleChanges(m *netsim.Model, factor float64, seed uint64) []change {
-	var changes, singles []change
-	bothWays := func(what string, ids ...netsim.ID) []change {
-		only := func(factor float64) func(netsim.ID) float64 {
-			return func(id netsim.ID) float64 {
-				if _, found := slices.BinarySearch(ids, id); found {
-					return factor
-				}
-				return 1
-			}
-		}
-		return []change{
-			{fmt.Sprintf("%s down %g times more", what, factor), only(factor)},
-			{fmt.Sprintf("%s down %g times less", what, factor), only(1 / factor)},
-		}
-	}
-	for kind := netsim.Server; kind <= netsim.Domain; kind++ {
-		ids := slices.DeleteFunc(m.OfKind(kind), func(id netsim.ID) bool { return m.Components[id].Failure.Down == 0 })
-		if len(ids) > 1 {
-			changes = append(changes, bothWays(fmt.Sprintf("all %ss", kind), ids...)...)
-		}
-		if len(ids) == 1 || kind == netsim.Server || kind == netsim.Domain || len(m.Components) <= smallModel {
-			for _, id := range ids {
-				singles = append(singles, bothWays(fmt.Sprintf("%s %s", kind, m.Components[id].Name), id)...)
-			}
-		}
-	}
-	rng := rand.New(rand.NewPCG(seed, 0))
-	for i := range mixtures {
-		factors := make([]float64, len(m.Components))
-		for id := range factors {
-			factors[id] = math.Pow(factor, 2*rng.Float64()-1)
-		}
-		changes = append(changes, change{fmt.Sprintf("all figures off at random, draw %d", i+1), func(id netsim.ID) float64 { return factors[id] }})
-	}
-	return append(changes, singles...)
 }

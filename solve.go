@@ -1,63 +1,42 @@
 package quorate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
+	"quorate/analysis/recommend"
 	"quorate/backends"
 	"quorate/formulate"
+	"quorate/formulate/require"
+	"quorate/internal/budget"
+	"quorate/internal/parallel"
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )
 
-// Options steer [Solve]. The zero value searches until it has proved the best of
-// all votes, which may never happen with over 15 servers.
-type Options struct {
-	Partitions   netsim.Options
-	Backend      BackendOptions
-	Requirements Requirements
-	// TimeLimit bounds the whole call, as a deadline of its context would. Zero is
-	// no limit.
-	TimeLimit time.Duration
-	// Current is today's votes, if not those of the model.
-	Current quorum.Votes
-	// Estimate is the input's partition table, if the caller has it already.
-	Estimate *netsim.Estimate
-	Detail   Detail
-}
-
-// Detail says how much of a [Result] is worked out.
-type Detail int
-
-// The levels of detail.
-const (
-	Full          Detail = iota // all of it, which may take further searches
-	WithBaselines               // the votes, their bound and the baselines
-	VotesOnly                   // the votes and their bound
-)
+// mainShare is the share of the time left that the search for the votes gets, when
+// other searches follow it.
+const mainShare = 0.8
 
 // Solve finds the votes that meet the requirements and give the input the highest
-// availability.
+// availability, and recommends the votes to use.
 //
 // If the time limit or the end of ctx cuts the search short, the result holds the
 // best votes so far and a true bound. Requirements that cannot be met are no error
 // either: the result then has the status [backends.Infeasible].
 func Solve(ctx context.Context, in *Input, options Options) (*Result, error) {
-	if options.TimeLimit < 0 {
-		return nil, input.Invalidf("the time limit is %v; it must not be negative", options.TimeLimit)
-	}
-	if options.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
-		defer cancel()
-	}
-	s, err := newSolver(ctx, in, options)
+	s, err := prepare(in, options)
 	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
+	defer cancel()
+	if s.Estimate, err = in.table(ctx, options.Partitions, options.Estimate); err != nil {
 		return nil, err
 	}
 	return s.solve(ctx)
@@ -66,19 +45,22 @@ func Solve(ctx context.Context, in *Input, options Options) (*Result, error) {
 // A solver holds what the searches for one [Result] share.
 type solver struct {
 	Options
-	in      *Input
-	backend backends.Backend
-	rules   []rule
-	result  *Result
+	in       *Input
+	backend  backends.Backend
+	required require.List
+	result   *Result
 }
 
-// newSolver checks the options, and only then spends time on the table.
-func newSolver(ctx context.Context, in *Input, options Options) (s *solver, err error) {
+// prepare checks the input and the options. It does no lengthy work.
+func prepare(in *Input, options Options) (s *solver, err error) {
+	if err := cmp.Or(in.check(), options.check()); err != nil {
+		return nil, err
+	}
 	s = &solver{Options: options, in: in}
 	if s.backend, err = newBackend(s.Backend); err != nil {
 		return nil, err
 	}
-	if s.rules, err = s.Requirements.rules(in); err != nil {
+	if s.required, err = s.Requirements.list(in); err != nil {
 		return nil, err
 	}
 	if s.Current == nil {
@@ -86,33 +68,29 @@ func newSolver(ctx context.Context, in *Input, options Options) (s *solver, err 
 	} else if err := checkVotes(in.Servers(), s.Current); err != nil {
 		return nil, fmt.Errorf("today's votes: %w", err)
 	}
-	if s.Estimate == nil {
-		s.Estimate, err = in.Partitions(ctx, s.Partitions)
-	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("the time limit ended before the partition table was ready; raise --time-limit: %w", err)
-	}
-	return s, err
+	return s, nil
 }
 
 func (s *solver) solve(ctx context.Context) (*Result, error) {
 	start, est := time.Now(), s.Estimate
 	r := &Result{
 		Backend:      s.Backend.name(),
-		Source:       Source{Method: est.Method, Summary: est.Summary, Dropped: est.Dropped},
-		Requirements: ruleNames(s.rules),
-		Warnings:     slices.Clone(est.Warnings),
+		Source:       sourceOf(est),
+		Requirements: s.required.Names(),
+		Warnings:     slices.Concat(s.in.Warnings, est.Warnings),
 		Estimate:     est,
 	}
 	s.result = r
-	p, err := formulate.New(est.Table, combine(s.rules))
+	p, err := formulate.New(est.Table, s.required.Combined())
 	if err != nil {
 		return nil, err
 	}
 	if s.Detail != VotesOnly {
 		r.Baselines = s.baselines(est.Table, est.Table)
 	}
-	ctx, cancel := sparing(ctx, time.Since(start))
+	// On a large table, tidying and scoring the votes takes up to three times as long
+	// as the set-up did.
+	ctx, cancel := budget.Reserve(ctx, 3*time.Since(start))
 	defer cancel()
 
 	held := s.heldOut(ctx)
@@ -120,7 +98,16 @@ func (s *solver) solve(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if found.Votes != nil {
+		// A reader cannot try all votes, so only now may a table turn out to be impossible.
+		if err := est.CheckVotes(found.Votes); err != nil {
+			return nil, input.Errorf(s.in.Name, 0, "%w", err)
+		}
+	}
 	r.record(p, found)
+	if s.Detail != VotesOnly && r.Status != backends.Infeasible {
+		s.recommend(ctx, p)
+	}
 	if s.Detail == Full {
 		s.explain(ctx, held)
 	}
@@ -129,30 +116,49 @@ func (s *solver) solve(ctx context.Context) (*Result, error) {
 
 // mainSearch runs the backend, and leaves time for any further searches.
 func (s *solver) mainSearch(ctx context.Context, p *formulate.Problem, held *netsim.Holdout) (backends.Solution, error) {
-	if s.Detail == Full && (len(s.rules) > 0 || held != nil && held.Fit != nil) {
+	if s.Detail == Full && (len(s.required) > 0 || held != nil && held.Fit != nil) {
 		var cancel context.CancelFunc
-		ctx, cancel = share(ctx, mainShare)
+		ctx, cancel = budget.Share(ctx, mainShare)
 		defer cancel()
 	}
+	known := s.plainVotes()
+	if b := s.result.Baselines.AmirWool; b != nil {
+		known = append(known, b.Votes.Votes)
+	}
 	start := time.Now()
-	found, err := s.search(ctx, p, s.result.Baselines.all())
+	found, err := s.search(ctx, p, known)
 	s.result.Seconds = time.Since(start).Seconds()
 	return found, err
 }
 
-// search runs the backend on a problem, given some votes with their scores on its table.
-func (s *solver) search(ctx context.Context, p *formulate.Problem, known []*Rated) (backends.Solution, error) {
+// plainVotes returns the votes that win a tie, in order: today's, and then equal ones.
+func (s *solver) plainVotes() []quorum.Votes {
+	plain := recommend.Equal(len(s.Estimate.Table.Servers))
+	if s.Current != nil {
+		plain = slices.Insert(plain, 0, s.Current)
+	}
+	return plain
+}
+
+// search runs the backend on a problem, and checks its answer against known votes. The
+// first of those that is as good takes the place of the backend's.
+func (s *solver) search(ctx context.Context, p *formulate.Problem, known []quorum.Votes) (backends.Solution, error) {
 	found, err := s.backend.Solve(ctx, p)
 	switch {
 	case errors.Is(err, backends.ErrNoVotes):
 		found = backends.Solution{Status: backends.Feasible, Bound: p.TotalWeight()}
-	case err != nil || found.Status == backends.Infeasible:
+	case err != nil:
 		return found, err
-	case len(found.Votes) != p.Size() || !p.Allows(found.Votes):
-		return found, fmt.Errorf("the backend gave the votes %v, which do not meet the requirements", found.Votes)
+	default:
+		if err := recommend.Check(p, found, known); err != nil {
+			return found, fmt.Errorf("the backend %s is wrong: %w", s.Backend.name(), err)
+		}
+	}
+	if found.Status == backends.Infeasible {
+		return found, nil
 	}
 	if s.Backend.Name != "amir-wool" {
-		found.Votes = bestOf(p, found.Votes, known)
+		found.Votes = recommend.BreakTies(p, found.Votes, known, s.Estimate.Fitted())
 	}
 	if found.Votes == nil {
 		return found, err
@@ -160,46 +166,24 @@ func (s *solver) search(ctx context.Context, p *formulate.Problem, known []*Rate
 	return found, nil
 }
 
-// bestOf returns the votes that a backend found, unless known ones are allowed and
-// clearly better. They can be if the search was cut short, or if the unavailability is
-// so small that it is lost in the rounding of the weights.
-func bestOf(p *formulate.Problem, found quorum.Votes, known []*Rated) quorum.Votes {
-	const clearly = 1 - 1e-9
-	least := math.Inf(1)
-	if found != nil && len(known) > 0 {
-		least = p.Table.Score(found).Unavailability
-	}
-	for _, k := range known {
-		if k.Unavailability < clearly*least && p.Allows(k.Votes.Votes) {
-			found, least = k.Votes.Votes, k.Unavailability
-		}
-	}
-	return found
+// forVariants returns the options for one of many searches in variants of a model.
+func (o Options) forVariants(count int) Options {
+	o.TimeLimit = budget.PerSearch(o.TimeLimit, count, parallel.Workers(o.Partitions.Threads))
+	o.Detail, o.Current, o.Backend.KeepFiles = VotesOnly, nil, ""
+	return o
 }
 
-// record scores a backend's solution on the table itself, and turns its bound from
-// a weight into an availability.
-func (r *Result) record(p *formulate.Problem, found backends.Solution) {
-	if r.Status = found.Status; r.Status == backends.Infeasible {
-		r.Unavailability = 1
-		return
+// solveVariant solves the input with another model in place of its own. The time limit
+// does not count the making of the table. The result is nil if there was no time for one.
+func solveVariant(ctx context.Context, in *Input, m *netsim.Model, options Options, threads int) (r *Result, err error) {
+	variant := *in
+	variant.Model = m
+	options.Partitions.Threads, options.Backend.Threads = threads, threads
+	if options.Estimate, err = variant.Partitions(ctx, options.Partitions); err == nil {
+		r, err = Solve(ctx, &variant, options)
 	}
-	r.Votes = Assignment{Servers: p.Table.Servers, Votes: found.Votes}
-	r.Score = p.Table.Score(found.Votes)
-	r.Conditional = p.Table.Conditional(r.Score)
-	r.Bound, r.Source.Margin = r.Availability, r.Estimate.Margin(found.Votes)
-	if r.Status != backends.Optimal && r.Unavailability > 0 {
-		// The room is worked out apart from the availability, beside whose leading
-		// nines its digits would be lost.
-		room := float64(max(found.Bound-p.Weight(found.Votes), 0))/p.Scale + p.Rounding
-		r.Bound = min(math.Nextafter(r.Availability+room, 1), 1)
-		r.Gap = min(room/r.Unavailability, 1)
+	if errors.Is(err, backends.ErrNoVotes) || err != nil && ctx.Err() != nil {
+		return nil, nil
 	}
-	if caution := r.Estimate.Caution(found.Votes); caution != "" {
-		r.Warnings = append(r.Warnings, caution)
-	}
-}
-
-func (r *Result) warn(format string, args ...any) {
-	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+	return r, err
 }

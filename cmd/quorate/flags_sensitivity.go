@@ -11,32 +11,35 @@ import (
 )
 
 // sensitivityFlags ask solve to test its votes against wrong figures.
-type sensitivityFlags struct{ factor float64 }
+type sensitivityFlags struct {
+	factor float64
+	start  time.Time // of the search for the votes
+}
 
 func (f *sensitivityFlags) register(cmd *cobra.Command) {
 	cmd.Flags().Float64Var(&f.factor, "sensitivity", 0, "vary the model's figures by this `factor`, and say how much the votes then lose")
 	cmd.Flags().Lookup("sensitivity").NoOptDefVal = strconv.Itoa(quorate.DefaultFactor)
 }
 
-// solve is [quorate.Solve], followed by [quorate.Vary] if the flag was given. The
-// search for the votes then gets half of the time limit.
-func (f *sensitivityFlags) solve(cmd *cobra.Command, in *quorate.Input, options quorate.Options) (*quorate.Result, error) {
-	ctx := cmd.Context()
+// reserve checks the flag before any search, and returns the options for the search for
+// the votes. If the flag was given, they keep half of the time limit for the variations.
+func (f *sensitivityFlags) reserve(cmd *cobra.Command, in *quorate.Input, options quorate.Options) (quorate.Options, error) {
 	if !cmd.Flags().Changed("sensitivity") {
-		return quorate.Solve(ctx, in, options)
+		return options, nil
 	}
-	if err := quorate.CheckVary(in, f.factor); err != nil {
-		return nil, err
-	}
-	start, first := time.Now(), options
-	first.TimeLimit -= options.TimeLimit / 2
-	result, err := quorate.Solve(ctx, in, first)
-	if err != nil || result.Status == backends.Infeasible {
-		return result, err
+	f.start = time.Now()
+	options.TimeLimit -= options.TimeLimit / 2
+	return options, quorate.CheckVary(in, f.factor)
+}
+
+// add tests the votes of a result if the flag was given, in the time that is left.
+func (f *sensitivityFlags) add(cmd *cobra.Command, in *quorate.Input, options quorate.Options, result *quorate.Result) (err error) {
+	if !cmd.Flags().Changed("sensitivity") || result.Status == backends.Infeasible {
+		return nil
 	}
 	if options.TimeLimit > 0 {
-		options.TimeLimit = max(options.TimeLimit-time.Since(start), time.Nanosecond)
+		options.TimeLimit = max(options.TimeLimit-time.Since(f.start), time.Nanosecond)
 	}
-	result.Sensitivity, err = quorate.Vary(ctx, in, result.Votes.Votes, f.factor, options)
-	return result, err
+	result.Sensitivity, err = quorate.Vary(cmd.Context(), in, result.Votes.Votes, f.factor, options)
+	return err
 }

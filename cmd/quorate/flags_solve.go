@@ -1,12 +1,14 @@
 package main
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"quorate"
 	"quorate/internal/read/input"
+	"quorate/internal/read/quantity"
 )
 
 // solveFlags are all that a command needs to search for votes.
@@ -16,6 +18,7 @@ type solveFlags struct {
 	requirements requirementFlags
 	backend      quorate.BackendOptions
 	timeLimit    time.Duration
+	tolerance    share
 }
 
 func (f *solveFlags) register(cmd *cobra.Command) {
@@ -29,6 +32,8 @@ func (f *solveFlags) registerSearch(cmd *cobra.Command) {
 	f.requirements.register(cmd)
 	flags := cmd.Flags()
 	flags.DurationVar(&f.timeLimit, "time-limit", time.Minute, "give the best answer so far after this `time`, counted from the start (0: no limit)")
+	f.tolerance = quorate.DefaultTolerance
+	flags.Var(&f.tolerance, "tolerance", "the `share` of the downtime that is not worth a change, or larger votes (0: always the optimum)")
 	flags.Float64Var(&f.backend.Gap, "gap", 0, "stop once better votes could save at most this `share` of the downtime")
 	choiceFlag(cmd, &f.backend.Name, "backend", "how to search, if not with bnb or the backend of --solver", quorate.BackendNames()...)
 	flags.StringVar(&f.backend.Solver, "solver", "", "the `name` or path of the program that the sat, smt or ilp backend runs")
@@ -40,7 +45,7 @@ func (f *solveFlags) registerSearch(cmd *cobra.Command) {
 // after reading.
 func (f *solveFlags) load(cmd *cobra.Command, path string) (*quorate.Input, quorate.Options, error) {
 	start := time.Now()
-	options := quorate.Options{Partitions: f.partitions.options(), Backend: f.backend}
+	options := quorate.Options{Partitions: f.partitions.options(), Backend: f.backend, Tolerance: float64(f.tolerance)}
 	options.Backend.Threads = options.Partitions.Threads
 	if epsilon := f.input.epsilon(); epsilon != nil {
 		options.Backend.AmirWool.Epsilon = *epsilon
@@ -60,4 +65,16 @@ func (f *solveFlags) load(cmd *cobra.Command, path string) (*quorate.Input, quor
 		options.TimeLimit = max(f.timeLimit-time.Since(start), time.Nanosecond)
 	}
 	return in, options, err
+}
+
+// share is a flag for a fraction, typed as 0.01 or as 1%.
+type share float64
+
+func (s *share) Type() string   { return "share" }
+func (s *share) String() string { return fmt.Sprintf("%g%%", 100*float64(*s)) }
+
+func (s *share) Set(text string) error {
+	value, err := quantity.Share(text)
+	*s = share(value)
+	return err
 }

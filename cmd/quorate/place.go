@@ -37,7 +37,6 @@ none meets the requirements, the exit status is 3.`,
 			if err != nil {
 				return err
 			}
-			warn(cmd, placements.Warnings)
 			if err := writeResult(cmd, &output, placements, report.Place); err != nil {
 				return err
 			}

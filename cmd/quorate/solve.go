@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"quorate"
 	"quorate/backends"
 	"quorate/internal/app/report"
 )
@@ -18,7 +19,8 @@ func solveCommand() *cobra.Command {
 		Use:   "solve INPUT",
 		Short: "Find the best votes",
 		Long: `Find the votes that give the highest availability, and compare them with equal
-votes, those of Amir and Wool, and today's.
+votes, those of Amir and Wool, and today's. It recommends a change only if that
+saves more than --tolerance of the downtime, and the data supports it.
 
 The answer says whether it is proved optimal. At the time limit, or on Ctrl-C, it
 is the best votes so far with a bound on how much better any could be. If no votes
@@ -35,11 +37,17 @@ meet the requirements, it says which conflict, and the exit status is 3.`,
 			if options.Current, err = current.votes(cmd, in.Servers()); err != nil {
 				return err
 			}
-			result, err := vary.solve(cmd, in, options)
+			search, err := vary.reserve(cmd, in, options)
 			if err != nil {
 				return err
 			}
-			warn(cmd, result.Warnings)
+			result, err := quorate.Solve(cmd.Context(), in, search)
+			if err != nil {
+				return err
+			}
+			if err := vary.add(cmd, in, options, result); err != nil {
+				return err
+			}
 			if output.format == "html" {
 				err = writeSolvePage(cmd, &output, in, options, result)
 			} else {

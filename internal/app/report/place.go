@@ -23,13 +23,14 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	}
 	p.line("")
 
+	least := Resolution(r.Source.Resolution)
 	shown := r.Ranking[:min(len(r.Ranking), shownPlacements)]
 	rows := [][]string{{"", "at", "availability", "unavailability", "down a year"}}
 	for i, placement := range shown {
-		rows = append(rows, placementRow(strconv.Itoa(i+1), nameList(placement.At, ", "), placement))
+		rows = append(rows, placementRow(strconv.Itoa(i+1), nameList(placement.At, ", "), placement, least))
 	}
 	if r.Present != nil {
-		rows = append(rows, placementRow("", "(none added)", *r.Present))
+		rows = append(rows, placementRow("", "(none added)", *r.Present, least))
 	}
 	p.table("rllrr", rows)
 	unproved := func(placement quorate.Placement) bool { return placement.Status == backends.Feasible }
@@ -47,12 +48,12 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	return p.writeTo(w)
 }
 
-func placementRow(rank, at string, placement quorate.Placement) []string {
+func placementRow(rank, at string, placement quorate.Placement, least Resolution) []string {
 	switch placement.Status {
 	case backends.Infeasible:
 		return []string{rank, at, "infeasible"}
 	case backends.Feasible:
 		at += " *"
 	}
-	return []string{rank, at, Percent(placement.Score), Probability(placement.Unavailability), Downtime(placement.Unavailability)}
+	return []string{rank, at, least.Percent(placement.Score), least.Probability(placement.Unavailability), least.Downtime(placement.Unavailability)}
 }

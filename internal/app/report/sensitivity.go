@@ -10,7 +10,7 @@ import (
 const shownVariations = 5
 
 // sensitivity adds how much the chosen votes lose if the figures are wrong.
-func (p *page) sensitivity(s *quorate.Sensitivity) {
+func (p *page) sensitivity(s *quorate.Sensitivity, least Resolution) {
 	if s == nil {
 		return
 	}
@@ -19,7 +19,7 @@ func (p *page) sensitivity(s *quorate.Sensitivity) {
 	if losses := worstVariations(s); len(losses) > 0 {
 		rows := [][]string{{"down a year with", "these votes", "the best", "avoidable"}}
 		for _, v := range losses {
-			rows = append(rows, []string{Name(v.Change), Downtime(v.Unavailability), Downtime(v.Best.Unavailability), shareOf(v.Share)})
+			rows = append(rows, []string{Name(v.Change), least.Downtime(v.Unavailability), least.Downtime(v.Best.Unavailability), shareOf(v.Share)})
 		}
 		p.table("lrrr", rows)
 	}

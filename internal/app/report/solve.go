@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"quorate"
@@ -22,6 +23,7 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	p.line("")
 	p.comparison(r)
 	p.line("")
+	p.recommendation(r)
 	if king, ok := r.Votes.Votes.King(); ok && len(r.Votes.Votes) > 1 {
 		p.prose("A single server decides: the cluster is down whenever %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
 	} else {
@@ -30,7 +32,7 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	p.cost(r)
 	p.source(r.Source)
 	p.holdout(r.Holdout)
-	p.sensitivity(r.Sensitivity)
+	p.sensitivity(r.Sensitivity, Resolution(r.Source.Resolution))
 	return p.writeTo(w)
 }
 
@@ -46,7 +48,7 @@ func (p *page) proof(r *quorate.Result) {
 		p.prose("Best votes found%s, not proved optimal (%s):", within, r.Backend)
 	}
 	p.votes(r.Votes)
-	if r.Gap == 1 {
+	if r.Gap == 1 || r.Status != backends.Optimal && r.Unavailability*(1-r.Gap) < r.Source.Resolution {
 		p.line("Nothing is proved about how much better other votes could be.")
 	} else if r.Status != backends.Optimal {
 		// Both figures are rounded to the safe side.
@@ -91,22 +93,61 @@ func contenders(best *quorate.Rated, b quorate.Baselines) []contender {
 }
 
 func (p *page) comparison(r *quorate.Result) {
+	shown := contenders(&quorate.Rated{Score: r.Score, Allowed: true}, r.Baselines)
+	if rec := r.Recommended; rec != nil && rec.Reason == quorate.Simpler {
+		shown = slices.Insert(shown, 1, contender{"recommended", &quorate.Rated{Score: rec.Score, Allowed: true}})
+	}
 	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year", "conditional"}}
-	barred := false
-	for _, c := range contenders(&quorate.Rated{Score: r.Score, Allowed: true}, r.Baselines) {
+	least, barred := Resolution(r.Source.Resolution), false
+	// The conditional figure is known as much less well as disturbed times are rare.
+	leastConditional := Resolution(1 - r.Estimate.Table.Conditional(quorum.Score{Unavailability: r.Source.Resolution}))
+	for _, c := range shown {
 		if !c.Allowed {
 			c.name, barred = c.name+" *", true
 		}
-		conditional := r.Estimate.Table.Conditional(c.Score)
+		conditional, down := r.Estimate.Table.Conditional(c.Score), c.Unavailability
 		rows = append(rows, []string{
-			c.name, Percent(c.Score), Probability(c.Unavailability), Nines(c.Unavailability), Downtime(c.Unavailability),
-			Percent(quorum.Score{Availability: conditional, Unavailability: 1 - conditional}),
+			c.name, least.Percent(c.Score), least.Probability(down), least.Nines(down), least.Downtime(down),
+			leastConditional.Percent(quorum.Score{Availability: conditional, Unavailability: 1 - conditional}),
 		})
 	}
 	p.table("llrrrl", rows)
 	p.line("  conditional: the availability while not all servers are up and connected")
+	if equal := r.Baselines.Equal; equal != nil && equal.Votes.Votes[0] > 1 {
+		p.item("  ", fmt.Sprintf("equal: one vote each and a second for %s, so that no split ties", Name(equal.Votes.Servers[0])))
+	}
 	if barred {
 		p.line("  * does not meet the requirements")
+	}
+}
+
+// recommendation says which votes to use, and what is gained or given up.
+func (p *page) recommendation(r *quorate.Result) {
+	rec := r.Recommended
+	if rec == nil {
+		return
+	}
+	least, standing, name := Resolution(r.Source.Resolution), r.Baselines.Current, "today's votes"
+	if standing == nil {
+		standing, name = r.Baselines.Equal, "equal votes"
+	}
+	var forgone, saved string
+	if loss := rec.Unavailability - r.Unavailability; loss > 0 {
+		forgone = fmt.Sprintf(" The best would save %s a year, %s of the downtime.", least.Downtime(loss), shareOf(loss/rec.Unavailability))
+	}
+	if gain := standing.Unavailability - rec.Unavailability; gain > 0 {
+		saved = fmt.Sprintf(", which save %s a year over %s", least.Downtime(gain), name)
+	}
+	switch {
+	case rec.Reason == quorate.Keep && r.Baselines.Current != nil:
+		p.prose("Recommended: keep today's votes.%s", forgone)
+	case rec.Reason == quorate.Keep:
+		p.prose("Recommended: equal votes.%s", forgone)
+	case rec.Reason == quorate.Best:
+		p.prose("Recommended: the best votes%s.", saved)
+	default:
+		p.prose("Recommended: simpler votes%s:", saved)
+		p.votes(rec.Votes)
 	}
 }
 
@@ -126,10 +167,11 @@ func (p *page) cost(r *quorate.Result) {
 	}
 	text := "Requirements: " + strings.Join(r.Requirements, ", ") + "."
 	if c := r.Cost; c != nil {
+		least := Resolution(r.Source.Resolution)
 		if c.Unavailability == 0 {
 			text += " They cost nothing"
 		} else {
-			text += fmt.Sprintf(" They cost %s of downtime a year: without them it would be %s", Downtime(c.Unavailability), Downtime(c.Unconstrained.Unavailability))
+			text += fmt.Sprintf(" They cost %s of downtime a year: without them it would be %s", least.Downtime(c.Unavailability), least.Downtime(c.Unconstrained.Unavailability))
 		}
 		if !c.Proved {
 			text += ", by the best votes found"
@@ -156,7 +198,7 @@ func (p *page) holdout(h *quorate.Holdout) {
 	}
 	var figures []string
 	for _, c := range contenders(&h.Rated, h.Baselines) {
-		figures = append(figures, c.name+" "+Downtime(c.Unavailability))
+		figures = append(figures, c.name+" "+Resolution(h.Resolution).Downtime(c.Unavailability))
 	}
 	p.prose("Test on other data: %s. Down a year: %s.", strings.TrimSuffix(h.Summary, "."), strings.Join(figures, ", "))
 }

@@ -1,4 +1,8 @@
-package quorate
+// Package conflict explains why no votes meet a list of requirements.
+//
+// It finds a minimum unsatisfiable subset of the list. A deletion filter first gives a
+// subset from which nothing can be left out, and then all smaller subsets are tried.
+package conflict
 
 import (
 	"context"
@@ -10,7 +14,9 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"quorate/backends"
+	"quorate/backends/bnb"
 	"quorate/formulate"
+	"quorate/formulate/require"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -19,9 +25,23 @@ const (
 	// conflictTime bounds the search for the cause of a conflict, which takes
 	// milliseconds unless there are dozens of requirements.
 	conflictTime = 10 * time.Second
+	// maxSubsets is the most subsets of one size that are tried.
+	maxSubsets = 200_000
 	// mostFailuresShown is the longest list of failures that explains anything.
 	mostFailuresShown = 6
 )
+
+// An Explanation says why no votes meet the requirements.
+type Explanation struct {
+	// Requirements names some that cannot all be met.
+	Requirements []string
+	// Smallest says whether it is proved that no fewer requirements conflict.
+	Smallest bool
+	// Reason is the cause in words, where there is a short one.
+	Reason string
+	// Remedies are changes that would help.
+	Remedies []string
+}
 
 // A prober tells whether some votes meet a set of requirements.
 type prober struct {
@@ -50,31 +70,27 @@ func (p *prober) probe(ctx context.Context, r formulate.Requirements) backends.S
 	return ""
 }
 
-func (p *prober) conflicts(ctx context.Context, rules []rule) bool {
-	return p.probe(ctx, combine(rules)) == backends.Infeasible
+func (p *prober) conflicts(ctx context.Context, list require.List) bool {
+	return p.probe(ctx, list.Combined()) == backends.Infeasible
 }
 
-func (p *prober) allows(ctx context.Context, rules []rule) bool {
-	return p.probe(ctx, combine(rules)) == backends.Optimal
+func (p *prober) allows(ctx context.Context, list require.List) bool {
+	return p.probe(ctx, list.Combined()) == backends.Optimal
 }
 
-// conflict explains why no votes meet the rules.
-func (s *solver) conflict(ctx context.Context) *Conflict {
+// Explain says why no votes for the servers meet the requirements.
+func Explain(ctx context.Context, servers []string, all require.List) Explanation {
 	ctx, cancel := context.WithTimeout(ctx, conflictTime)
 	defer cancel()
 	// The default backend is used whatever the user chose: it needs no process for
 	// each of the many small questions, and can always prove that there are no votes.
-	backend, err := newBackend(BackendOptions{Threads: 1})
-	if err != nil {
-		return &Conflict{Requirements: ruleNames(s.rules)}
-	}
-	p := &prober{backend: backend, table: &quorum.Table{Servers: s.Estimate.Table.Servers}}
+	p := &prober{backend: bnb.Backend{Threads: 1}, table: &quorum.Table{Servers: servers}}
 
-	core := p.smallestConflict(ctx, s.rules)
-	c := &Conflict{Requirements: ruleNames(core), Smallest: !p.unsure}
-	p.giveReason(ctx, c, core)
+	core := p.smallestConflict(ctx, all)
+	c := Explanation{Requirements: core.Names(), Smallest: !p.unsure}
+	p.giveReason(ctx, &c, core)
 	for _, r := range core {
-		if remedy := p.remedy(ctx, s.rules, r); remedy != "" {
+		if remedy := p.remedy(ctx, all, r); remedy != "" {
 			c.Remedies = append(c.Remedies, remedy)
 		}
 	}
@@ -84,19 +100,19 @@ func (s *solver) conflict(ctx context.Context) *Conflict {
 	return c
 }
 
-// smallestConflict returns the fewest of the rules that conflict. It first finds a
-// conflict that needs all its rules, which stands if the time runs out.
-func (p *prober) smallestConflict(ctx context.Context, rules []rule) []rule {
-	core := irreducible(rules, func(some []rule) bool { return p.conflicts(ctx, some) })
-	for size := 1; size < len(core) && len(core) < len(rules); size++ {
-		if combin.GeneralizedBinomial(float64(len(rules)), float64(size)) > maxScenarios {
+// smallestConflict returns the fewest requirements that conflict. It first finds a
+// conflict from which none can be left out, and returns that if the time runs out.
+func (p *prober) smallestConflict(ctx context.Context, list require.List) require.List {
+	core := irreducible(list, func(some []require.Requirement) bool { return p.conflicts(ctx, some) })
+	for size := 1; size < len(core) && len(core) < len(list); size++ {
+		if combin.GeneralizedBinomial(float64(len(list)), float64(size)) > maxSubsets {
 			p.unsure = true
 			break
 		}
-		for choices := combin.NewCombinationGenerator(len(rules), size); choices.Next() && !p.unsure; {
-			var some []rule
+		for choices := combin.NewCombinationGenerator(len(list), size); choices.Next() && !p.unsure; {
+			var some require.List
 			for _, i := range choices.Combination(nil) {
-				some = append(some, rules[i])
+				some = append(some, list[i])
 			}
 			if p.conflicts(ctx, some) {
 				return some
@@ -120,21 +136,21 @@ func irreducible[T any](items []T, conflicts func([]T) bool) []T {
 	return items
 }
 
-// remedy returns the least change to one rule that lets all the rules be met, or
+// remedy returns the least change to one requirement that lets them all be met, or
 // nothing if even dropping it is not enough.
-func (p *prober) remedy(ctx context.Context, rules []rule, culprit rule) string {
-	others := slices.Clip(slices.DeleteFunc(slices.Clone(rules), func(r rule) bool { return r.name == culprit.name }))
+func (p *prober) remedy(ctx context.Context, list require.List, culprit require.Requirement) string {
+	others := slices.Clip(slices.DeleteFunc(slices.Clone(list), func(r require.Requirement) bool { return r.Name == culprit.Name }))
 	if !p.allows(ctx, others) {
 		return ""
 	}
-	enough := func(steps int64) bool { return p.allows(ctx, append(others, culprit.eased(steps))) }
-	if culprit.slack < 1 || !enough(culprit.slack) {
-		return "drop " + culprit.name
+	enough := func(steps int64) bool { return p.allows(ctx, append(others, culprit.Relaxed(steps))) }
+	if culprit.Slack < 1 || !enough(culprit.Slack) {
+		return "drop " + culprit.Name
 	}
 	// Doubling first keeps the limits that are tried small, as the answer usually is.
 	low, high := int64(0), int64(1)
-	for high < culprit.slack && !enough(high) {
-		low, high = high, min(2*high, culprit.slack)
+	for high < culprit.Slack && !enough(high) {
+		low, high = high, min(2*high, culprit.Slack)
 	}
 	for high-low > 1 {
 		if middle := (low + high) / 2; enough(middle) {
@@ -143,12 +159,12 @@ func (p *prober) remedy(ctx context.Context, rules []rule, culprit rule) string 
 			low = middle
 		}
 	}
-	return fmt.Sprintf("use %s in place of %s", culprit.eased(high).name, culprit.name)
+	return fmt.Sprintf("use %s in place of %s", culprit.Relaxed(high).Name, culprit.Name)
 }
 
 // giveReason narrows a conflict down to single failures and puts it in words.
-func (p *prober) giveReason(ctx context.Context, c *Conflict, core []rule) {
-	all := combine(core)
+func (p *prober) giveReason(ctx context.Context, c *Explanation, core require.List) {
+	all := core.Combined()
 	failures := disjointFailures(all.Survive)
 	alone := failures != nil // whether they conflict with no other requirement
 	if !alone {

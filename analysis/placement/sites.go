@@ -1,4 +1,4 @@
-package quorate
+package placement
 
 import (
 	"cmp"
@@ -13,16 +13,17 @@ import (
 // newSite names the site that lies outside all the domains of a perfect network.
 const newSite = "(new site)"
 
-// A site is a place for a new server.
-type site struct {
-	name    string
+// A Site is a place for a new server.
+type Site struct {
+	Name    string
 	attach  []netsim.ID // the nodes to link it to, and the domains that it joins
 	servers int         // in the model that those IDs are of
 	degree  int
 }
 
-// add returns m with a server at the site, after some others have been added.
-func (s site) add(m *netsim.Model, name string, added int) *netsim.Model {
+// Add returns m with one more server, at the site. The model m is the one that the
+// site was found in, with a number of servers added already.
+func (s Site) Add(m *netsim.Model, name string, added int) *netsim.Model {
 	attach := slices.Clone(s.attach)
 	for i, id := range attach {
 		if int(id) >= s.servers {
@@ -32,9 +33,10 @@ func (s site) add(m *netsim.Model, name string, added int) *netsim.Model {
 	return m.WithServer(name, attach...)
 }
 
-// findSites resolves the candidates. The best connected come first, since they are
+// Sites resolves the names of candidate places, or with none lists the usual ones.
+// The best connected come first, since they are
 // the ones to try if there is no time for all.
-func findSites(m *netsim.Model, candidates []string) ([]site, error) {
+func Sites(m *netsim.Model, candidates []string) ([]Site, error) {
 	neighbours := make([][]netsim.ID, len(m.Components))
 	links := m.OfKind(netsim.Link)
 	for _, link := range links {
@@ -43,17 +45,17 @@ func findSites(m *netsim.Model, candidates []string) ([]site, error) {
 	}
 	var ids []netsim.ID
 	for _, list := range candidates {
-		named, err := lookupList(m, list)
+		named, err := m.LookupList(list)
 		if err != nil {
-			return nil, fmt.Errorf("--candidates: %w", err)
+			return nil, fmt.Errorf("PlaceOptions.Candidates: %w", err)
 		}
 		ids = append(ids, named...)
 	}
-	var sites []site
+	var sites []Site
 	switch {
 	case ids != nil:
 	case links == nil:
-		ids, sites = m.OfKind(netsim.Domain), []site{{name: newSite}}
+		ids, sites = m.OfKind(netsim.Domain), []Site{{Name: newSite}}
 	case m.OfKind(netsim.Router) != nil:
 		ids = m.OfKind(netsim.Router)
 	default:
@@ -67,16 +69,16 @@ func findSites(m *netsim.Model, candidates []string) ([]site, error) {
 		}
 		sites = append(sites, s)
 	}
-	slices.SortStableFunc(sites, func(a, b site) int { return cmp.Compare(b.degree, a.degree) })
+	slices.SortStableFunc(sites, func(a, b Site) int { return cmp.Compare(b.degree, a.degree) })
 	return sites, nil
 }
 
 // siteAt returns the site at a component. A server that is linked to a node stands
 // beside it, and so shares its domains. One that is put in a domain stands beside
 // the domain's first router, or else is linked like its first server.
-func siteAt(m *netsim.Model, id netsim.ID, neighbours [][]netsim.ID) (site, error) {
+func siteAt(m *netsim.Model, id netsim.ID, neighbours [][]netsim.ID) (Site, error) {
 	c := m.Components[id]
-	s := site{name: c.Name, servers: len(m.OfKind(netsim.Server))}
+	s := Site{Name: c.Name, servers: len(m.OfKind(netsim.Server))}
 	first := func(kind netsim.Kind) int {
 		return slices.IndexFunc(c.Members, func(member netsim.ID) bool { return m.Components[member].Kind == kind })
 	}
@@ -91,7 +93,7 @@ func siteAt(m *netsim.Model, id netsim.ID, neighbours [][]netsim.ID) (site, erro
 		s.attach = slices.Compact(slices.Sorted(slices.Values(neighbours[c.Members[server]])))
 		s.attach = append(s.attach, id)
 	default:
-		return site{}, input.Invalidf("--candidates: the %s %q is no place for a server; name a router, a server or a domain that holds one", c.Kind, c.Name)
+		return Site{}, input.Invalidf("PlaceOptions.Candidates: the %s %q is no place for a server; name a router, a server or a domain that holds one", c.Kind, c.Name)
 	}
 	for _, domain := range m.OfKind(netsim.Domain) {
 		if slices.Contains(m.Components[domain].Members, beside) {
@@ -102,8 +104,8 @@ func siteAt(m *netsim.Model, id netsim.ID, neighbours [][]netsim.ID) (site, erro
 	return s, nil
 }
 
-// newNames returns k names that the model does not use.
-func newNames(m *netsim.Model, k int, witness bool) []string {
+// NewNames returns k names that the model does not use.
+func NewNames(m *netsim.Model, k int, witness bool) []string {
 	stem := "new"
 	if witness {
 		stem = "witness"
