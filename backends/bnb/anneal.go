@@ -9,13 +9,14 @@ import (
 )
 
 const (
-	// runsPerRound does not follow the number of threads, so that the answer does not.
+	// runsPerRound is independent of the number of threads, so that the answer is too.
 	runsPerRound = 4
-	// A run has maxSweeps, or fewer if it would take more than maxRunWork.
+	// A run has maxSweeps sweeps, or fewer if it would take more than maxRunWork.
 	minSweeps, maxSweeps = 10, 100
 	maxRunWork           = 1e9
-	// The first temperatures of a run that starts afresh, and of one near the best votes.
-	freshHeat, closeHeat = 0.005, 0.002
+	// These are the first temperatures of a run that starts afresh, and of one that
+	// starts from the incumbent.
+	freshTemperature, restartTemperature = 0.005, 0.002
 )
 
 // An annealer runs the local search in rounds.
@@ -33,7 +34,7 @@ func newAnnealer(t *task.Task) *annealer {
 	return &annealer{task: t, sweeps: sweeps, work: int64(runsPerRound * sweeps * sweep)}
 }
 
-// round makes some runs that start afresh, and as many near the best votes.
+// round makes some runs that start afresh, and as many that start from the incumbent.
 func (a *annealer) round(ctx context.Context) {
 	t := a.task
 	a.rounds++
@@ -45,22 +46,23 @@ func (a *annealer) round(ctx context.Context) {
 	}
 	found := make([]quorum.Votes, runsPerRound)
 	t.Each(len(found), func(_, run int) {
-		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Heat: freshHeat}
+		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Temperature: freshTemperature}
 		var from quorum.Votes
 		if run%2 == 1 {
-			from, s.Heat = t.Best.Votes, closeHeat
+			from, s.Temperature = t.Incumbent.Votes, restartTemperature
 		}
 		found[run] = t.Landscape.Anneal(ctx, from, s)
 	})
 	for _, v := range found {
-		if t.Best.Offer(v) {
+		if t.Incumbent.Offer(v) {
 			a.stale = 0
 		}
 	}
 }
 
-// interval returns how much work the tree gets before the next round. It grows as the
-// rounds stop paying, and sooner with few servers, where the tree is likely to finish.
+// interval returns how much work the tree gets before the next round. It grows with each
+// round that finds nothing better. It grows faster with few servers, where the tree is
+// likely to finish.
 func (a *annealer) interval() int64 {
 	const provable = 15 // servers
 	if a.rounds == 0 && a.task.Size() > provable {

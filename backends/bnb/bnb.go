@@ -1,13 +1,15 @@
 // Package bnb is the default backend: a branch-and-cut search in pure Go.
 //
-// Local search finds good votes, and one of three exact searches proves that none
-// are better, or finds those that are:
+// Local search finds good votes, the incumbent. An exact search then finds better ones or
+// proves that there are none. There are three exact searches:
 //
-//   - over the cones of real votes in which the same groups win (internal/cone);
-//   - over the votes themselves, when each server has few values (internal/lattice);
-//   - over the choice of voters, when their number is limited.
+//   - branch and cut over the cones of real votes in which the same groups win
+//     (internal/cone);
+//   - branch and bound over the integer votes themselves, when each server has few values
+//     (internal/lattice);
+//   - branch and bound over the choice of voters, when their number is limited.
 //
-// Floating point steers these searches, but whatever prunes is checked in integers.
+// Floating point guides these searches, but every bound and cut is checked in integers.
 package bnb
 
 import (
@@ -18,6 +20,7 @@ import (
 	"quorate/backends"
 	"quorate/backends/amirwool"
 	"quorate/backends/bnb/internal/task"
+	"quorate/backends/internal/split"
 	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/quorum"
@@ -54,17 +57,17 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 		threads = runtime.GOMAXPROCS(0)
 	}
 	t := task.New(p, threads, b.Gap)
-	t.Best.Offer(amirwool.Backend{}.Votes(p.Table))
-	t.Best.Offer(t.Landscape.Start(ctx))
+	t.Incumbent.Offer(amirwool.Backend{}.Votes(p.Table))
+	t.Incumbent.Offer(t.Landscape.Start(ctx))
 	bound := search(ctx, t)
 
 	switch {
-	case bound < 0:
+	case bound == split.NoWeight:
 		return backends.Solution{Status: backends.Infeasible}, nil
-	case t.Best.Votes == nil:
+	case t.Incumbent.Votes == nil:
 		return backends.Solution{}, backends.ErrNoVotes
 	}
-	s := backends.Solution{Status: backends.Feasible, Votes: t.Landscape.Smallest(ctx, t.Best.Votes), Bound: bound}
+	s := backends.Solution{Status: backends.Feasible, Votes: t.Landscape.Smallest(ctx, t.Incumbent.Votes), Bound: bound}
 	t.SortTwins(s.Votes)
 	if p.Weight(s.Votes) == bound {
 		s.Status = backends.Optimal

@@ -9,81 +9,89 @@ import (
 	"quorate/backends/internal/split"
 )
 
-// A race lets the searches take turns, since any may be the one that gets anywhere.
-// Turns are counted in work, not time, so that the answer is the same in every run.
-type race struct {
-	task  *task.Task
-	bound int64 // the best that is proved so far
-	tree  *cone.Tree
-	local *annealer
-	due   int64 // the work that the tree has left before the next round of local search
+// A portfolio interleaves the searches, since it is not known beforehand which will
+// succeed. Their shares are counted in work, not time, so that every run gives the same
+// answer.
+type portfolio struct {
+	task       *task.Task
+	bound      int64 // the least upper bound proved so far
+	tree       *cone.Tree
+	local      *annealer
+	untilLocal int64 // the work that the tree has left before the next round of local search
 }
 
-// search improves on t.Best, which must be as good as every monarchy, and returns a
-// weight that no allowed votes exceed.
+// search improves t.Incumbent, which must be as good as every monarchy. It returns a
+// weight that no allowed votes exceed, which is [split.NoWeight] if no votes are allowed.
 func search(ctx context.Context, t *task.Task) int64 {
-	r := race{task: t, bound: max(split.Ceiling(t.Splits), t.Best.Weight)}
-	if r.over(ctx) {
+	r := portfolio{task: t, bound: max(split.Ceiling(t.Splits), t.Incumbent.Weight)}
+	if r.finished(ctx) {
 		return r.bound
 	}
 	if votes, ok := onlyVotes(t.Problem); ok {
-		t.Best.Offer(votes)
-		return t.Best.Weight
+		t.Incumbent.Offer(votes)
+		return t.Incumbent.Weight
 	}
 	if may, _ := eligible(t.Problem); may != t.Table.All() {
-		r.prove(searchAmong(ctx, t, may))
+		r.tighten(searchAmong(ctx, t, may))
 	} else {
 		r.run(ctx)
 	}
 	return r.bound
 }
 
-func (r *race) run(ctx context.Context) {
+func (r *portfolio) run(ctx context.Context) {
 	t := r.task
 	t.FindTwins(ctx)
 
-	// The root of the tree settles most problems, and its bound holds under any limits.
+	// The root node solves most problems, and its bound holds under any limits.
 	r.tree, r.local = cone.NewTree(t), newAnnealer(t)
-	if r.prove(r.tree.Root(ctx)); r.over(ctx) {
+	r.tighten(r.tree.Root(ctx))
+	if r.finished(ctx) {
 		return
 	}
 	share, fewVoters := lattice.Share(t), 0 < t.MaxVoters && t.MaxVoters < t.Size()
 	if share > 0 || fewVoters {
-		if r.local.round(ctx); r.over(ctx) {
+		r.local.round(ctx)
+		if r.finished(ctx) {
 			return
 		}
 	}
-	r.due = r.local.interval()
+	r.untilLocal = r.local.interval()
 	switch {
 	case share > 0:
-		r.prove(lattice.Search(t, func(work int64) bool {
+		r.tighten(lattice.Search(t, func(work int64) bool {
 			if !fewVoters {
 				r.advance(ctx, int64(float64(work)*(1-share)/share))
 			}
-			return r.over(ctx)
+			return r.finished(ctx)
 		}))
 	case fewVoters:
-		r.prove(searchVoters(ctx, t))
+		r.tighten(searchVoters(ctx, t))
 	default:
-		for !r.over(ctx) && !r.tree.Done() {
-			r.advance(ctx, r.due)
+		for !r.finished(ctx) && !r.tree.Done() {
+			r.advance(ctx, r.untilLocal)
 		}
 	}
 }
 
 // advance gives the tree some work, and the local search a round if one is due.
-func (r *race) advance(ctx context.Context, work int64) {
-	r.prove(r.tree.Advance(ctx, work))
-	if r.due -= work; r.due > 0 || r.over(ctx) || r.tree.Done() {
+func (r *portfolio) advance(ctx context.Context, work int64) {
+	r.tighten(r.tree.Advance(ctx, work))
+	r.untilLocal -= work
+	if r.untilLocal > 0 || r.finished(ctx) || r.tree.Done() {
 		return
 	}
-	if r.local.round(ctx); r.task.Flawless() {
-		r.prove(r.task.Best.Weight)
+	r.local.round(ctx)
+	if r.task.FullyAvailable() {
+		r.tighten(r.task.Incumbent.Weight)
 	}
-	r.due = r.local.interval()
+	r.untilLocal = r.local.interval()
 }
 
-// prove records that no votes weigh more than both bound and the best so far.
-func (r *race) prove(bound int64) { r.bound = max(min(r.bound, bound), r.task.Best.Weight) }
+// tighten records that no votes better than the incumbent weigh more than bound.
+func (r *portfolio) tighten(bound int64) { r.bound = max(min(r.bound, bound), r.task.Incumbent.Weight) }
 
-func (r *race) over(ctx context.Context) bool { return r.bound <= r.task.Enough() || ctx.Err() != nil }
+// finished reports whether the gap is closed or the time is up.
+func (r *portfolio) finished(ctx context.Context) bool {
+	return r.bound <= r.task.Cutoff() || ctx.Err() != nil
+}

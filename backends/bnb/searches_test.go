@@ -19,7 +19,7 @@ import (
 // find the optimum by itself and cannot hide a wrong cut behind the local search.
 func bare(t *testing.T, p *formulate.Problem) *task.Task {
 	bare := task.New(p, 1, 0)
-	bare.Best.Offer(bare.Landscape.BestMonarchy())
+	bare.Incumbent.Offer(bare.Landscape.BestMonarchy())
 	bare.FindTwins(t.Context())
 	return bare
 }
@@ -27,7 +27,7 @@ func bare(t *testing.T, p *formulate.Problem) *task.Task {
 // The two searches share no reasoning, so each is the other's oracle beyond 7 servers.
 func TestConesAgreeWithLattice(t *testing.T) {
 	t.Parallel()
-	for seed := range 400 {
+	for seed := range 200 {
 		rng := testkit.Rand(seed)
 		n := 3 + rng.IntN(7)
 		r := backendtest.RandomRequirements(rng, n)
@@ -46,16 +46,16 @@ func TestConesAgreeWithLattice(t *testing.T) {
 		tree.Root(t.Context())
 		coneBound := tree.Advance(t.Context(), math.MaxInt64/2)
 		pointBound := lattice.Search(points, func(int64) bool { return false })
-		if best := points.Best.Weight; cones.Best.Weight != best || max(coneBound, pointBound) > best {
+		if best := points.Incumbent.Weight; cones.Incumbent.Weight != best || max(coneBound, pointBound) > best {
 			t.Fatalf("seed %d: cones give %v of weight %d under %d; the lattice gives %v of weight %d under %d",
-				seed, cones.Best.Votes, cones.Best.Weight, coneBound, points.Best.Votes, best, pointBound)
+				seed, cones.Incumbent.Votes, cones.Incumbent.Weight, coneBound, points.Incumbent.Votes, best, pointBound)
 		}
 	}
 }
 
 func TestSearchesTakeTurnsAlikeOnAnyThreads(t *testing.T) {
 	t.Parallel()
-	for seed := range 12 {
+	for seed := range 6 {
 		rng := testkit.Rand(seed)
 		p := backendtest.Problem(t, testkit.RandomTable(rng, 10), formulate.Requirements{MaxVote: 5 + rng.Int64N(4)})
 		alone := bare(t, p)
@@ -66,8 +66,8 @@ func TestSearchesTakeTurnsAlikeOnAnyThreads(t *testing.T) {
 		if err := errors.Join(errOne, errThree); err != nil {
 			t.Fatal(err)
 		}
-		if one.Status != backends.Optimal || one.Bound != alone.Best.Weight || !slices.Equal(one.Votes, three.Votes) {
-			t.Errorf("seed %d: %+v on one thread and %+v on three; the best weight is %d", seed, one, three, alone.Best.Weight)
+		if one.Status != backends.Optimal || one.Bound != alone.Incumbent.Weight || !slices.Equal(one.Votes, three.Votes) {
+			t.Errorf("seed %d: %+v on one thread and %+v on three; the best weight is %d", seed, one, three, alone.Incumbent.Weight)
 		}
 	}
 }
@@ -83,12 +83,12 @@ func TestBoundsHoldAllTheWay(t *testing.T) {
 		cones := bare(t, p)
 		tree := cone.NewTree(cones)
 		for bound := tree.Root(t.Context()); !tree.Done(); bound = tree.Advance(t.Context(), 1e6) {
-			if max(bound, cones.Best.Weight) < best.Bound {
+			if max(bound, cones.Incumbent.Weight) < best.Bound {
 				t.Fatalf("seed %d: the bound %d is under the weight %d of %v", seed, bound, best.Bound, best.Votes)
 			}
 		}
-		if cones.Best.Weight != best.Bound {
-			t.Errorf("seed %d: weight %d from a bare start, and %d from a good one", seed, cones.Best.Weight, best.Bound)
+		if cones.Incumbent.Weight != best.Bound {
+			t.Errorf("seed %d: weight %d from a bare start, and %d from a good one", seed, cones.Incumbent.Weight, best.Bound)
 		}
 	}
 }

@@ -30,7 +30,7 @@ func eligible(p *formulate.Problem) (may, must quorum.Set) {
 
 // searchAmong searches the votes in which only the given servers have any.
 func searchAmong(ctx context.Context, t *task.Task, voters quorum.Set) int64 {
-	e := everyone(t.Problem)
+	e := unrestricted(t.Problem)
 	for i := t.Size() - 1; i >= 0; i-- {
 		if !voters.Has(i) {
 			e = e.without(i)
@@ -44,11 +44,11 @@ func searchAmong(ctx context.Context, t *task.Task, voters quorum.Set) int64 {
 func searchVoters(ctx context.Context, t *task.Task) int64 {
 	_, must := eligible(t.Problem)
 	s := voterSearch{ctx: ctx, Task: t, order: slices.Collect((t.Table.All() &^ must).Members())}
-	if best := t.Best.Votes; best != nil {
-		// The first choice tried is then the best one known.
+	if best := t.Incumbent.Votes; best != nil {
+		// In this order, the first choice of voters to be tried is that of the incumbent.
 		slices.SortStableFunc(s.order, func(i, j int) int { return cmp.Compare(best[i], best[j]) })
 	}
-	return s.search(everyone(t.Problem), 0, 0)
+	return s.search(unrestricted(t.Problem), 0, 0)
 }
 
 type voterSearch struct {
@@ -57,32 +57,33 @@ type voterSearch struct {
 	order []int // the servers that can be left out
 }
 
-// search bounds the choices within e that leave out only servers from order[next] on,
-// and none of the barred ones.
-func (s *voterSearch) search(e electorate, next int, barred quorum.Set) int64 {
+// search returns a bound on the choices of voters within e that leave out only servers
+// from order[next] on, and no barred server.
+func (s *voterSearch) search(e restriction, next int, barred quorum.Set) int64 {
 	surplus := e.voters.Len() - s.MaxVoters
-	ceiling := e.certain + split.Ceiling(split.WithoutKings(split.Of(e.problem), e.problem.Size()))
-	if ceiling <= s.Enough() || s.ctx.Err() != nil {
-		return ceiling
+	trivial := e.constant + split.Ceiling(split.WithoutKings(split.Of(e.problem), e.problem.Size()))
+	if trivial <= s.Cutoff() || s.ctx.Err() != nil {
+		return trivial
 	}
 	if surplus == 0 {
 		return e.search(s.ctx, s.Task)
 	}
-	bound := int64(-1)
+	bound := split.NoWeight
 	for k := next; k+surplus <= len(s.order); k++ {
 		server := s.order[k]
 		if !barred.Has(server) {
 			bound = max(bound, s.search(e.without(server), k+1, barred))
 		}
 		if s.ctx.Err() != nil {
-			return ceiling
+			return trivial
 		}
-		// From here on this server stays. Leaving out a twin in its place is nothing new.
+		// The remaining choices keep this server. A choice that leaves out one of its
+		// twins instead is symmetric to one that has been searched.
 		for _, class := range s.Twins {
 			if class.Has(server) {
 				barred |= class
 			}
 		}
 	}
-	return min(bound, ceiling)
+	return min(bound, trivial)
 }

@@ -10,11 +10,11 @@ import (
 	"quorate/quorum"
 )
 
-// A Schedule says how long and how boldly [Landscape.Anneal] searches.
+// A Schedule is the cooling schedule of [Landscape.Anneal].
 type Schedule struct {
-	Seed   uint64
-	Sweeps int     // each of which makes a few moves for every server
-	Heat   float64 // the first temperature, as a share of the weight still to be gained
+	Seed        uint64
+	Sweeps      int     // the number of sweeps; a sweep makes a few moves for each server
+	Temperature float64 // the first temperature, as a share of the distance to the trivial bound
 }
 
 const (
@@ -23,106 +23,111 @@ const (
 )
 
 // Anneal searches from the given allowed votes, or from votes by reliability if they are
-// nil. It returns the best allowed votes that it met, or nil if it met none.
+// nil. It returns the best allowed votes that it visited, or nil if it visited none.
 //
-// It is simulated annealing in which each move scores a whole line of votes at once
-// and draws one of them by its Boltzmann weight.
+// It is simulated annealing (Kirkpatrick, Gelatt and Vecchi, "Optimization by Simulated
+// Annealing") with heat-bath moves. A move scores every point of a random line through
+// the current votes, and goes to one of them with a probability in proportion to
+// exp(weight/temperature). The temperature falls geometrically.
 func (l *Landscape) Anneal(ctx context.Context, from quorum.Votes, s Schedule) quorum.Votes {
-	w := walker{Landscape: l, rng: rand.New(rand.NewPCG(s.Seed, 0)), votes: slices.Clone(from)}
+	ch := chain{Landscape: l, rng: rand.New(rand.NewPCG(s.Seed, 0)), votes: slices.Clone(from)}
 	switch {
 	case from != nil:
-	case l.scalable:
-		w.votes = l.byReliability()
+	case l.scaleFree:
+		ch.votes = l.byReliability()
 	default:
-		// Limits make the landscape rough, so the way is found without them first.
+		// Limits on votes create many local optima. The search therefore runs without
+		// them first, and continues from that result, scaled to fit.
 		free := l.unlimited()
-		shape := free.Anneal(ctx, nil, s)
-		if shape == nil {
-			shape = free.byReliability()
+		unconstrained := free.Anneal(ctx, nil, s)
+		if unconstrained == nil {
+			unconstrained = free.byReliability()
 		}
-		w.votes = l.bestFit(shape)
-		s.Heat /= 2
+		ch.votes = l.bestFit(unconstrained)
+		s.Temperature /= 2
 	}
-	best := l.NewBest()
+	best := l.NewIncumbent()
 	for sweep := range s.Sweeps {
 		if ctx.Err() != nil {
 			break
 		}
-		if l.scalable {
-			w.votes = l.fitted(w.votes)
+		if l.scaleFree {
+			ch.votes = l.fitted(ch.votes)
 		}
-		regret := w.survey()
-		temperature := s.Heat * regret * math.Pow(cooling, float64(sweep)/float64(s.Sweeps))
+		regret := ch.collectNearSplits()
+		temperature := s.Temperature * regret * math.Pow(cooling, float64(sweep)/float64(s.Sweeps))
 		if sweep == s.Sweeps-1 {
 			temperature = 0
 		}
-		best.Offer(w.sweep(ctx, temperature))
+		best.Offer(ch.sweep(ctx, temperature))
 	}
 	return best.Votes
 }
 
-// A walker is the state of one search.
-type walker struct {
+// A chain is the state of one run of annealing.
+type chain struct {
 	*Landscape
 	rng   *rand.Rand
 	votes quorum.Votes
-	total int64        // of votes, at the start of the current move
-	near  []contest    // the splits that a sweep may turn
-	gains [][2]float64 // of each of them: if its side wins, and if it loses
+	total int64 // of votes, at the start of the current move
+	near  []nearSplit
+	gains [][2]float64 // the weight of each near split if its side wins, and if it loses
 
 	slopes split.Tally[int64]
 	turns  []int32
 }
 
-// A contest is a split with its present margin.
-type contest struct {
+// A nearSplit is a split whose margin is small enough to change sign during a sweep.
+type nearSplit struct {
 	side   quorum.Set
 	margin int64
-	slope  int64 // how many strides the margin gains in a step along the present line
+	slope  int64 // the change of margin in one step along the current line, in strides
 }
 
-func (w *walker) watch(side quorum.Set, margin int64, wins, loses float64) {
-	w.near, w.gains = append(w.near, contest{side: side, margin: margin}), append(w.gains, [2]float64{wins, loses})
+func (ch *chain) addNearSplit(side quorum.Set, margin int64, wins, loses float64) {
+	ch.near, ch.gains = append(ch.near, nearSplit{side: side, margin: margin}), append(ch.gains, [2]float64{wins, loses})
 }
 
-// survey collects the splits that are close enough to matter in one sweep, and
-// returns the weight that is lost by splits that go their worse way.
-func (w *walker) survey() (regret float64) {
+// collectNearSplits lists the splits that may change their winner in one sweep. It
+// returns the regret, which is the weight lost on splits whose lighter side wins.
+func (ch *chain) collectNearSplits() (regret float64) {
 	var tally split.Tally[int64]
-	tally.Load(w.votes)
-	// Small tables are kept whole; in large ones most splits are far from turning.
+	tally.Load(ch.votes)
+	// All splits of a small table are listed. In a large table most are far from a tie.
 	const alwaysNear = 256
-	reach := 2*w.votes.Total()/int64(len(w.votes)) + 4
-	w.near, w.gains = w.near[:0], w.gains[:0]
-	for _, s := range w.terrain {
+	reach := 2*ch.votes.Total()/int64(len(ch.votes)) + 4
+	ch.near, ch.gains = ch.near[:0], ch.gains[:0]
+	for _, s := range ch.kingless {
 		margin := tally.Margin(s.Side)
 		regret += float64(max(s.Wins, s.Loses) - s.Gain(margin))
-		if max(margin, -margin) <= reach || len(w.terrain) <= alwaysNear {
-			w.watch(s.Side, margin, float64(s.Wins), float64(s.Loses))
+		if max(margin, -margin) <= reach || len(ch.kingless) <= alwaysNear {
+			ch.addNearSplit(s.Side, margin, float64(s.Wins), float64(s.Loses))
 		}
 	}
-	// At most one group of a scenario wins, so a reward for each is a reward for
-	// surviving. It must outweigh all that could be gained by not surviving.
+	// Requirements are treated as rewards. At most one group of a scenario wins, so a
+	// reward for each group is a reward for surviving the scenario. It must exceed any
+	// weight that could be gained by breaking the requirement.
 	reward := 4*regret + 1
-	if !w.problem.Allows(w.votes) {
-		reward += float64(split.Ceiling(w.terrain))
+	if !ch.problem.Allows(ch.votes) {
+		reward += float64(split.Ceiling(ch.kingless))
 	}
-	for _, scenario := range w.problem.Survive {
+	for _, scenario := range ch.problem.Survive {
 		for _, g := range scenario.Groups {
-			w.watch(g, tally.Margin(g), reward, 0)
+			ch.addNearSplit(g, tally.Margin(g), reward, 0)
 		}
 	}
 	return regret
 }
 
-// sweep makes a round of moves, and returns the votes that seemed best on the way.
-func (w *walker) sweep(ctx context.Context, temperature float64) quorum.Votes {
-	best := slices.Clone(w.votes)
-	var height, peak float64
-	for range movesPerServer * len(w.votes) {
-		if height += w.move(w.randomLine(), temperature); height > peak {
-			peak = height
-			copy(best, w.votes)
+// sweep makes a round of moves, and returns the visited votes that were best on the near
+// splits.
+func (ch *chain) sweep(ctx context.Context, temperature float64) quorum.Votes {
+	best := slices.Clone(ch.votes)
+	var gained, peak float64
+	for range movesPerServer * len(ch.votes) {
+		if gained += ch.move(ch.randomLine(), temperature); gained > peak {
+			peak = gained
+			copy(best, ch.votes)
 		}
 		if ctx.Err() != nil {
 			break
@@ -132,11 +137,11 @@ func (w *walker) sweep(ctx context.Context, temperature float64) quorum.Votes {
 }
 
 // randomLine returns a line on which one or two servers gain and up to two lose.
-func (w *walker) randomLine() line {
-	n := len(w.votes)
-	pick := func() quorum.Set { return quorum.SetOf(w.rng.IntN(n)) }
+func (ch *chain) randomLine() line {
+	n := len(ch.votes)
+	pick := func() quorum.Set { return quorum.SetOf(ch.rng.IntN(n)) }
 	ln := line{up: pick()}
-	switch w.rng.IntN(8) {
+	switch ch.rng.IntN(8) {
 	case 0, 1:
 	case 2:
 		ln.up |= pick()
@@ -152,11 +157,11 @@ func (w *walker) randomLine() line {
 	}
 	ln.down &^= ln.up
 	// The line spans from a sixteenth of an average vote to twice one, each way.
-	average := w.votes.Total() / int64(n)
-	ln.stride = max(1, 2*average/halfLine>>w.rng.IntN(6))
-	if limit := w.problem.MaxVoters; limit > 0 && ln.down.Len() == 1 && w.rng.IntN(2) == 0 {
+	average := ch.votes.Total() / int64(n)
+	ln.stride = max(1, 2*average/halfLine>>ch.rng.IntN(6))
+	if limit := ch.problem.MaxVoters; limit > 0 && ln.down.Len() == 1 && ch.rng.IntN(2) == 0 {
 		// One step hands all of a server's votes to another.
-		ln.stride = max(1, w.votes[ln.down.First()])
+		ln.stride = max(1, ch.votes[ln.down.First()])
 	}
 	return ln
 }

@@ -11,10 +11,11 @@ import (
 // resolution is the size of an average vote during a search, where limits allow it.
 const resolution = 1 << 12
 
-// unlimited returns the landscape with no limit on the size of votes, unless it is 0.
+// unlimited returns the landscape with no limit on the size of votes, except for servers
+// that are fixed at 0.
 func (l *Landscape) unlimited() *Landscape {
 	free, p := *l, *l.problem
-	free.problem, free.scalable = &p, true
+	free.problem, free.scaleFree = &p, true
 	free.least, free.most = make(quorum.Votes, p.Size()), make(quorum.Votes, p.Size())
 	p.MaxVote, p.MaxTotal, p.Fixed = 0, 0, slices.DeleteFunc(slices.Clone(p.Fixed), func(f formulate.Fixed) bool { return f.Votes > 0 })
 	for i := range free.most {
@@ -23,10 +24,10 @@ func (l *Landscape) unlimited() *Landscape {
 	return &free
 }
 
-// bestFit returns the best of several ways to bring v within the limits.
+// bestFit scales v to the limits by several factors, and returns the best result.
 func (l *Landscape) bestFit(v quorum.Votes) quorum.Votes {
 	const scales = 24
-	best, largest := l.NewBest(), l.largestScale(v)
+	best, largest := l.NewIncumbent(), l.largestScale(v)
 	for k := range scales {
 		// Scales a little over the largest cut the top votes down to the limit.
 		best.Offer(l.odd(l.scaled(v, largest*(1.2-0.025*float64(k)))))
@@ -37,8 +38,8 @@ func (l *Landscape) bestFit(v quorum.Votes) quorum.Votes {
 	return best.Votes
 }
 
-// fitted returns votes in about the proportions of v that keep to the limits on
-// votes and voters.
+// fitted returns votes in about the proportions of v that meet the limits on votes,
+// voters and the total.
 func (l *Landscape) fitted(v quorum.Votes) quorum.Votes { return l.scaled(v, l.largestScale(v)) }
 
 // largestScale returns the factor that brings v up or down to the limits on votes, or
@@ -56,20 +57,20 @@ func (l *Landscape) largestScale(v quorum.Votes) float64 {
 	return scale
 }
 
-// scaled multiplies v, and then cuts it down to the limits on votes and voters.
+// scaled multiplies v by scale, rounds, and then lowers votes until they meet the limits.
 func (l *Landscape) scaled(v quorum.Votes, scale float64) quorum.Votes {
 	fitted := make(quorum.Votes, len(v))
 	for i, votes := range v {
 		fitted[i] = max(l.least[i], min(int64(math.Round(float64(votes)*scale)), l.most[i]))
 	}
 	for limit := l.problem.MaxVoters; limit > 0 && fitted.Voters().Len() > limit; {
-		weakest := -1
+		weakest, found := 0, false
 		for i := range fitted.Voters().Members() {
-			if l.least[i] == 0 && (weakest < 0 || v[i] < v[weakest]) {
-				weakest = i
+			if l.least[i] == 0 && (!found || v[i] < v[weakest]) {
+				weakest, found = i, true
 			}
 		}
-		if weakest < 0 {
+		if !found {
 			break
 		}
 		fitted[weakest] = 0

@@ -29,60 +29,61 @@ func (ln line) direction(n int) []int64 {
 	return d
 }
 
-// A profile holds a height for each point of a line, t = 0 in the middle, and one
+// A profile holds a weight for each point of a line, with t = 0 in the middle, and one
 // spare entry.
 type profile [2*halfLine + 2]float64
 
 // move goes to a point on the line, and returns the weight gained.
-func (w *walker) move(ln line, temperature float64) float64 {
-	heights := w.profile(ln)
-	here := heights[halfLine]
+func (ch *chain) move(ln line, temperature float64) float64 {
+	weights := ch.profile(ln)
+	here := weights[halfLine]
 	peak := here
-	w.total = w.votes.Total()
-	for k := range heights {
-		if t := int64(k - halfLine); t != 0 && (t > halfLine || !w.reaches(ln, t)) {
-			heights[k] = math.Inf(-1)
+	ch.total = ch.votes.Total()
+	for k := range weights {
+		if t := int64(k - halfLine); t != 0 && (t > halfLine || !ch.withinLimits(ln, t)) {
+			weights[k] = math.Inf(-1)
 		}
-		peak = max(peak, heights[k])
+		peak = max(peak, weights[k])
 	}
-	k := w.draw(&heights, peak, temperature)
+	k := ch.draw(&weights, peak, temperature)
 	if step := int64(k-halfLine) * ln.stride; step != 0 {
-		for i, d := range ln.direction(len(w.votes)) {
-			w.votes[i] += d * step
+		for i, d := range ln.direction(len(ch.votes)) {
+			ch.votes[i] += d * step
 		}
-		for i := range w.near {
-			w.near[i].margin += w.near[i].slope * step
+		for i := range ch.near {
+			ch.near[i].margin += ch.near[i].slope * step
 		}
 	}
-	return heights[k] - here
+	return weights[k] - here
 }
 
 // profile returns the weight at each point of the line, up to a constant. Each split
-// turns at one point, so one pass over the splits finds all the changes.
-func (w *walker) profile(ln line) profile {
-	var heights profile
-	for _, i := range w.turning(ln) {
-		c, gain := &w.near[i], &w.gains[i]
+// changes its winner at one point at most, so one pass over the splits finds all the
+// differences between neighbouring points, and a prefix sum gives the weights.
+func (ch *chain) profile(ln line) profile {
+	var weights profile
+	for _, i := range ch.turning(ln) {
+		c, gain := &ch.near[i], &ch.gains[i]
 		turn := halfLine - float64(c.margin)/float64(c.slope*ln.stride)
 		after := uint64(c.slope) >> 63
-		heights[2*halfLine-int(2*halfLine-turn)] -= gain[after^1] // from a tie on
-		heights[int(turn)+1] += gain[after]
+		weights[2*halfLine-int(2*halfLine-turn)] -= gain[after^1] // from a tie on
+		weights[int(turn)+1] += gain[after]
 	}
-	for k := 1; k < len(heights); k++ {
-		heights[k] += heights[k-1]
+	for k := 1; k < len(weights); k++ {
+		weights[k] += weights[k-1]
 	}
-	return heights
+	return weights
 }
 
-// turning sets the slope of each near split, and returns those that turn on the line.
-// Which do is unpredictable, so the loop has no branch.
-func (w *walker) turning(ln line) []int32 {
-	w.slopes.Load(ln.direction(len(w.votes)))
-	w.turns = slices.Grow(w.turns[:0], len(w.near))
-	turns, count, span := w.turns[:len(w.near)], 0, halfLine*ln.stride
-	for i := range w.near {
-		c := &w.near[i]
-		c.slope = w.slopes.Margin(c.side)
+// turning sets the slope of each near split, and returns the splits that change their
+// winner on the line. The loop has no branch, because it would be mispredicted often.
+func (ch *chain) turning(ln line) []int32 {
+	ch.slopes.Load(ln.direction(len(ch.votes)))
+	ch.turns = slices.Grow(ch.turns[:0], len(ch.near))
+	turns, count, span := ch.turns[:len(ch.near)], 0, halfLine*ln.stride
+	for i := range ch.near {
+		c := &ch.near[i]
+		c.slope = ch.slopes.Margin(c.side)
 		turns[count] = int32(i)
 		// The margins at the two ends of the line differ in sign.
 		count += int(uint64((c.margin+c.slope*span)^(c.margin-c.slope*span)) >> 63)
@@ -90,8 +91,9 @@ func (w *walker) turning(ln line) []int32 {
 	return turns[:count]
 }
 
-// reaches reports whether t steps keep to the limits on votes and voters.
-func (w *walker) reaches(ln line, t int64) bool {
+// withinLimits reports whether the votes after t steps meet the limits on votes, voters
+// and the total.
+func (ch *chain) withinLimits(ln line, t int64) bool {
 	moved := ln.up | ln.down
 	var voters quorum.Set
 	for s := moved; s != 0; s &= s - 1 {
@@ -99,27 +101,27 @@ func (w *walker) reaches(ln line, t int64) bool {
 		if ln.down.Has(i) {
 			step = -step
 		}
-		votes := w.votes[i] + step
-		if votes < w.least[i] || votes > w.most[i] {
+		votes := ch.votes[i] + step
+		if votes < ch.least[i] || votes > ch.most[i] {
 			return false
 		}
 		if votes > 0 {
 			voters = voters.With(i)
 		}
 	}
-	if limit := w.problem.MaxTotal; limit > 0 && w.total+t*ln.stride*int64(ln.up.Len()-ln.down.Len()) > limit {
+	if limit := ch.problem.MaxTotal; limit > 0 && ch.total+t*ln.stride*int64(ln.up.Len()-ln.down.Len()) > limit {
 		return false
 	}
-	limit := w.problem.MaxVoters
-	return limit == 0 || (w.votes.Voters()&^moved|voters).Len() <= limit
+	limit := ch.problem.MaxVoters
+	return limit == 0 || (ch.votes.Voters()&^moved|voters).Len() <= limit
 }
 
-// draw picks a point with a chance in proportion to exp(height/temperature).
-func (w *walker) draw(heights *profile, peak, temperature float64) int {
+// draw picks a point with a probability in proportion to exp(weight/temperature).
+func (ch *chain) draw(weights *profile, peak, temperature float64) int {
 	const negligible = 12 // temperatures under the peak
 	var cumulative profile
 	var sum float64
-	for k, h := range heights {
+	for k, h := range weights {
 		if h == peak {
 			sum++
 		} else if peak-h < negligible*temperature {
@@ -127,7 +129,7 @@ func (w *walker) draw(heights *profile, peak, temperature float64) int {
 		}
 		cumulative[k] = sum
 	}
-	target := w.rng.Float64() * sum
+	target := ch.rng.Float64() * sum
 	for k, c := range cumulative {
 		if c > target {
 			return k

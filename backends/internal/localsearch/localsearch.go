@@ -1,5 +1,5 @@
-// Package localsearch finds good votes by local search, and makes votes small. It proves
-// nothing.
+// Package localsearch finds good votes by simulated annealing, and finds small votes that
+// are as good as given ones. It proves nothing.
 package localsearch
 
 import (
@@ -21,22 +21,22 @@ func Start(ctx context.Context, p *formulate.Problem) quorum.Votes {
 type Landscape struct {
 	problem     *formulate.Problem
 	splits      []split.Split
-	terrain     []split.Split // what the search sees: no reward for kings
+	kingless    []split.Split // the splits without kings, which the search works on
 	least, most quorum.Votes  // the range of each server's votes
-	scalable    bool          // whether every multiple of allowed votes is allowed
+	scaleFree   bool          // whether every multiple of allowed votes is allowed
 }
 
 // NewLandscape prepares a problem, whose splits are given.
 func NewLandscape(p *formulate.Problem, splits []split.Split) *Landscape {
 	n := p.Size()
 	l := &Landscape{
-		problem: p, splits: splits, terrain: split.WithoutKings(splits, n),
+		problem: p, splits: splits, kingless: split.WithoutKings(splits, n),
 		least: make(quorum.Votes, n), most: make(quorum.Votes, n),
 	}
 	for i := range n {
 		l.least[i], l.most[i] = p.Range(i)
 	}
-	l.scalable = p.MaxTotal == 0 && !l.LimitsServers()
+	l.scaleFree = p.MaxTotal == 0 && !l.LimitsServers()
 	return l
 }
 
@@ -52,25 +52,26 @@ func (l *Landscape) LimitsServers() bool {
 }
 
 // WithoutKings returns the problem's splits as [split.WithoutKings] leaves them.
-func (l *Landscape) WithoutKings() []split.Split { return l.terrain }
+func (l *Landscape) WithoutKings() []split.Split { return l.kingless }
 
-// Scalable reports whether every multiple of allowed votes is allowed.
-func (l *Landscape) Scalable() bool { return l.scalable }
+// ScaleFree reports whether every multiple of allowed votes is allowed. Real votes are
+// then as good as integer ones.
+func (l *Landscape) ScaleFree() bool { return l.scaleFree }
 
-// A Best keeps the best allowed votes that it is offered.
-type Best struct {
+// An Incumbent holds the best allowed votes that a search has found so far.
+type Incumbent struct {
 	Votes  quorum.Votes // nil until allowed votes are offered
-	Weight int64        // -1 until then
+	Weight int64        // [split.NoWeight] until then
 
 	landscape *Landscape
 }
 
-// NewBest returns a Best that has no votes yet.
-func (l *Landscape) NewBest() Best { return Best{Weight: -1, landscape: l} }
+// NewIncumbent returns an Incumbent that has no votes yet.
+func (l *Landscape) NewIncumbent() Incumbent { return Incumbent{Weight: split.NoWeight, landscape: l} }
 
 // Offer keeps v if it is allowed and better, and reports whether it is. The caller
 // must not change v afterwards.
-func (b *Best) Offer(v quorum.Votes) bool {
+func (b *Incumbent) Offer(v quorum.Votes) bool {
 	if v == nil || !b.landscape.problem.Allows(v) {
 		return false
 	}
@@ -82,23 +83,23 @@ func (b *Best) Offer(v quorum.Votes) bool {
 	return true
 }
 
-// Merge takes the votes of another Best for the same problem, if they are better.
-func (b *Best) Merge(other Best) {
+// Merge takes the votes of another Incumbent for the same problem, if they are better.
+func (b *Incumbent) Merge(other Incumbent) {
 	if other.Weight > b.Weight {
 		*b = other
 	}
 }
 
-// Start returns the best of the monarchies, the votes that people would try, and a
-// short search from there; or nil if none of them meets the requirements.
+// Start returns the best of the monarchies, equal votes, votes by reliability and a short
+// run of annealing. It returns nil if none of them meets the requirements.
 func (l *Landscape) Start(ctx context.Context) quorum.Votes {
 	n := l.problem.Size()
-	best := l.NewBest()
+	best := l.NewIncumbent()
 	best.Offer(l.BestMonarchy())
 	best.Offer(l.fitted(quorum.EqualVotes(n)))
 	best.Offer(l.byReliability())
 	const sweeps = 12
-	best.Offer(l.Anneal(ctx, nil, Schedule{Sweeps: sweeps, Heat: 0.01}))
+	best.Offer(l.Anneal(ctx, nil, Schedule{Sweeps: sweeps, Temperature: 0.01}))
 	return best.Votes
 }
 
@@ -122,7 +123,7 @@ func (l *Landscape) kingWeights() []int64 {
 // BestMonarchy returns the best allowed votes that have a king, or nil if none do.
 func (l *Landscape) BestMonarchy() quorum.Votes {
 	var best quorum.Votes
-	bestWeight := int64(-1)
+	bestWeight := split.NoWeight
 	for king, weight := range l.kingWeights() {
 		v := append(quorum.Votes(nil), l.least...)
 		v[king] = max(v[king], v.Total()-v[king]+1)

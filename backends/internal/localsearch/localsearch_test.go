@@ -16,21 +16,21 @@ func TestProfileMatchesScoringEachPoint(t *testing.T) {
 	for seed := range 200 {
 		rng := testkit.Rand(seed)
 		p := backendtest.Problem(t, testkit.RandomTable(rng, 3+rng.IntN(5)), formulate.Requirements{})
-		w := walker{Landscape: NewLandscape(p, split.Of(p)), rng: rng, votes: make(quorum.Votes, p.Size())}
-		for i := range w.votes {
-			w.votes[i] = 1 + rng.Int64N(100)
+		ch := chain{Landscape: NewLandscape(p, split.Of(p)), rng: rng, votes: make(quorum.Votes, p.Size())}
+		for i := range ch.votes {
+			ch.votes[i] = 1 + rng.Int64N(100)
 		}
-		w.survey()
-		ln := w.randomLine()
-		heights := w.profile(ln)
+		ch.collectNearSplits()
+		ln := ch.randomLine()
+		weights := ch.profile(ln)
 		for k := 1; k < 2*halfLine; k++ {
-			moved := slices.Clone(w.votes)
+			moved := slices.Clone(ch.votes)
 			for i, d := range ln.direction(p.Size()) {
 				moved[i] += d * ln.stride * int64(k-halfLine)
 			}
-			want := float64(split.Weight(w.terrain, moved) - split.Weight(w.terrain, w.votes))
-			if got := heights[k] - heights[halfLine]; math.Abs(got-want) > 1e-12*float64(p.TotalWeight()) {
-				t.Fatalf("seed %d: from %v to %v gains %g, want %g", seed, w.votes, moved, got, want)
+			want := float64(split.Weight(ch.kingless, moved) - split.Weight(ch.kingless, ch.votes))
+			if got := weights[k] - weights[halfLine]; math.Abs(got-want) > 1e-12*float64(p.TotalWeight()) {
+				t.Fatalf("seed %d: from %v to %v gains %g, want %g", seed, ch.votes, moved, got, want)
 			}
 		}
 	}

@@ -16,8 +16,8 @@ const (
 	// shrinkBranches is how many subproblems the search for smaller votes tries. It
 	// is enough to find the smallest up to about a dozen servers.
 	shrinkBranches = 300
-	// shrinkGrace is how long that search may go on after its context has ended,
-	// which is when votes are usually tidied.
+	// shrinkGrace is how long that search may continue after its context has ended. It
+	// usually starts only then, since it follows a search that used all of the time.
 	shrinkGrace = 250 * time.Millisecond
 )
 
@@ -72,18 +72,19 @@ func (l *Landscape) odd(v quorum.Votes) quorum.Votes {
 	return v
 }
 
-// A shrinker is a branch-and-bound search for the least total under which the same
-// groups win.
+// A shrinker is an LP-based branch-and-bound search for the least total under which given
+// groups win. The groups are lazy constraints: a group becomes a row of the linear
+// program only after a solution has violated it.
 type shrinker struct {
 	*Landscape
-	system  simplex.System // the rows that have been found to matter
-	dormant []quorum.Set   // groups that must win too
-	best    quorum.Votes
-	weight  int64
-	budget  int
+	system simplex.System // the active rows
+	lazy   []quorum.Set   // the groups that must win
+	best   quorum.Votes
+	weight int64
+	budget int
 }
 
-// collect states what smaller votes must keep from v.
+// collect states the constraints that make other votes at least as good as v.
 func (s *shrinker) collect(v quorum.Votes) {
 	all := s.problem.Table.All()
 	var tally split.Tally[int64]
@@ -91,15 +92,15 @@ func (s *shrinker) collect(v quorum.Votes) {
 	for _, sp := range s.splits {
 		switch margin := tally.Margin(sp.Side); {
 		case sp.Gain(margin) <= sp.Gain(-margin):
-			// If this split turns, so much the better.
+			// The lighter side wins, so the split needs no constraint.
 		case margin > 0:
-			s.dormant = append(s.dormant, sp.Side)
+			s.lazy = append(s.lazy, sp.Side)
 		default:
-			s.dormant = append(s.dormant, all&^sp.Side)
+			s.lazy = append(s.lazy, all&^sp.Side)
 		}
 	}
 	for _, scenario := range s.problem.Survive {
-		s.dormant = append(s.dormant, scenario.Groups[slices.IndexFunc(scenario.Groups, v.Wins)])
+		s.lazy = append(s.lazy, scenario.Groups[slices.IndexFunc(scenario.Groups, v.Wins)])
 	}
 	s.system.Rows = append(s.system.Rows, simplex.Wins(all, all))
 	if limit := s.problem.MaxTotal; limit > 0 {
@@ -113,28 +114,30 @@ func (s *shrinker) collect(v quorum.Votes) {
 	}
 }
 
-// solve finds the least real votes, waking dormant groups as they are violated.
+// solve solves the linear relaxation, adding the lazy constraints that it violates. It
+// reports whether there is a solution.
 func (s *shrinker) solve(ctx context.Context, vertex *simplex.Vertex, branches []simplex.Row) bool {
 	all := s.problem.Table.All()
 	var tally split.Tally[float64]
 	for ctx.Err() == nil {
-		awake := len(s.system.Rows)
+		active := len(s.system.Rows)
 		s.system.Rows = append(s.system.Rows, branches...)
 		outcome := s.system.Solve(vertex)
-		s.system.Rows = s.system.Rows[:awake]
+		s.system.Rows = s.system.Rows[:active]
 		if outcome != simplex.Feasible {
 			return false
 		}
-		// Each group woken is the worst so far, which wakes few but includes the worst.
+		// A group is added only if it is more violated than all before it. This adds few
+		// rows, and always includes the most violated one.
 		tally.Load(vertex.Point)
 		worst := 1 - 1e-4
-		for _, g := range s.dormant {
+		for _, g := range s.lazy {
 			if margin := tally.Margin(g); margin < worst {
 				worst = margin
 				s.system.Rows = append(s.system.Rows, simplex.Wins(g, all))
 			}
 		}
-		if len(s.system.Rows) == awake {
+		if len(s.system.Rows) == active {
 			return true
 		}
 	}
@@ -158,7 +161,8 @@ func (s *shrinker) search(ctx context.Context, vertex *simplex.Vertex, branches 
 		return
 	}
 	if len(branches) == 0 {
-		// Rounding moves a margin by at most n/2, so some scale up to n will do.
+		// Rounding moves a margin by at most n/2, so rounding n times the point keeps
+		// every winner. A smaller scale often does too.
 		for scale := 1.0; scale <= float64(len(vertex.Point)) && ctx.Err() == nil; scale++ {
 			if s.offer(vertex.Rounded(scale)) {
 				break

@@ -1,13 +1,15 @@
 // Package simplex decides whether real votes exist that satisfy some inequalities.
 //
-// It is the dual simplex method for
+// It is the dual simplex method (Lemke, "The Dual Method of Solving the Linear
+// Programming Problem") for
 //
 //	minimize Σ v  subject to  v ≥ 0  and rows  v(Plus) − v(Minus) ≥ Least,
 //
-// with few variables and very many rows. A [Vertex] holds only the n rows that are
-// tight at it, and the caller, who knows how to search its rows quickly, feeds it
-// violated ones. The inverse of the basis is kept as integers over a common
-// denominator, so errors do not build up however many pivots are made.
+// with few variables and very many rows. A [Vertex] holds only the n rows that are tight
+// at it, and a [System] searches the other rows for a violated one. The inverse of the
+// basis is kept as integers over a common denominator, its determinant, so rounding
+// errors do not build up over many pivots. This is the fraction-free elimination of
+// Bareiss, "Sylvester's Identity and Multistep Integer-Preserving Gaussian Elimination".
 package simplex
 
 import (
@@ -23,20 +25,23 @@ const Tolerance = 1e-7
 // NoTag marks the rows that this package makes, v ≥ 0 among them.
 const NoTag = -1
 
+// none is the index of a row that has not been found.
+const none = -1
+
 // A Row is the inequality v(Plus) − v(Minus) ≥ Least.
 type Row struct {
 	Plus, Minus quorum.Set
 	Least       int64
-	Tag         int32 // for the caller to know the row by
+	Tag         int32 // identifies the row to the caller
 }
 
-// A Vertex is the cheapest point that satisfies the n rows of its basis.
+// A Vertex is the point of least total that satisfies the n rows of its basis.
 type Vertex struct {
 	Point []float64
 
 	basis   []Row
 	inverse []float64 // det·basis⁻¹, a row of n for each server
-	prices  []float64 // det times the dual value of each basis row
+	duals   []float64 // det times the dual value of each basis row
 	det     float64
 	alpha   []float64 // det times the entering row, in terms of the basis rows
 }
@@ -47,7 +52,7 @@ func New(n int) *Vertex {
 		Point:   make([]float64, n),
 		basis:   make([]Row, n),
 		inverse: make([]float64, n*n),
-		prices:  make([]float64, n),
+		duals:   make([]float64, n),
 		alpha:   make([]float64, n),
 	}
 	v.Reset()
@@ -62,8 +67,8 @@ func (v *Vertex) Reset() {
 	for i := range v.basis {
 		v.basis[i] = Row{Plus: quorum.SetOf(i), Tag: NoTag}
 		v.inverse[i*len(v.basis)+i] = 1
-		// Slightly unequal costs keep the method from cycling.
-		v.prices[i] = 1 + 1e-5*math.Sqrt(float64(i+2))
+		// Perturbing the costs breaks ties in the ratio test, which prevents cycling.
+		v.duals[i] = 1 + 1e-5*math.Sqrt(float64(i+2))
 	}
 }
 
@@ -72,7 +77,7 @@ func (v *Vertex) Set(w *Vertex) {
 	copy(v.Point, w.Point)
 	copy(v.basis, w.basis)
 	copy(v.inverse, w.inverse)
-	copy(v.prices, w.prices)
+	copy(v.duals, w.duals)
 	v.det = w.det
 }
 
@@ -112,13 +117,14 @@ func (v *Vertex) Enter(row Row) bool {
 			alpha[k] -= x
 		}
 	}
-	leaving, smallest := -1, v.noise()
+	// The ratio test picks the basis row whose dual reaches zero first.
+	leaving, smallest := none, v.zeroTolerance()
 	for k, a := range alpha {
-		if a > smallest && (leaving < 0 || v.prices[k]*alpha[leaving] < v.prices[leaving]*a) {
+		if a > smallest && (leaving == none || v.duals[k]*alpha[leaving] < v.duals[leaving]*a) {
 			leaving = k
 		}
 	}
-	if leaving < 0 {
+	if leaving == none {
 		return false
 	}
 	v.basis[leaving] = row
@@ -126,10 +132,11 @@ func (v *Vertex) Enter(row Row) bool {
 	return true
 }
 
-// noise is the size under which an entry counts as zero. It matters only with many
-// servers, once the integers have outgrown a float64.
-func (v *Vertex) noise() float64 { return v.det * 1e-11 }
+// zeroTolerance is the size under which an entry counts as zero. It matters only with
+// many servers, when the integers are too large for a float64 to hold exactly.
+func (v *Vertex) zeroTolerance() float64 { return v.det * 1e-11 }
 
+// pivot updates the inverse, the point and the duals after a basis row has been replaced.
 func (v *Vertex) pivot(leaving int) {
 	n := len(v.basis)
 	alpha, pivot := v.alpha, v.alpha[leaving]
@@ -146,10 +153,10 @@ func (v *Vertex) pivot(leaving int) {
 		}
 		v.Point[i] = x / pivot
 	}
-	kept := v.prices[leaving]
+	kept := v.duals[leaving]
 	for k, a := range alpha {
-		v.prices[k] = max(0, (v.prices[k]*pivot-kept*a)/v.det)
+		v.duals[k] = max(0, (v.duals[k]*pivot-kept*a)/v.det)
 	}
-	v.prices[leaving] = kept
+	v.duals[leaving] = kept
 	v.det = pivot
 }

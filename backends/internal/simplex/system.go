@@ -7,21 +7,22 @@ import (
 	"quorate/quorum"
 )
 
-// An Outcome is what became of an attempt to satisfy some rows.
+// An Outcome is the result of an attempt to satisfy some rows.
 type Outcome uint8
 
 // The outcomes.
 const (
 	Feasible   Outcome = iota
-	Infeasible         // proved
-	Undecided          // the arithmetic gave out; nothing may be concluded
+	Infeasible         // proved by a Farkas certificate
+	Undecided          // floating point failed, so nothing may be concluded
 )
 
-// pivotsPerServer ends a solve that is cycling. Real ones take a few for each server.
+// pivotsPerServer limits the pivots of a solve, in case it cycles. A normal solve takes a
+// few pivots for each server.
 const pivotsPerServer = 200
 
-// A System is a list of rows. The few that were violated lately are likely to be so
-// again, and are searched before the rest.
+// A System is a list of rows. Rows that were violated recently are likely to be violated
+// again, so they are searched before the rest.
 type System struct {
 	Rows []Row
 	// Conflict holds rows that cannot all be satisfied, after Solve has found so.
@@ -30,19 +31,20 @@ type System struct {
 	Work int64
 
 	tally split.Tally[float64]
-	// lately holds indices into Rows. One that the caller has made stale is harmless.
-	lately []int
+	// recent holds indices into Rows, as a ring buffer. The caller may remove or replace
+	// rows, since a stale index only wastes a little time.
+	recent []int
 	oldest int
 }
 
-// maxLately is the number of rows that are searched first.
-const maxLately = 96
+// maxRecent is the number of rows that are searched first.
+const maxRecent = 96
 
 // Reset makes s an empty system, with no memory of earlier ones.
-func (s *System) Reset() { s.Rows, s.lately, s.oldest, s.Work = s.Rows[:0], s.lately[:0], 0, 0 }
+func (s *System) Reset() { s.Rows, s.recent, s.oldest, s.Work = s.Rows[:0], s.recent[:0], 0, 0 }
 
-// Solve moves v to the cheapest point that satisfies all rows. The basis of v must
-// be among them, or among the rows v ≥ 0.
+// Solve moves v to the point of least total that satisfies all rows. Each basis row of v
+// must be one of the rows, or a bound v ≥ 0.
 func (s *System) Solve(v *Vertex) Outcome {
 	for range pivotsPerServer * len(v.Point) {
 		row, violated := v.Negative()
@@ -68,13 +70,13 @@ func (s *System) mostViolated(v *Vertex) (Row, bool) {
 	s.tally.Load(v.Point)
 	s.Work += int64(3*n*n + 30*n)
 	// Sums of large votes are rounded, and must not look like violations.
-	worst, deficit := -1, Tolerance+s.tally.Of(quorum.All(n))*0x1p-48
-	for _, i := range s.lately {
+	worst, deficit := none, Tolerance+s.tally.Of(quorum.All(n))*0x1p-48
+	for _, i := range s.recent {
 		if i < len(s.Rows) && s.deficit(i) > deficit {
 			worst, deficit = i, s.deficit(i)
 		}
 	}
-	if worst >= 0 {
+	if worst != none {
 		return s.Rows[worst], true
 	}
 	s.Work += int64(len(s.Rows) * (1 + n/8))
@@ -83,10 +85,10 @@ func (s *System) mostViolated(v *Vertex) (Row, bool) {
 			worst, deficit = i, d
 		}
 	}
-	if worst < 0 {
+	if worst == none {
 		return Row{}, false
 	}
-	s.Suspect(worst)
+	s.Prioritize(worst)
 	return s.Rows[worst], true
 }
 
@@ -95,14 +97,14 @@ func (s *System) deficit(i int) float64 {
 	return float64(r.Least) - s.tally.Of(r.Plus) + s.tally.Of(r.Minus)
 }
 
-// Suspect makes the i-th row one of those that are searched first.
-func (s *System) Suspect(i int) {
-	if len(s.lately) < maxLately {
-		s.lately = append(s.lately, i)
+// Prioritize makes the i-th row one of those that are searched first.
+func (s *System) Prioritize(i int) {
+	if len(s.recent) < maxRecent {
+		s.recent = append(s.recent, i)
 		return
 	}
-	s.lately[s.oldest] = i
-	s.oldest = (s.oldest + 1) % maxLately
+	s.recent[s.oldest] = i
+	s.oldest = (s.oldest + 1) % maxRecent
 }
 
 // Wins returns the row that makes a group of the servers all win.

@@ -12,6 +12,10 @@ import (
 	"quorate/quorum"
 )
 
+// NoWeight stands for the weight of no votes at all. It is below every real weight, so
+// it is the bound of an empty set of votes, and the weight to beat before any are found.
+const NoWeight int64 = -1
+
 // A Split is a group and its complement.
 type Split struct {
 	Side  quorum.Set // the one of the two that lacks the last server
@@ -46,7 +50,8 @@ func Of(p *formulate.Problem) []Split {
 	return splits
 }
 
-// Gain returns the weight that the split yields when Side leads by margin votes.
+// Gain returns the weight that the split yields when Side has margin more votes than its
+// complement.
 func (s Split) Gain(margin int64) int64 {
 	switch {
 	case margin > 0:
@@ -68,7 +73,8 @@ func Weight(splits []Split, v quorum.Votes) int64 {
 	return weight
 }
 
-// Ceiling returns the weight that the splits would yield if each went its better way.
+// Ceiling returns the trivial upper bound on the weight: the sum, over the splits, of the
+// weight of the heavier side.
 func Ceiling(splits []Split) int64 {
 	var weight int64
 	for _, s := range splits {
@@ -79,9 +85,10 @@ func Ceiling(splits []Split) int64 {
 
 // WithoutKings returns the splits with no weight for a single server that wins.
 //
-// Such a server is a king, and there are only n monarchies, which are scored apart.
-// All other votes yield the same from these splits as from the given ones, and
-// bounds on these are far tighter, since isolated servers carry much probability.
+// A server that wins alone is called a king, and votes that have one are a monarchy.
+// There are only n monarchies, so they are scored separately. All other votes get the
+// same weight from the returned splits as from the given ones. Bounds on the returned
+// splits are far tighter, because isolated servers carry much probability.
 func WithoutKings(splits []Split, n int) []Split {
 	rest := slices.Clone(splits)
 	for i, s := range rest {

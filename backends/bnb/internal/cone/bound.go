@@ -1,56 +1,61 @@
 package cone
 
-// A certifier turns prices into a bound that is exact whatever errors they hold.
+// A dualBound turns approximate duals into a bound that is valid whatever errors they
+// have (Neumaier and Shcherbina, "Safe Bounds in Linear and Mixed-Integer Linear
+// Programming").
 //
-// Votes that satisfy the clauses pay a penalty of at least
+// The reduced cost of a literal l is penalty(l) − Σ_{C∋l} dual(C). For any duals ≥ 0,
+// votes that satisfy the clauses have a total penalty of at least
 //
-//	Σ price(C) + Σ_variables min over its literals l of (penalty(l) − Σ_{C∋l} price(C)),
+//	Σ_C dual(C) + Σ_variables min(the reduced costs of its two literals),
 //
-// for any prices ≥ 0, since each clause refunds its price at least once.
-type certifier struct {
-	net []int64 // of each ref: its penalty less its refunds
+// because each clause has at least one true literal. The sum is computed in integers.
+type dualBound struct {
+	reducedCosts []int64 // for each ref, its penalty less the duals of its clauses
 }
 
-// maxRefunds keeps every sum within an int64, beside penalties that sum to 2^60.
-const maxRefunds = 1 << 62
+// maxDualSum keeps every sum within an int64, given that the penalties sum to at most
+// 2^60.
+const maxDualSum = 1 << 62
 
 // bound returns a weight that no votes in the node exceed.
-func (c *certifier) bound(s *state, n *slotting) int64 {
-	c.net = zeroed(c.net, 2*len(n.variables))
-	var penalty, refunds int64
+func (c *dualBound) bound(s *state, n *columns) int64 {
+	c.reducedCosts = zeroed(c.reducedCosts, 2*len(n.variables))
+	var penalty, dualSums int64
 	for _, cl := range s.clauses {
-		if !(cl.price >= 0 && cl.price*float32(cl.size) < maxRefunds/2) {
+		if !(cl.dual >= 0 && cl.dual*float32(cl.size) < maxDualSum/2) {
 			continue
 		}
-		price := int64(cl.price)
-		if refunds += price * int64(cl.size); refunds > maxRefunds {
+		dual := int64(cl.dual)
+		if dualSums += dual * int64(cl.size); dualSums > maxDualSum {
 			break
 		}
-		penalty += price
+		penalty += dual
 		for _, l := range n.of(cl) {
-			c.net[l] -= price
+			c.reducedCosts[l] -= dual
 		}
 	}
-	for slot, v := range n.used() {
-		c.net[2*slot] += max(-s.lean[v], 0)
-		c.net[2*slot+1] += max(s.lean[v], 0)
-		penalty += min(c.net[2*slot], c.net[2*slot+1])
+	for column, v := range n.used() {
+		c.reducedCosts[2*column] += max(-s.objective[v], 0)
+		c.reducedCosts[2*column+1] += max(s.objective[v], 0)
+		penalty += min(c.reducedCosts[2*column], c.reducedCosts[2*column+1])
 	}
 	return s.ceiling - penalty
 }
 
-// fixDear fixes each literal whose reverse would use up the room between the last
-// bound and the best weight known.
-func (c *certifier) fixDear(s *state, n *slotting, room int64) {
-	for slot, v := range n.used() {
-		if extra := c.net[2*slot+1] - c.net[2*slot]; extra >= room {
+// fixByReducedCost is reduced-cost fixing. Gap is the distance from the last bound down
+// to the weight of the incumbent. A literal is fixed if its negation would lower the
+// bound by that much.
+func (c *dualBound) fixByReducedCost(s *state, n *columns, gap int64) {
+	for column, v := range n.used() {
+		if extra := c.reducedCosts[2*column+1] - c.reducedCosts[2*column]; extra >= gap {
 			s.fix(v)
-		} else if -extra >= room {
+		} else if -extra >= gap {
 			s.fix(s.not(v))
 		}
 	}
-	for _, l := range s.weighty {
-		if s.stake(l) < room {
+	for _, l := range s.heavySides {
+		if s.cost(l) < gap {
 			break
 		}
 		if !s.fixed(l) && !n.uses(s.variable(l)) {

@@ -5,65 +5,69 @@ import (
 	"math"
 
 	"quorate/backends/bnb/internal/intsearch"
+	"quorate/backends/internal/split"
 )
 
-// wholeBudget is how many subproblems the search for whole votes gets in a node that
-// can still be split.
-const wholeBudget = 50
+// integerBudget is how many subproblems the integer search gets in a node that still has
+// a literal to branch on.
+const integerBudget = 50
 
-// divide returns the children of a node that its bound does not close, or else a
-// bound if it is stuck, or else nothing.
-func (w *worker) divide(ctx context.Context, n node) (children []node, stuck int64) {
+// branch returns the children of a node that its bound does not prune. If no literal is
+// left to branch on, the integer search decides the node. Should that fail, the node's
+// bound is returned as unresolved; otherwise unresolved is [split.NoWeight].
+func (w *worker) branch(ctx context.Context, n node) (children []node, unresolved int64) {
 	l, found := w.choose()
 	if !found {
-		if intsearch.Search(ctx, w.task, w.cone(), &w.best, math.MaxInt) {
-			return nil, -1
+		if intsearch.Search(ctx, w.task, w.cone(), &w.incumbent, math.MaxInt) {
+			return nil, split.NoWeight
 		}
 		return nil, n.bound
 	}
-	// Real votes that do well may have no whole ones near them, which no clause shows.
-	if !w.scalable && !w.undecided() {
-		w.work += int64(wholeBudget * w.size)
-		if intsearch.Search(ctx, w.task, w.cone(), &w.best, wholeBudget) {
-			return nil, -1
+	// Under limits, a cone may hold real votes but no integer ones. No clause detects
+	// that, so the integer search gets a short try.
+	if !w.scaleFree && !w.isFractional() {
+		w.work += int64(integerBudget * w.size)
+		if intsearch.Search(ctx, w.task, w.cone(), &w.incumbent, integerBudget) {
+			return nil, split.NoWeight
 		}
 	}
 	parent := w.save()
-	return []node{{parent, []literal{l}, n.bound}, {parent, []literal{w.not(l)}, n.bound}}, -1
+	return []node{{parent, []literal{l}, n.bound}, {parent, []literal{w.not(l)}, n.bound}}, split.NoWeight
 }
 
 // cone returns the votes that the node's fixed literals allow.
 func (w *worker) cone() intsearch.Cone {
-	c := intsearch.Cone{Rows: w.fixedRows(nil), Hopes: make([]int64, len(w.task.Splits))}
+	c := intsearch.Cone{Rows: w.fixedRows(nil), UpperBounds: make([]int64, len(w.task.Splits))}
 	for k, s := range w.task.Splits {
 		switch w.levels[w.group(s.Side)] {
 		case fixedTrue:
-			c.Hopes[k] = s.Wins
+			c.UpperBounds[k] = s.Wins
 		case fixedFalse:
-			c.Hopes[k] = s.Loses
+			c.UpperBounds[k] = s.Loses
 		default:
-			c.Hopes[k] = max(s.Wins, s.Loses)
+			c.UpperBounds[k] = max(s.Wins, s.Loses)
 		}
 	}
 	return c
 }
 
-// bonusBySize favours comparisons of few servers, which tighten far more clauses than
-// they are in. A group counts as size 0.
+// bonusBySize favours branching on comparisons of few servers, which strengthen many
+// clauses that are not yet in the relaxation. A group counts as size 0.
 var bonusBySize = [maxCompared + 1]float32{1, 1, 4, 2, 2}
 
-// choose returns the literal to branch on, unless every one that matters is fixed.
+// choose returns the literal to branch on, unless every literal with a weight or a dual
+// is fixed.
 //
-// It takes the variable that evades the most price by being undecided. Trying out
-// several candidates gives trees that are hardly smaller.
+// It picks the most fractional variable, weighted by the duals of its clauses. Strong
+// branching gives trees that are hardly smaller.
 func (w *worker) choose() (best literal, found bool) {
 	var top float32
-	for slot, v := range w.relaxation.used() {
+	for column, v := range w.relaxation.used() {
 		if w.fixed(v) {
 			continue
 		}
-		doubt := min(w.value(v), 1-w.value(v)) + 0.01
-		score := w.relaxation.pressure(slot) * doubt * doubt
+		fractionality := min(w.value(v), 1-w.value(v)) + 0.01
+		score := w.relaxation.dualSum(column) * fractionality * fractionality
 		if w.compares(v) {
 			score *= bonusBySize[w.comparisons[v].size()]
 		}
@@ -74,7 +78,7 @@ func (w *worker) choose() (best literal, found bool) {
 	if top > 0 {
 		return best, true
 	}
-	for _, l := range w.weighty {
+	for _, l := range w.heavySides {
 		if !w.fixed(l) {
 			return l, true
 		}

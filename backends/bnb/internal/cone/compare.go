@@ -15,30 +15,31 @@ const (
 	clausesPerComparison = 100
 )
 
-// A reach limits the comparisons that come into use in a round.
-type reach struct {
+// A scope limits the comparisons that enter the relaxation in one round.
+type scope struct {
 	servers int // the most servers in one
 	fresh   int // their number
 }
 
-var fullReach = reach{servers: maxCompared, fresh: 100}
+var fullScope = scope{servers: maxCompared, fresh: 100}
 
-// A comparer finds the violated clauses "A+S wins and A+T loses only if v(S) > v(T)"
-// in a dense space.
-type comparer struct {
+// A comparisonSeparator finds the violated clauses "if A+S wins and A+T loses, then v(S)
+// > v(T)" in a dense space.
+type comparisonSeparator struct {
 	found  []uint32
-	worth  []float32 // of each set found
+	score  []float32 // of each set found
 	unused []unusedComparison
 }
 
-// An unusedComparison is in no clause yet, but no value of it satisfies them all.
+// An unusedComparison is in no clause of the relaxation yet, and each of its values would
+// violate some clause.
 type unusedComparison struct {
 	l           literal
 	over, under int
 }
 
-// separate adds clauses and counts them.
-func (c *comparer) separate(s *state, n *slotting, r reach) (added int) {
+// separate adds violated clauses, and returns their number.
+func (c *comparisonSeparator) separate(s *state, n *columns, r scope) (added int) {
 	groups := s.levels[len(s.comparisons):]
 	c.unused = c.unused[:0]
 	for k, p := range s.comparisons {
@@ -56,7 +57,7 @@ func (c *comparer) separate(s *state, n *slotting, r reach) (added int) {
 			c.unused = append(c.unused, unusedComparison{l, over, under})
 		}
 	}
-	// Comparisons of fewer servers are in more clauses, and so do more.
+	// Comparisons of fewer servers come first, because they occur in more clauses.
 	slices.SortStableFunc(c.unused, func(a, b unusedComparison) int {
 		return cmp.Or(cmp.Compare(s.comparisons[a.l].size(), s.comparisons[b.l].size()), cmp.Compare(b.over+b.under, a.over+a.under))
 	})
@@ -67,24 +68,24 @@ func (c *comparer) separate(s *state, n *slotting, r reach) (added int) {
 	return added
 }
 
-// scan returns the scan of A+S against A+T. One server is never in A, since putting
-// the rest of the servers in A's place gives the same clause.
-func (s *space) scan(p plane) scan {
+// scan returns the scan that compares A+S with A+T for every A. One server is left out of
+// every A, since A and its complement among the other servers give the same clause.
+func (s *space) scan(p halfspace) scan {
 	rest := uint32(s.all &^ (p.plus | p.minus))
 	return scan{uint32(p.plus), uint32(p.minus), rest &^ (1 << (bits.Len32(rest) - 1))}
 }
 
-// cut adds the violated clauses that would make the comparison l hold, given the most
-// by which A+S exceeds A+T.
-func (c *comparer) cut(s *state, l literal, over int) (added int) {
+// cut adds the violated clauses that contain the comparison l. Over is the most by which
+// the level of any A+S exceeds that of A+T.
+func (c *comparisonSeparator) cut(s *state, l literal, over int) (added int) {
 	limit := int(s.levels[l]) + minViolation
 	if over <= limit {
 		return 0
 	}
-	p := s.plane(l)
+	p := s.halfspace(l)
 	c.found = exceeding(c.found[:0], s.levels[len(s.comparisons):], s.scan(p), level(limit))
 	if len(c.found) > clausesPerComparison {
-		c.keepWeightiest(s, l)
+		c.keepCostliest(s, l)
 	}
 	for _, from := range c.found {
 		a := quorum.Set(from)
@@ -95,25 +96,26 @@ func (c *comparer) cut(s *state, l literal, over int) (added int) {
 	return added
 }
 
-// keepWeightiest keeps the sets whose clauses seem dearest to mend, by dropping those
-// below the average until few enough are left.
-func (c *comparer) keepWeightiest(s *state, l literal) {
-	p := s.plane(l)
-	c.worth = resized(c.worth, len(c.found))
+// keepCostliest keeps the sets A with the highest score, which is the violation of the
+// clause times the lesser cost of its two splits. It repeatedly drops those below the
+// average until few enough are left.
+func (c *comparisonSeparator) keepCostliest(s *state, l literal) {
+	p := s.halfspace(l)
+	c.score = resized(c.score, len(c.found))
 	var sum float32
 	for i, from := range c.found {
 		winner, loser := s.group(quorum.Set(from)|p.plus), s.group(quorum.Set(from)|p.minus)
 		violation := int(s.levels[winner]) - int(s.levels[loser]) - int(s.levels[l])
-		c.worth[i] = float32(violation) * float32(1+min(s.stake(winner), s.stake(loser)))
-		sum += c.worth[i]
+		c.score[i] = float32(violation) * float32(1+min(s.cost(winner), s.cost(loser)))
+		sum += c.score[i]
 	}
 	for len(c.found) > clausesPerComparison {
 		average, kept := sum/float32(len(c.found)), 0
 		sum = 0
 		for i, from := range c.found {
-			if c.worth[i] > average {
-				sum += c.worth[i]
-				c.found[kept], c.worth[kept] = from, c.worth[i]
+			if c.score[i] > average {
+				sum += c.score[i]
+				c.found[kept], c.score[kept] = from, c.score[i]
 				kept++
 			}
 		}

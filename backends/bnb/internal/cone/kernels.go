@@ -5,25 +5,27 @@ package cone
 
 func clip(z float32) float32 { return min(max(z, -0.5), 0.5) }
 
-// ascendPortable sets the price of each triple in turn to what would just satisfy it.
-func ascendPortable(triples []triple, target []float32) {
+// ascendPortable is one pass of Hildreth's method. It moves the dual of each triple in
+// turn by the amount that would make the clause tight, but not below zero.
+func ascendPortable(triples []triple, unclipped []float32) {
 	for i := range triples {
 		t := &triples[i]
-		za, zb, zc := target[t.slots[0]], target[t.slots[1]], target[t.slots[2]]
-		short := (t.need - t.signs[1]*clip(zb)) - (t.signs[0]*clip(za) + t.signs[2]*clip(zc))
-		change := max(short*t.step, -t.price)
-		t.price += change
-		target[t.slots[0]] = za + t.pulls[0]*change
-		target[t.slots[1]] = zb + t.pulls[1]*change
-		target[t.slots[2]] = zc + t.pulls[2]*change
+		za, zb, zc := unclipped[t.columns[0]], unclipped[t.columns[1]], unclipped[t.columns[2]]
+		violation := (t.rhs - t.signs[1]*clip(zb)) - (t.signs[0]*clip(za) + t.signs[2]*clip(zc))
+		change := max(violation*t.step, -t.dual)
+		t.dual += change
+		unclipped[t.columns[0]] = za + t.moves[0]*change
+		unclipped[t.columns[1]] = zb + t.moves[1]*change
+		unclipped[t.columns[2]] = zc + t.moves[2]*change
 	}
 }
 
-// recentrePortable moves each centre to the present value, and the target along with it.
-func recentrePortable(target, centre []float32) {
-	for i, z := range target {
+// recentrePortable moves each proximal centre to the current value of its variable, and
+// shifts the unclipped value by the same amount.
+func recentrePortable(unclipped, centre []float32) {
+	for i, z := range unclipped {
 		value := clip(z)
-		target[i], centre[i] = z+(value-centre[i]), value
+		unclipped[i], centre[i] = z+(value-centre[i]), value
 	}
 }
 

@@ -27,21 +27,21 @@ var laneBits, laneBytes = func() (bits [lanes]uint32, bytes [lanes][lanes]byte) 
 	return bits, bytes
 }()
 
-func ascend(triples []triple, target []float32) {
+func ascend(triples []triple, unclipped []float32) {
 	if !hasAVX2 {
-		ascendPortable(triples, target)
+		ascendPortable(triples, unclipped)
 		return
 	}
-	ascendAVX2(triples, target)
+	ascendAVX2(triples, unclipped)
 }
 
-func recentre(target, centre []float32) {
+func recentre(unclipped, centre []float32) {
 	done := 0
 	if hasAVX2 {
-		done = len(target) &^ 7
-		recentreAVX2(target[:done], centre[:done])
+		done = len(unclipped) &^ 7
+		recentreAVX2(unclipped[:done], centre[:done])
 	}
-	recentrePortable(target[done:], centre[done:])
+	recentrePortable(unclipped[done:], centre[done:])
 }
 
 // vectorized reports whether whole vectors can be read for a scan.
@@ -75,10 +75,10 @@ func exceeding(found []uint32, levels []level, s scan, limit level) []uint32 {
 }
 
 //go:noescape
-func ascendAVX2(triples []triple, target []float32)
+func ascendAVX2(triples []triple, unclipped []float32)
 
 //go:noescape
-func recentreAVX2(target, centre []float32)
+func recentreAVX2(unclipped, centre []float32)
 
 //go:noescape
 func spreadAVX2(plus, minus *level, rest uint32, wanted *[lanes]byte) (over, under int)

@@ -27,22 +27,22 @@
 	SHRL         $8, r;      \
 	ANDL         $0xff, r
 
-// func ascendAVX2(triples []triple, target []float32)
+// func ascendAVX2(triples []triple, unclipped []float32)
 //
 // This one is scalar. It is here because Go's min and max take several instructions
 // to get NaNs right.
 TEXT ·ascendAVX2(SB), NOSPLIT, $0-48
 	MOVQ  triples_base+0(FP), SI
 	MOVQ  triples_len+8(FP), CX
-	MOVQ  target_base+24(FP), DI
+	MOVQ  unclipped_base+24(FP), DI
 	TESTQ CX, CX
 	JZ    done
 	HALVES(X14, X14, X13, X13)
 
 loop:
-	MOVL      triple_slots+0(SI), R8
-	MOVL      triple_slots+4(SI), R9
-	MOVL      triple_slots+8(SI), R10
+	MOVL      triple_columns+0(SI), R8
+	MOVL      triple_columns+4(SI), R9
+	MOVL      triple_columns+8(SI), R10
 	VMOVSS    (DI)(R8*4), X0
 	VMOVSS    (DI)(R9*4), X1
 	VMOVSS    (DI)(R10*4), X2
@@ -55,17 +55,17 @@ loop:
 	VMULSS    triple_signs+0(SI), X3, X3
 	VMULSS    triple_signs+4(SI), X4, X4
 	VMULSS    triple_signs+8(SI), X5, X5
-	VSUBSS    triple_need(SI), X4, X4
+	VSUBSS    triple_rhs(SI), X4, X4
 	VADDSS    X5, X3, X3
 	VADDSS    X4, X3, X3                 // the surplus
 	VMULSS    triple_step(SI), X3, X3
-	VMOVSS    triple_price(SI), X6
-	VMINSS    X6, X3, X3                 // the fall in price
+	VMOVSS    triple_dual(SI), X6
+	VMINSS    X6, X3, X3                 // the fall in dual
 	VSUBSS    X3, X6, X6
-	VMOVSS    X6, triple_price(SI)
-	VMULSS    triple_pulls+0(SI), X3, X4
-	VMULSS    triple_pulls+4(SI), X3, X5
-	VMULSS    triple_pulls+8(SI), X3, X6
+	VMOVSS    X6, triple_dual(SI)
+	VMULSS    triple_moves+0(SI), X3, X4
+	VMULSS    triple_moves+4(SI), X3, X5
+	VMULSS    triple_moves+8(SI), X3, X6
 	VSUBSS    X4, X0, X0
 	VSUBSS    X5, X1, X1
 	VSUBSS    X6, X2, X2
@@ -79,10 +79,10 @@ loop:
 done:
 	RET
 
-// func recentreAVX2(target, centre []float32)
+// func recentreAVX2(unclipped, centre []float32)
 TEXT ·recentreAVX2(SB), NOSPLIT, $0-48
-	MOVQ target_base+0(FP), DI
-	MOVQ target_len+8(FP), CX
+	MOVQ unclipped_base+0(FP), DI
+	MOVQ unclipped_len+8(FP), CX
 	MOVQ centre_base+24(FP), SI
 	HALVES(X14, Y14, X13, Y13)
 

@@ -2,9 +2,9 @@
 
 package cone
 
-func ascend(triples []triple, target []float32) { ascendPortable(triples, target) }
+func ascend(triples []triple, unclipped []float32) { ascendPortable(triples, unclipped) }
 
-func recentre(target, centre []float32) { recentrePortable(target, centre) }
+func recentre(unclipped, centre []float32) { recentrePortable(unclipped, centre) }
 
 func spread(levels []level, s scan) (over, under int) { return spreadPortable(levels, s) }
 

@@ -38,20 +38,20 @@ func TestScansMatchPortable(t *testing.T) {
 	}
 }
 
-func randomRelaxation(rng *rand.Rand, slots, clauses int) (triples []triple, target []float32) {
-	ease, target := make([]float32, slots), make([]float32, slots)
-	for i := range target {
-		ease[i], target[i] = 0.1+rng.Float32(), 2*rng.Float32()-1
+func randomRelaxation(rng *rand.Rand, columns, clauses int) (triples []triple, unclipped []float32) {
+	stepSize, unclipped := make([]float32, columns), make([]float32, columns)
+	for i := range unclipped {
+		stepSize[i], unclipped[i] = 0.1+rng.Float32(), 2*rng.Float32()-1
 	}
 	triples = make([]triple, clauses)
 	for k := range triples {
 		t := &triples[k]
 		for i := range 3 {
-			t.set(i, ref(2*(3*rng.IntN(slots/3)+i)+rng.IntN(2)), ease)
+			t.set(i, ref(2*(3*rng.IntN(columns/3)+i)+rng.IntN(2)), stepSize)
 		}
-		t.need, t.step, t.price = -0.5, 1/(ease[t.slots[0]]+ease[t.slots[1]]+ease[t.slots[2]]), rng.Float32()/4
+		t.rhs, t.step, t.dual = -0.5, 1/(stepSize[t.columns[0]]+stepSize[t.columns[1]]+stepSize[t.columns[2]]), rng.Float32()/4
 	}
-	return triples, target
+	return triples, unclipped
 }
 
 func TestPassesMatchPortable(t *testing.T) {
@@ -59,28 +59,28 @@ func TestPassesMatchPortable(t *testing.T) {
 	near := func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-4 }
 	for seed := range 200 {
 		rng := testkit.Rand(seed)
-		triples, target := randomRelaxation(rng, 3+rng.IntN(40), rng.IntN(60))
-		centre := make([]float32, len(target))
-		wantTriples, wantTarget, wantCentre := slices.Clone(triples), slices.Clone(target), slices.Clone(centre)
+		triples, unclipped := randomRelaxation(rng, 3+rng.IntN(40), rng.IntN(60))
+		centre := make([]float32, len(unclipped))
+		wantTriples, wantUnclipped, wantCentre := slices.Clone(triples), slices.Clone(unclipped), slices.Clone(centre)
 		for range 3 {
-			ascend(triples, target)
-			recentre(target, centre)
-			ascendPortable(wantTriples, wantTarget)
-			recentrePortable(wantTarget, wantCentre)
+			ascend(triples, unclipped)
+			recentre(unclipped, centre)
+			ascendPortable(wantTriples, wantUnclipped)
+			recentrePortable(wantUnclipped, wantCentre)
 		}
-		samePrices := slices.EqualFunc(triples, wantTriples, func(a, b triple) bool { return near(a.price, b.price) })
-		if !samePrices || !slices.EqualFunc(target, wantTarget, near) || !slices.EqualFunc(centre, wantCentre, near) {
-			t.Fatalf("seed %d: targets %v, want %v", seed, target, wantTarget)
+		sameDuals := slices.EqualFunc(triples, wantTriples, func(a, b triple) bool { return near(a.dual, b.dual) })
+		if !sameDuals || !slices.EqualFunc(unclipped, wantUnclipped, near) || !slices.EqualFunc(centre, wantCentre, near) {
+			t.Fatalf("seed %d: targets %v, want %v", seed, unclipped, wantUnclipped)
 		}
 	}
 }
 
 func BenchmarkKernels(b *testing.B) {
-	triples, target := randomRelaxation(testkit.Rand(1), 3000, 5000)
+	triples, unclipped := randomRelaxation(testkit.Rand(1), 3000, 5000)
 	levels, _ := randomScan(testkit.Rand(1), 17)
 	s := scan{plus: 1 << 3, minus: 1 << 9, rest: (1<<15 - 1) &^ (1<<3 | 1<<9)}
 	b.Run("ascend", func(b *testing.B) {
-		testkit.Speedup(b, func() { ascend(triples, target) }, func() { ascendPortable(triples, target) })
+		testkit.Speedup(b, func() { ascend(triples, unclipped) }, func() { ascendPortable(triples, unclipped) })
 	})
 	b.Run("spread", func(b *testing.B) {
 		testkit.Speedup(b, func() { spread(levels, s) }, func() { spreadPortable(levels, s) })

@@ -9,38 +9,39 @@ import (
 	"quorate/quorum"
 )
 
-// A literal is a claim about the votes, numbered by its [space].
+// A literal is a statement about the votes. Its [space] numbers it.
 type literal int32
 
-// A plane is the claim v(plus) > v(minus).
-type plane struct{ plus, minus quorum.Set }
+// A halfspace is the statement v(plus) > v(minus).
+type halfspace struct{ plus, minus quorum.Set }
 
-func (p plane) size() int { return (p.plus | p.minus).Len() }
+func (p halfspace) size() int { return (p.plus | p.minus).Len() }
 
 // A space numbers the literals of a task, in this order:
 //
-//	comparisons | sides of splits | their complements | reversed comparisons
+//	comparisons | sides of splits | their complements | negated comparisons
 //
-// The second half mirrors the first, and a literal of the first half also names the
-// variable that it and its reverse share.
+// The second half holds the negations of the first, in reverse order. A literal of the
+// first half also names the variable that it shares with its negation.
 //
-// A dense space has every split, weighty or not, so that the literal of a group is
-// found by adding the group to an offset. Only there are comparisons searched for
-// clauses.
+// A dense space has a variable for every split, even for one with no weight, so the
+// literal of a group is the group's bits plus an offset. Comparison clauses are separated
+// only in a dense space.
 type space struct {
 	all         quorum.Set
-	scalable    bool    // whether the task is
-	size        int     // the number of literals
-	comparisons []plane // by the number of their servers
+	scaleFree   bool        // whether every multiple of allowed votes is allowed
+	size        int         // the number of literals
+	comparisons []halfspace // by the number of their servers
 	// bySize[k] is the number of comparisons of at most k servers.
-	bySize  [maxCompared + 1]int
-	sides   []quorum.Set // ascending; nil if the space is dense
-	lean    []int64      // of each variable: the weight if it holds less the weight if not
-	weighty []literal    // the better side of each split that has one, by falling stake
+	bySize     [maxCompared + 1]int
+	sides      []quorum.Set // ascending; nil if the space is dense
+	objective  []int64      // each variable's weight when true, less its weight when false
+	heavySides []literal    // the heavier side of each unequal split, by falling cost
 }
 
 const (
-	// maxCompared is the most servers in a comparison. Larger ones add next to nothing.
+	// maxCompared is the most servers in a comparison. Larger ones hardly improve the
+	// bound.
 	maxCompared = 4
 	// A dense space has at most maxDense servers, and is at most maxDilution times as
 	// large as its table.
@@ -50,7 +51,7 @@ const (
 
 func newSpace(t *task.Task) *space {
 	n := t.Size()
-	s := &space{all: t.Table.All(), scalable: t.Scalable()}
+	s := &space{all: t.Table.All(), scaleFree: t.Landscape.ScaleFree()}
 	variables := 0
 	if n <= maxDense && 1<<(n-1) <= maxDilution*len(t.Splits) {
 		variables = 1 << (n - 1)
@@ -61,24 +62,24 @@ func newSpace(t *task.Task) *space {
 		s.listComparisons(n, 2)
 	}
 	s.size = 2 * (len(s.comparisons) + variables)
-	s.lean = make([]int64, s.variables())
+	s.objective = make([]int64, s.variables())
 	for _, sp := range t.Splits {
 		better := s.group(sp.Side)
-		s.lean[better] = sp.Wins - sp.Loses
+		s.objective[better] = sp.Wins - sp.Loses
 		if sp.Loses > sp.Wins {
 			better = s.not(better)
 		}
 		if sp.Wins != sp.Loses {
-			s.weighty = append(s.weighty, better)
+			s.heavySides = append(s.heavySides, better)
 		}
 	}
-	slices.SortFunc(s.weighty, func(a, b literal) int {
-		return cmp.Or(cmp.Compare(s.stake(b), s.stake(a)), cmp.Compare(a, b))
+	slices.SortFunc(s.heavySides, func(a, b literal) int {
+		return cmp.Or(cmp.Compare(s.cost(b), s.cost(a)), cmp.Compare(a, b))
 	})
 	return s
 }
 
-// sidesOf returns the side of each split that the search has to speak of.
+// sidesOf returns one side of each split that needs a variable in a sparse space.
 func sidesOf(t *task.Task) []quorum.Set {
 	all := t.Table.All()
 	sides := []quorum.Set{0}
@@ -98,8 +99,8 @@ func sidesOf(t *task.Task) []quorum.Set {
 	return slices.Compact(sides)
 }
 
-// listComparisons lists those of up to largest servers whose sides differ in size by
-// at most one. The first n compare one server with none.
+// listComparisons lists the comparisons of up to largest servers whose sides differ in
+// size by at most one. The first n state that one server has a positive vote.
 func (s *space) listComparisons(n, largest int) {
 	sets := []quorum.Set{0}
 	for size := 1; size <= maxCompared; size++ {
@@ -113,7 +114,7 @@ func (s *space) listComparisons(n, largest int) {
 		for _, set := range sets {
 			for plus := set; plus != 0; plus = (plus - 1) & set {
 				if minus := set &^ plus; plus.Len() == (size+1)/2 && (size%2 == 1 || plus.First() < minus.First()) {
-					s.comparisons = append(s.comparisons, plane{plus, minus})
+					s.comparisons = append(s.comparisons, halfspace{plus, minus})
 				}
 			}
 		}
@@ -130,18 +131,19 @@ func (s *space) not(l literal) literal { return literal(s.size-1) - l }
 
 func (s *space) variable(l literal) literal { return min(l, s.not(l)) }
 
-// stake returns the weight that hangs on whether l holds.
-func (s *space) stake(l literal) int64 {
-	lean := s.lean[s.variable(l)]
-	return max(lean, -lean)
+// cost returns the difference in weight between l and its negation, as a magnitude.
+func (s *space) cost(l literal) int64 {
+	objective := s.objective[s.variable(l)]
+	return max(objective, -objective)
 }
 
-// penalty returns the weight that is lost if l holds, against the better side of its split.
+// penalty returns the weight that is lost if l holds instead of the heavier side of its
+// split.
 func (s *space) penalty(l literal) int64 {
 	if v := s.variable(l); v != l {
-		return max(s.lean[v], 0)
+		return max(s.objective[v], 0)
 	}
-	return max(-s.lean[l], 0)
+	return max(-s.objective[l], 0)
 }
 
 // group returns the literal that g wins.
@@ -160,23 +162,23 @@ func (s *space) group(g quorum.Set) literal {
 
 // stronger returns the literal v(i) > v(j), for i < j.
 func (s *space) stronger(i, j int) literal {
-	return literal(slices.Index(s.comparisons[:s.bySize[2]], plane{quorum.SetOf(i), quorum.SetOf(j)}))
+	return literal(slices.Index(s.comparisons[:s.bySize[2]], halfspace{quorum.SetOf(i), quorum.SetOf(j)}))
 }
 
 // compares reports whether l is a comparison rather than a group.
 func (s *space) compares(l literal) bool { return int(s.variable(l)) < len(s.comparisons) }
 
-// plane returns what l claims.
-func (s *space) plane(l literal) plane {
+// halfspace returns what l states.
+func (s *space) halfspace(l literal) halfspace {
 	v := s.variable(l)
-	var p plane
+	var p halfspace
 	switch k := int(v) - len(s.comparisons); {
 	case k < 0:
 		p = s.comparisons[v]
 	case s.dense():
-		p = plane{quorum.Set(k), s.all &^ quorum.Set(k)}
+		p = halfspace{quorum.Set(k), s.all &^ quorum.Set(k)}
 	default:
-		p = plane{s.sides[k], s.all &^ s.sides[k]}
+		p = halfspace{s.sides[k], s.all &^ s.sides[k]}
 	}
 	if l != v {
 		p.plus, p.minus = p.minus, p.plus
@@ -186,6 +188,6 @@ func (s *space) plane(l literal) plane {
 
 // holds reports whether l is true of the votes in a tally.
 func (s *space) holds(l literal, tally *split.Tally[int64]) bool {
-	p := s.plane(l)
+	p := s.halfspace(l)
 	return tally.Of(p.plus) > tally.Of(p.minus)
 }

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// A level is the value of a literal in the relaxation, from 0 to 1 in steps. The two
-// ends are kept for literals that are fixed. A literal's reverse has the inverse bits.
+// A level is the value of a literal in the relaxation, quantized to a byte. The two
+// extreme levels mark fixed literals. The level of a negation is the bitwise complement.
 type level = uint8
 
 const (
@@ -20,29 +20,29 @@ const (
 
 // A clause says that one of some literals holds.
 type clause struct {
-	start int32 // of its literals in the list that all clauses share
+	start int32 // the index of its first literal in state.literals
 	size  uint8
-	idle  uint8   // for how many solves in a row it has had no price
-	price float32 // its dual value
+	age   uint8 // the number of solves in a row in which its dual was zero
+	dual  float32
 }
 
-func (c *clause) reprice(price float32) {
-	unpriced := uint8((math.Float32bits(price) - 1) >> 31) // 1 or 0, without a branch
-	c.price, c.idle = price, (c.idle+1)*unpriced
+func (c *clause) setDual(dual float32) {
+	zero := uint8((math.Float32bits(dual) - 1) >> 31) // 1 or 0, without a branch
+	c.dual, c.age = dual, (c.age+1)*zero
 }
 
-// maxIdle is the number of solves after which a clause with no price is dropped. It
-// is found again if it is needed again.
-const maxIdle = 2
+// maxAge is the number of solves with a zero dual after which a clause is dropped.
+// Separation finds it again if it is violated again.
+const maxAge = 2
 
 // A state is what is known in one node of the search.
 type state struct {
 	*space
 	levels   []level // of each literal
-	ceiling  int64   // the weight if each split that is not fixed went its better way
+	ceiling  int64   // the weight if the heavier side of every open split wins
 	clauses  []clause
 	literals []literal
-	refuted  bool // whether the node is known to hold no votes of interest
+	refuted  bool // whether the node is known to hold no votes that beat the incumbent
 
 	work int64 // done on the node so far, as the tree counts it
 
@@ -59,7 +59,8 @@ func (s *state) value(l literal) float32 {
 
 func (s *state) setLevel(l literal, to level) { s.levels[l], s.levels[s.not(l)] = to, ^to }
 
-// setValue never fixes l, whatever floating point has made of x.
+// setValue sets the value of l in the relaxation. It never fixes l, even if x is out of
+// range or not a number.
 func (s *state) setValue(l literal, x float32) {
 	s.setLevel(l, lowest+min(level(x*levelsPerUnit+0.5), highest-lowest))
 }
@@ -79,11 +80,11 @@ func (s *state) fix(l literal) {
 
 func (s *state) of(c clause) []literal { return s.literals[c.start:][:c.size] }
 
-// add adds a clause, and reports whether that told the node anything new.
+// add adds a clause, and reports whether the node has changed.
 func (s *state) add(literals ...literal) bool {
 	start := len(s.literals)
 	kept, open := s.reduce(s.literals, literals)
-	if open && s.firstSight(kept[start:]) {
+	if open && s.markSeen(kept[start:]) {
 		s.literals = kept
 		s.clauses = append(s.clauses, clause{start: int32(start), size: uint8(len(kept) - start)})
 		return true
@@ -91,8 +92,9 @@ func (s *state) add(literals ...literal) bool {
 	return !open && (s.changed || s.refuted)
 }
 
-// reduce appends the literals of a clause that are not fixed, and reports whether
-// the clause is still open. If only one is left it is fixed; if none, the node is refuted.
+// reduce is unit propagation for one clause. It appends the literals that are not fixed,
+// and reports whether the clause is still open. If only one literal is left, it is fixed.
+// If none is left, the node is refuted.
 func (s *state) reduce(to, literals []literal) (_ []literal, open bool) {
 	start := len(to)
 	for _, l := range literals {
@@ -115,30 +117,31 @@ func (s *state) reduce(to, literals []literal) (_ []literal, open bool) {
 	return to[:start], false
 }
 
-// firstSight records a clause, and reports whether it seems to be new.
-func (s *state) firstSight(literals []literal) bool {
+// markSeen records the fingerprint of a clause, and reports whether it is new. A
+// collision can only lose or repeat a cut, so it cannot make a bound wrong.
+func (s *state) markSeen(literals []literal) bool {
 	var hash uint64
 	for _, l := range literals {
 		h := uint64(l+1) * 0x9e3779b97f4a7c15
 		hash += (h ^ h>>29) * 0xbf58476d1ce4e5b9
 	}
-	slot, fingerprint := &s.seen[hash>>40&uint64(len(s.seen)-1)], uint32(hash>>8)
-	if *slot == fingerprint {
+	column, fingerprint := &s.seen[hash>>40&uint64(len(s.seen)-1)], uint32(hash>>8)
+	if *column == fingerprint {
 		return false
 	}
-	*slot = fingerprint
+	*column = fingerprint
 	return true
 }
 
-// simplify drops idle clauses and takes the fixed literals out of the others, until
-// that fixes no more.
+// simplify drops the clauses that have reached maxAge, and runs unit propagation on the
+// others until it fixes nothing more.
 func (s *state) simplify() {
-	busy := 0
+	young := 0
 	for _, c := range s.clauses {
-		s.clauses[busy] = c
-		busy += int((c.idle - maxIdle) >> 7)
+		s.clauses[young] = c
+		young += int((c.age - maxAge) >> 7)
 	}
-	s.clauses = s.clauses[:busy]
+	s.clauses = s.clauses[:young]
 	for again := true; again && !s.refuted; again = s.changed {
 		s.changed = false
 		clauses, literals := s.clauses[:0], s.literals[:0]
@@ -153,19 +156,20 @@ func (s *state) simplify() {
 	}
 }
 
-// remember records the present clauses, so that add knows them.
-func (s *state) remember() {
+// indexClauses records the fingerprints of the current clauses, so that add skips
+// duplicates.
+func (s *state) indexClauses() {
 	size := 1 << 10
 	for size < 8*len(s.clauses) {
 		size *= 2
 	}
 	s.seen = zeroed(s.seen, size)
 	for _, c := range s.clauses {
-		s.firstSight(s.of(c))
+		s.markSeen(s.of(c))
 	}
 }
 
-// A snapshot is a state put by for the children of its node, which share it.
+// A snapshot is the saved state of a node, which its children share.
 type snapshot struct {
 	levels   []level // of each variable
 	ceiling  int64

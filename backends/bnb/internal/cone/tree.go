@@ -17,41 +17,42 @@ type node struct {
 	bound  int64
 }
 
-// A Tree is a search in progress. It ignores any limit on the number of voters, so
-// under one only its bounds are of use.
+// A Tree is a best-first search in progress. It ignores any limit on the number of
+// voters, so under such a limit only its bounds are of use.
 type Tree struct {
-	task    *task.Task
-	space   *space
-	workers []*worker
-	open    []node // ascending by bound
-	credit  int64  // the work that it may still do
-	stuck   int64  // the highest bound of a node that had to be given up
+	task       *task.Task
+	space      *space
+	workers    []*worker
+	open       []node // ascending by bound
+	credit     int64  // the work that it may still do
+	unresolved int64  // the highest bound of a node that could be neither pruned nor branched on
 }
 
 const (
-	// Nodes are visited in batches, each against the best weight known before it. The
-	// size of a batch does not follow the number of threads, so the answer does not.
+	// Nodes are visited in batches, and each node sees the incumbent as it was before its
+	// batch. The size of a batch is independent of the number of threads, so the answer
+	// is too.
 	minBatch, maxBatch = 2, 64
-	// maxBytes is the memory for open nodes. Beyond it the search turns to the nodes
-	// that are nearest to being closed.
+	// maxBytes is the memory for open nodes. Beyond it the search takes the nodes with
+	// the lowest bounds first, since they have the smallest subtrees.
 	maxBytes = 384 << 20
 )
 
-// NewTree returns the tree for a task, of which Root must be called first.
+// NewTree returns the tree for a task. Call [Tree.Root] before any other method.
 func NewTree(t *task.Task) *Tree {
-	return &Tree{task: t, space: newSpace(t), workers: make([]*worker, min(t.Threads, maxBatch)), stuck: -1}
+	return &Tree{task: t, space: newSpace(t), workers: make([]*worker, min(t.Threads, maxBatch)), unresolved: split.NoWeight}
 }
 
-// Root visits the first node, and returns a bound on the votes that are to be searched.
+// Root visits the root node, and returns a bound on the votes that beat the incumbent.
 func (t *Tree) Root(ctx context.Context) int64 {
 	t.visit(ctx, []node{t.root()}, rootEffort)
 	return t.bound()
 }
 
-// Advance goes on until the task is settled, ctx ends or some more work is done, and
+// Advance visits nodes until the gap is closed, ctx ends or the given work is done, and
 // returns a bound. Work is counted, not timed, but a unit is about a nanosecond.
 func (t *Tree) Advance(ctx context.Context, work int64) int64 {
-	for t.credit += work; t.credit > 0 && t.bound() > t.task.Enough() && !t.Done() && ctx.Err() == nil; {
+	for t.credit += work; t.credit > 0 && t.bound() > t.task.Cutoff() && !t.Done() && ctx.Err() == nil; {
 		t.visit(ctx, t.take(), nodeEffort)
 	}
 	return t.bound()
@@ -62,16 +63,16 @@ func (t *Tree) Done() bool { return len(t.open) == 0 }
 
 func (t *Tree) bound() int64 {
 	if len(t.open) == 0 {
-		return t.stuck
+		return t.unresolved
 	}
-	return max(t.stuck, t.open[len(t.open)-1].bound)
+	return max(t.unresolved, t.open[len(t.open)-1].bound)
 }
 
-// root returns the node of all votes that are positive, have no king, and descend
-// among twins. Its literals start as they are under the best votes.
+// root returns the node of all votes that are positive, have no king, and descend among
+// twins. The relaxation starts from the values that the incumbent gives the literals.
 func (t *Tree) root() node {
 	s := t.space
-	guide := t.task.Best.Votes
+	guide := t.task.Incumbent.Votes
 	if guide == nil {
 		guide = quorum.EqualVotes(t.task.Size())
 	}
@@ -121,7 +122,7 @@ func (t *Tree) visit(ctx context.Context, batch []node, e effort) {
 	outcomes := make([]outcome, len(batch))
 	t.task.Each(len(batch), func(thread, i int) {
 		if ctx.Err() != nil {
-			outcomes[i] = outcome{best: t.task.Best, stuck: batch[i].bound}
+			outcomes[i] = outcome{incumbent: t.task.Incumbent, unresolved: batch[i].bound}
 			return
 		}
 		if t.workers[thread] == nil {
@@ -130,11 +131,11 @@ func (t *Tree) visit(ctx context.Context, batch []node, e effort) {
 		outcomes[i] = t.workers[thread].visit(ctx, batch[i], e)
 	})
 	for _, o := range outcomes {
-		t.task.Best.Merge(o.best)
+		t.task.Incumbent.Merge(o.incumbent)
 		t.open = append(t.open, o.children...)
-		t.stuck = max(t.stuck, o.stuck)
+		t.unresolved = max(t.unresolved, o.unresolved)
 		t.credit -= o.work
 	}
-	t.open = slices.DeleteFunc(t.open, func(n node) bool { return n.bound <= t.task.Best.Weight })
+	t.open = slices.DeleteFunc(t.open, func(n node) bool { return n.bound <= t.task.Incumbent.Weight })
 	slices.SortStableFunc(t.open, func(a, b node) int { return cmp.Compare(a.bound, b.bound) })
 }

@@ -11,26 +11,26 @@ import (
 	"quorate/quorum"
 )
 
-// A worker bounds nodes, one at a time. What it makes of a node depends only on the
-// node and the best weight known.
+// A worker processes nodes, one at a time. Its result depends only on the node and the
+// incumbent.
 type worker struct {
 	task      *task.Task
 	scenarios [][]literal // the clause of each failure to survive
-	best      localsearch.Best
+	incumbent localsearch.Incumbent
 
 	state
-	relaxation relaxation
-	certifier  certifier
-	comparer   comparer
-	sweeper    sweeper
+	relaxation          relaxation
+	dualBound           dualBound
+	comparisonSeparator comparisonSeparator
+	farkasSeparator     farkasSeparator
 }
 
 func newWorker(t *task.Task, s *space) *worker {
 	w := &worker{
-		task:       t,
-		state:      state{space: s, levels: make([]level, s.size)},
-		relaxation: relaxation{slotting: newSlotting(s.variables())},
-		sweeper:    sweeper{limits: intsearch.Limits(t), vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
+		task:            t,
+		state:           state{space: s, levels: make([]level, s.size)},
+		relaxation:      relaxation{columns: newColumns(s.variables())},
+		farkasSeparator: farkasSeparator{limits: intsearch.Limits(t), vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
 	}
 	for _, scenario := range t.Survive {
 		var clause []literal
@@ -42,18 +42,18 @@ func newWorker(t *task.Task, s *space) *worker {
 	return w
 }
 
-// An effort says how hard a worker tries to close a node before it branches.
+// An effort limits the rounds of cutting in a node before the worker branches.
 type effort struct {
 	minRounds, maxRounds int
-	// progress is the share of the room above the best weight that a round must
-	// close to earn another.
+	// progress is the share of the gap that a round must close for another round to
+	// follow.
 	progress float64
-	reach
+	scope
 }
 
 var (
-	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, reach: fullReach}
-	nodeEffort = effort{minRounds: 2, maxRounds: 12, progress: 0.2, reach: reach{servers: 3, fresh: 15}}
+	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, scope: fullScope}
+	nodeEffort = effort{minRounds: 2, maxRounds: 12, progress: 0.2, scope: scope{servers: 3, fresh: 15}}
 )
 
 const (
@@ -63,105 +63,113 @@ const (
 	maxNodeWork = 1e9
 )
 
-// An outcome is what became of a node.
+// An outcome is the result of visiting a node.
 type outcome struct {
-	best     localsearch.Best
-	children []node
-	// stuck is the bound of a node that could be neither closed nor split, or -1.
-	stuck int64
-	work  int64
+	incumbent localsearch.Incumbent
+	children  []node
+	// unresolved is the bound of a node that could be neither pruned nor branched on. For
+	// other nodes it is [split.NoWeight].
+	unresolved int64
+	work       int64
 }
 
-// visit closes a node or splits it.
+// visit prunes a node or branches on it.
 func (w *worker) visit(ctx context.Context, n node, e effort) outcome {
-	w.best, w.work = w.task.Best, int64(w.size)
+	w.incumbent, w.work = w.task.Incumbent, int64(w.size)
 	w.load(n.parent)
 	for _, l := range n.fixes {
 		w.fix(l)
 	}
-	n.bound = w.tighten(ctx, n.bound, e)
-	o := outcome{stuck: -1}
+	n.bound = w.cutAndBound(ctx, n.bound, e)
+	o := outcome{unresolved: split.NoWeight}
 	if !w.closed(n.bound) {
-		o.children, o.stuck = w.divide(ctx, n)
+		o.children, o.unresolved = w.branch(ctx, n)
 	}
-	o.best, o.work = w.best, w.work
+	o.incumbent, o.work = w.incumbent, w.work
 	return o
 }
 
-func (w *worker) closed(bound int64) bool { return w.refuted || min(bound, w.ceiling) <= w.best.Weight }
+// closed reports whether the node can be pruned.
+func (w *worker) closed(bound int64) bool {
+	return w.refuted || min(bound, w.ceiling) <= w.incumbent.Weight
+}
 
-// tighten alternates between solving the relaxation and adding clauses that it
-// violates, and returns the best bound.
-func (w *worker) tighten(ctx context.Context, bound int64, e effort) int64 {
+// cutAndBound is the cutting-plane loop. It alternates between solving the relaxation and
+// adding clauses that the solution violates, and returns the least bound found.
+func (w *worker) cutAndBound(ctx context.Context, bound int64, e effort) int64 {
 	for round := 0; ; round++ {
-		if w.simplify(); w.closed(bound) {
+		w.simplify()
+		if w.closed(bound) {
 			return bound
 		}
 		w.relaxation.solve(&w.state, passes)
-		latest := w.certifier.bound(&w.state, &w.relaxation.slotting)
+		latest := w.dualBound.bound(&w.state, &w.relaxation.columns)
 		gained := float64(bound - latest)
-		if bound = min(bound, latest); w.closed(bound) {
+		bound = min(bound, latest)
+		if w.closed(bound) {
 			return bound
 		}
-		w.certifier.fixDear(&w.state, &w.relaxation.slotting, latest-w.best.Weight)
-		slow := round >= e.minRounds && gained < e.progress*float64(bound-w.best.Weight)
-		if round >= e.maxRounds || w.work > maxNodeWork || slow && w.undecided() || ctx.Err() != nil {
+		w.dualBound.fixByReducedCost(&w.state, &w.relaxation.columns, latest-w.incumbent.Weight)
+		slow := round >= e.minRounds && gained < e.progress*float64(bound-w.incumbent.Weight)
+		if round >= e.maxRounds || w.work > maxNodeWork || slow && w.isFractional() || ctx.Err() != nil {
 			w.simplify()
 			return bound
 		}
 		before := len(w.clauses)
-		w.separate(ctx, e.reach, slow)
+		w.separate(ctx, e.scope, slow)
 		if slow && len(w.clauses) == before && !w.changed {
 			return bound
 		}
 	}
 }
 
-// undecided reports whether the relaxation has enough doubts for branching to help.
-func (w *worker) undecided() bool {
-	const fewDoubts = 20
-	doubts := 0
+// isFractional reports whether enough splits are fractional for branching to help.
+func (w *worker) isFractional() bool {
+	const fewFractional = 20
+	fractional := 0
 	for _, v := range w.relaxation.used() {
-		if x := w.value(v); 0.2 < x && x < 0.8 && w.lean[v] != 0 {
-			doubts++
+		if x := w.value(v); 0.2 < x && x < 0.8 && w.objective[v] != 0 {
+			fractional++
 		}
 	}
-	return doubts > min(fewDoubts, len(w.weighty)/64)
+	return fractional > min(fewFractional, len(w.heavySides)/64)
 }
 
-// separate adds clauses that the relaxation violates. It turns to the dearer ways of
-// finding them if it is to be thorough, or if the cheap one finds few.
-func (w *worker) separate(ctx context.Context, r reach, thorough bool) {
-	const few = 200 // clauses for each new one
-	w.remember()
-	w.favourIdle()
+// separate adds clauses that the relaxation violates. It tries the costly Farkas
+// separation only if thorough is set, or if the comparisons gave few clauses.
+func (w *worker) separate(ctx context.Context, r scope, thorough bool) {
+	const few = 200 // under one new clause for this many old ones counts as few
+	w.indexClauses()
+	w.setUnconstrained()
 	for _, clause := range w.scenarios {
 		if w.violates(clause) {
 			w.add(clause...)
 		}
 	}
 	if thorough {
-		r = fullReach
+		r = fullScope
 	}
 	added := 0
 	if w.dense() {
-		added = w.comparer.separate(&w.state, &w.relaxation.slotting, r)
+		added = w.comparisonSeparator.separate(&w.state, &w.relaxation.columns, r)
 	}
 	if (thorough || added <= len(w.clauses)/few) && !w.refuted {
-		w.offer(ctx, w.sweeper.sweep(ctx, &w.state, &w.relaxation))
+		w.offer(ctx, w.farkasSeparator.separate(ctx, &w.state, &w.relaxation))
 	}
 }
 
-// offer considers votes that were found with no regard for the limits on them.
+// offer offers the incumbent votes that may break the limits, after shrinking them if
+// they do.
 func (w *worker) offer(ctx context.Context, votes quorum.Votes) {
-	if votes != nil && split.Weight(w.task.Splits, votes) > w.best.Weight && !w.best.Offer(votes) {
-		w.best.Offer(w.task.Landscape.WithinLimits(ctx, votes))
+	if votes != nil && split.Weight(w.task.Splits, votes) > w.incumbent.Weight && !w.incumbent.Offer(votes) {
+		w.incumbent.Offer(w.task.Landscape.WithinLimits(ctx, votes))
 	}
 }
 
-// favourIdle lets each split that is in no clause go its better way.
-func (w *worker) favourIdle() {
-	for _, l := range w.weighty {
+// setUnconstrained gives each split that is in no clause its optimal value, in which the
+// heavier side wins.
+func (w *worker) setUnconstrained() {
+	for _, l := range w.heavySides {
 		if !w.relaxation.uses(w.variable(l)) && w.levels[l] < highest && w.levels[l] != fixedFalse {
 			w.setLevel(l, highest)
 		}

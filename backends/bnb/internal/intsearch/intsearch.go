@@ -1,8 +1,9 @@
-// Package intsearch searches a cone for whole votes within the limits on each server.
+// Package intsearch searches a cone for integer votes within the limits.
 //
-// It is a plain branch-and-bound with no cuts, which is quick only once most splits
-// are decided. It branches on a fractional vote, on an even total, on the groups of a scenario that is
-// not survived, or on whether a split is won or lost.
+// It is LP-based branch and bound with no cuts (Land and Doig, "An Automatic Method of
+// Solving Discrete Programming Problems"), which is quick only once most splits are
+// decided. It branches on a fractional vote, on an even total, on the groups of a
+// scenario that is not survived, or on which side of a split wins.
 package intsearch
 
 import (
@@ -17,29 +18,31 @@ import (
 	"quorate/quorum"
 )
 
-// maxDepth gives up on a cone that runs on without end between the integer points.
+// maxDepth ends the search of an unbounded cone that holds no integer point, where
+// branching could continue for ever.
 const maxDepth = 2000
 
 // A Cone is a region of votes.
 type Cone struct {
 	Rows []simplex.Row
-	// Hopes holds, for each of the task's splits, the most that it yields in the region.
-	Hopes []int64
+	// UpperBounds holds, for each of the task's splits, the most weight that it yields in
+	// the region.
+	UpperBounds []int64
 }
 
-// Search offers best the best allowed votes in c, and reports whether it has proved
-// that c holds none better. It gives up after budget subproblems.
-func Search(ctx context.Context, t *task.Task, c Cone, best *localsearch.Best, budget int) bool {
-	s := searcher{ctx: ctx, Task: t, best: best, hopes: c.Hopes, budget: budget}
+// Search offers the incumbent the best allowed votes in c, and reports whether it has
+// proved that c holds none better. It gives up after budget subproblems.
+func Search(ctx context.Context, t *task.Task, c Cone, incumbent *localsearch.Incumbent, budget int) bool {
+	s := searcher{ctx: ctx, Task: t, incumbent: incumbent, upperBounds: c.UpperBounds, budget: budget}
 	s.system.Rows = slices.Concat(c.Rows, Limits(t))
 	var ceiling int64
-	for _, hope := range c.Hopes {
-		ceiling += hope
+	for _, upper := range c.UpperBounds {
+		ceiling += upper
 	}
 	return s.explore(simplex.New(t.Size()), ceiling, simplex.Wins(t.Table.All(), t.Table.All()))
 }
 
-// Limits returns the limits on each server's votes, as rows.
+// Limits returns the limits on each server's votes and on their total, as rows.
 func Limits(t *task.Task) []simplex.Row {
 	var rows []simplex.Row
 	for i := range t.Size() {
@@ -61,15 +64,16 @@ func Limits(t *task.Task) []simplex.Row {
 type searcher struct {
 	*task.Task
 	ctx           context.Context
-	best          *localsearch.Best
+	incumbent     *localsearch.Incumbent
 	system        simplex.System
-	hopes         []int64
+	upperBounds   []int64
 	budget, depth int
 }
 
-// explore closes the subproblem that has one more row than the one solved at parent.
+// explore searches the subproblem that has one more row than the one solved at parent,
+// and reports whether it finished. No votes in the subproblem weigh more than ceiling.
 func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, row simplex.Row) bool {
-	if ceiling <= s.best.Weight {
+	if ceiling <= s.incumbent.Weight {
 		return true
 	}
 	if s.budget--; s.budget < 0 || s.depth > maxDepth || s.ctx.Err() != nil {
@@ -104,27 +108,27 @@ func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, row simplex.Ro
 			})
 		}
 	}
-	s.best.Offer(votes)
+	s.incumbent.Offer(votes)
 	if k, found := s.worstSplit(votes); found {
 		return s.decide(vertex, ceiling, k)
 	}
-	return ceiling <= s.best.Weight
+	return ceiling <= s.incumbent.Weight
 }
 
-// worstSplit returns the split that falls furthest short of its hope under v.
+// worstSplit returns the split whose weight under v is furthest below its upper bound.
 func (s *searcher) worstSplit(v quorum.Votes) (worst int, found bool) {
 	var tally split.Tally[int64]
 	tally.Load(v)
 	var most int64
 	for k, sp := range s.Splits {
-		if short := s.hopes[k] - sp.Gain(tally.Margin(sp.Side)); short > most {
-			worst, most = k, short
+		if shortfall := s.upperBounds[k] - sp.Gain(tally.Margin(sp.Side)); shortfall > most {
+			worst, most = k, shortfall
 		}
 	}
 	return worst, most > 0
 }
 
-// decide explores both outcomes of the k-th split, the better one first.
+// decide branches on the winner of the k-th split, and explores the heavier side first.
 func (s *searcher) decide(vertex *simplex.Vertex, ceiling int64, k int) bool {
 	sp, all := s.Splits[k], s.Table.All()
 	better := sp.Side
@@ -134,8 +138,8 @@ func (s *searcher) decide(vertex *simplex.Vertex, ceiling int64, k int) bool {
 	if !s.explore(vertex, ceiling, simplex.Wins(better, all)) {
 		return false
 	}
-	hope := s.hopes[k]
-	defer func() { s.hopes[k] = hope }()
-	s.hopes[k] = min(sp.Wins, sp.Loses)
-	return s.explore(vertex, ceiling-hope+s.hopes[k], simplex.Wins(all&^better, all))
+	upper := s.upperBounds[k]
+	defer func() { s.upperBounds[k] = upper }()
+	s.upperBounds[k] = min(sp.Wins, sp.Loses)
+	return s.explore(vertex, ceiling-upper+s.upperBounds[k], simplex.Wins(all&^better, all))
 }

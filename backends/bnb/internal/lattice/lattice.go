@@ -1,10 +1,12 @@
-// Package lattice searches the votes themselves, server by server. It suits servers
-// that have few values to choose from, where ties and whole numbers matter most.
+// Package lattice is a depth-first branch-and-bound search that gives the servers their
+// integer votes one by one. It suits servers that have few values to choose from, where
+// ties and integrality matter most.
 //
-// Once some servers have their votes, splits that divide the other servers alike all
-// gain the same lead from those others. So they are merged into one curve: their
-// weight as a function of that lead. The sum of the curves' peaks is a bound, and the
-// number of curves halves with every server, so the many deep nodes are the cheap ones.
+// Once some servers have their votes, the splits that divide the remaining servers in the
+// same way all receive the same margin from them. Such splits are merged into one curve,
+// which gives their total weight as a function of that margin. The sum of the maxima of
+// the curves is an upper bound. The number of curves halves with each server, so the deep
+// nodes, which are the most numerous, are the cheapest.
 package lattice
 
 import (
@@ -13,6 +15,7 @@ import (
 	"slices"
 
 	"quorate/backends/bnb/internal/task"
+	"quorate/backends/internal/split"
 	"quorate/formulate"
 	"quorate/quorum"
 )
@@ -20,19 +23,20 @@ import (
 const (
 	// maxCells limits the memory of the curves, to 8 bytes times this.
 	maxCells = 32 << 20
-	// With fewValues for a server, or 2^fewBits votes in all, this search is mostly the
-	// quickest. Up to 2^maxBits votes, either it or that over cones may be by far.
+	// This search is usually the quickest if each server has at most fewValues values, or
+	// there are at most 2^fewBits assignments. Up to 2^maxBits assignments, either this
+	// search or the one over cones may be far quicker, so they share the time.
 	fewValues = 4
 	fewBits   = 36
 	maxBits   = 46
 	// totalPenaltyBits allows for the bound being weaker under a limit on the total,
 	// which the curves ignore.
 	totalPenaltyBits = 20
-	// stride is the work between pauses.
-	stride = 1 << 20
+	// pauseInterval is the work between pauses.
+	pauseInterval = 1 << 20
 )
 
-// Share returns the part of the time for t that this search deserves, which may be 0.
+// Share returns the share of the time for t that this search should get, which may be 0.
 func Share(t *task.Task) float64 {
 	var bits, width float64
 	widest := int64(0)
@@ -65,10 +69,11 @@ func Share(t *task.Task) float64 {
 	return 0
 }
 
-// Search improves on t.Best and returns a bound on the votes that it is to search.
+// Search improves t.Incumbent, and returns a bound on the votes that a [task.Task]
+// requires it to cover.
 //
-// Now and then it calls pause with the work done since, in units of about a nanosecond.
-// That may improve on t.Best too, and reports whether the search is to stop.
+// It calls pause at intervals with the work done since the last call, in units of about a
+// nanosecond. That function may also improve t.Incumbent, and reports whether to stop.
 func Search(t *task.Task, pause func(work int64) (stop bool)) int64 {
 	s := searcher{Task: t, pause: pause, votes: make(quorum.Votes, t.Size()), least: make(quorum.Votes, t.Size()), most: make(quorum.Votes, t.Size())}
 	order := make([]int, t.Size())
@@ -76,10 +81,11 @@ func Search(t *task.Task, pause func(work int64) (stop bool)) int64 {
 		order[i] = i
 		s.least[i], s.most[i] = voteRange(t, i)
 	}
-	// Fixed servers cost nothing, and weighty ones tighten the bound soonest.
+	// Fixed servers come first, as they need no branching. Servers with many votes
+	// follow, as they tighten the bound most.
 	slices.SortStableFunc(order, func(i, j int) int {
 		byRange := cmp.Compare(s.most[i]-s.least[i], s.most[j]-s.least[j])
-		if best := t.Best.Votes; best != nil {
+		if best := t.Incumbent.Votes; best != nil {
 			return cmp.Or(byRange, cmp.Compare(best[j], best[i]))
 		}
 		return byRange
@@ -99,27 +105,27 @@ type searcher struct {
 	stopped     bool
 }
 
-// explore searches below the curves that stand at one depth, and returns a bound.
+// explore tries each number of votes for the server at a depth, and returns a bound.
 func (s *searcher) explore(depth, voters int) int64 {
 	here := &s.levels[depth]
 	s.decided = s.decided.With(here.server)
 	defer func() { s.decided = s.decided.Without(here.server) }()
 
-	bound := int64(-1)
+	bound := split.NoWeight
 	least, most := s.choices(here, voters)
 	for votes := most; votes >= least; votes-- {
 		s.votes[here.server] = votes
-		if slices.ContainsFunc(s.Survive, s.doomed) {
+		if slices.ContainsFunc(s.Survive, s.cannotSurvive) {
 			continue
 		}
 		ceiling := here.fold(&s.levels[depth+1], votes-s.least[here.server], s.most[here.server]-votes)
 		switch {
-		case ceiling <= s.Enough() || s.interrupted(len(here.curves)):
+		case ceiling <= s.Cutoff() || s.interrupted(len(here.curves)):
 		case depth+1 < s.Size():
 			ceiling = min(ceiling, s.explore(depth+1, voters+int(min(votes, 1))))
 		default:
-			s.Best.Offer(slices.Clone(s.votes))
-			ceiling = s.Best.Weight
+			s.Incumbent.Offer(slices.Clone(s.votes))
+			ceiling = s.Incumbent.Weight
 		}
 		bound = max(bound, ceiling)
 	}
@@ -129,7 +135,7 @@ func (s *searcher) explore(depth, voters int) int64 {
 // choices returns the range of votes that is open to the server of a level.
 func (s *searcher) choices(here *level, voters int) (least, most int64) {
 	least, most = s.least[here.server], s.most[here.server]
-	if here.twin >= 0 {
+	if here.twin != noTwin {
 		most = s.votes[here.twin]
 	}
 	if s.MaxVoters > 0 && voters == s.MaxVoters {
@@ -152,17 +158,18 @@ func voteRange(t *task.Task, server int) (least, most int64) {
 	return least, most
 }
 
-// doomed reports whether no group of a scenario can still win.
-func (s *searcher) doomed(scenario formulate.Scenario) bool {
+// cannotSurvive reports whether no group of a scenario can still win.
+func (s *searcher) cannotSurvive(scenario formulate.Scenario) bool {
 	return !slices.ContainsFunc(scenario.Groups, func(g quorum.Set) bool {
 		rest := s.Table.All() &^ g
 		return s.votes.Of(g&s.decided)+s.most.Of(g&^s.decided) > s.votes.Of(rest&s.decided)+s.least.Of(rest&^s.decided)
 	})
 }
 
-// interrupted pauses only now and then, since nodes take nanoseconds.
+// interrupted counts work, and reports whether to stop. It calls pause only at intervals,
+// since a node takes only nanoseconds.
 func (s *searcher) interrupted(work int) bool {
-	if s.work += work; s.work > stride && !s.stopped {
+	if s.work += work; s.work > pauseInterval && !s.stopped {
 		s.work, s.stopped = 0, s.pause(int64(s.work))
 	}
 	return s.stopped

@@ -5,20 +5,23 @@ import (
 	"quorate/quorum"
 )
 
-// A level holds the curves that stand before one server gets its votes.
+// A level holds the curves as they are before one server gets its votes.
 //
-// A curve belongs to one way of dividing the undecided servers into a side and the
-// rest. Its cell 0 is the weight if the side gets the least lead from them that their
-// ranges allow, and each further cell is for a lead of one more vote.
+// A curve belongs to one way of dividing the undecided servers into a side and the rest.
+// Its cell 0 is the weight if the side gets the least margin from those servers that
+// their ranges allow. Each further cell is for a margin of one more vote.
 type level struct {
 	server int
-	twin   int // the last server before it that is its twin, or -1
+	twin   int // the last server before it that is its twin, or noTwin
 	width  int
-	// curves starts with one that is all zero, to stand for the absent ones.
+	// curves starts with an all-zero curve, which stands for any that is absent.
 	curves []int64
 	// sources holds, for each curve of the next level, the curves that merge into it.
 	sources []source
 }
+
+// noTwin marks a level whose server has no twin at an earlier level.
+const noTwin = -1
 
 // A source is two curves that differ only in whether the side holds the level's server.
 type source struct{ with, without int32 }
@@ -47,7 +50,7 @@ func twinBefore(t *task.Task, order []int, depth int) int {
 			}
 		}
 	}
-	return -1
+	return noTwin
 }
 
 // fill makes a curve of each split, and returns their sides. Every side is taken to
@@ -92,8 +95,8 @@ func (l *level) link(sides []quorum.Set) []quorum.Set {
 	return merged
 }
 
-// fold makes the next level's curves, for votes of l's server that lie the given
-// distances above its least and below its most. It returns the sum of their peaks.
+// fold computes the next level's curves, given how far the votes of l's server are above
+// its least and below its most. It returns the sum of their maxima.
 func (l *level) fold(next *level, above, below int64) int64 {
 	var ceiling int64
 	for k, s := range l.sources {

@@ -1,5 +1,5 @@
-// Package task holds what the searches of the bnb backend share: the problem in the
-// form that they work on, and the best votes so far.
+// Package task holds what the searches of the bnb backend share: the problem in the form
+// that they work on, and the incumbent, which is the best votes found so far.
 package task
 
 import (
@@ -9,20 +9,21 @@ import (
 	"quorate/quorum"
 )
 
-// A Task asks for allowed votes that weigh more than Best.
+// A Task asks for allowed votes that weigh more than the incumbent.
 //
 // A search may leave out three kinds of votes:
 //
-//   - Those that have a king, which are scored beforehand.
-//   - Those that differ from others only by swapping twins.
-//   - Those with an even total, and so all ties. Under an even total each winner leads
-//     by two, so any server that is not fixed can gain or lose a vote at no cost.
+//   - Monarchies, in which one server wins alone. They are scored beforehand.
+//   - Votes that differ from others only by swapping twins, which are interchangeable
+//     servers.
+//   - Votes with an even total, and so all ties. Under an even total each winner leads by
+//     at least two, so a server that is not fixed can gain or lose a vote at no cost.
 type Task struct {
 	*formulate.Problem
 	Landscape *localsearch.Landscape
 	Splits    []split.Split // without kings
 	Twins     []quorum.Set  // classes of interchangeable servers
-	Best      localsearch.Best
+	Incumbent localsearch.Incumbent
 	Threads   int
 	// Gap is the share of the unavailability by which a search may miss the optimum.
 	Gap float64
@@ -35,26 +36,24 @@ func New(p *formulate.Problem, threads int, gap float64) *Task {
 	splits := split.Of(p)
 	landscape := localsearch.NewLandscape(p, splits)
 	return &Task{
-		Problem: p, Landscape: landscape, Splits: landscape.WithoutKings(), Best: landscape.NewBest(),
+		Problem: p, Landscape: landscape, Splits: landscape.WithoutKings(), Incumbent: landscape.NewIncumbent(),
 		Threads: threads, Gap: gap, perfect: (1 - p.Table.P(p.Table.All())) * p.Scale,
 	}
 }
 
-// Enough returns the highest bound at which a search may stop.
-func (t *Task) Enough() int64 {
-	if t.Best.Weight < 0 || t.Gap == 0 {
-		return t.Best.Weight
+// Cutoff returns the highest bound at which a search may stop: the weight of the
+// incumbent, plus what Gap allows.
+func (t *Task) Cutoff() int64 {
+	if t.Incumbent.Weight == split.NoWeight || t.Gap == 0 {
+		return t.Incumbent.Weight
 	}
-	slack := t.Gap * (t.perfect - float64(t.Best.Weight))
-	return t.Best.Weight + int64(min(max(slack, 0), 1<<61))
+	slack := t.Gap * (t.perfect - float64(t.Incumbent.Weight))
+	return t.Incumbent.Weight + int64(min(max(slack, 0), 1<<61))
 }
 
-// Flawless reports whether the best votes have an availability of 1, to all the digits
-// of a float64. No votes have more, whatever the rounding of the table suggests.
-func (t *Task) Flawless() bool {
-	return t.Best.Votes != nil && t.Table.Score(t.Best.Votes).Availability == 1
+// FullyAvailable reports whether the incumbent has an availability of 1, to all the
+// digits of a float64. No votes can do better, even if the rounding errors of the table
+// leave a gap.
+func (t *Task) FullyAvailable() bool {
+	return t.Incumbent.Votes != nil && t.Table.Score(t.Incumbent.Votes).Availability == 1
 }
-
-// Scalable reports whether every multiple of allowed votes is allowed, so that real
-// votes are as good as whole ones.
-func (t *Task) Scalable() bool { return t.Landscape.Scalable() }

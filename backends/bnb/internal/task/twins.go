@@ -9,8 +9,9 @@ import (
 	"quorate/quorum"
 )
 
-// FindTwins fills in Twins: the classes of servers any two of which can swap places
-// without changing the problem. Within a class, a search can take the votes to descend.
+// FindTwins fills in Twins with the classes of interchangeable servers: swapping any two
+// servers of a class leaves the problem unchanged. A search can break this symmetry by
+// requiring the votes within a class to descend.
 func (t *Task) FindTwins(ctx context.Context) {
 	scenarios := sortedScenarios(t.Survive, func(g quorum.Set) quorum.Set { return g })
 	t.Twins = nil
@@ -29,7 +30,7 @@ func (t *Task) FindTwins(ctx context.Context) {
 	}
 }
 
-// SortTwins gives the first of some twins the most of their votes, as people would.
+// SortTwins puts the votes of each class of twins in descending order.
 func (t *Task) SortTwins(v quorum.Votes) {
 	for _, class := range t.Twins {
 		for i := range class.Members() {
@@ -40,6 +41,7 @@ func (t *Task) SortTwins(v quorum.Votes) {
 	}
 }
 
+// swappable reports whether swapping two servers leaves the problem unchanged.
 func (t *Task) swappable(i, j int, scenarios [][]quorum.Set) bool {
 	leastI, mostI := t.Range(i)
 	leastJ, mostJ := t.Range(j)

@@ -9,13 +9,14 @@ import (
 	"quorate/quorum"
 )
 
-// maxSweepWork ends a sweep of a huge problem once its weightiest literals are done.
-const maxSweepWork = maxNodeWork / 4
+// maxFarkasWork ends the separation early on a huge problem, after the surest literals.
+const maxFarkasWork = maxNodeWork / 4
 
-// A sweeper looks for real votes that follow the relaxation. It takes the literals
-// from the surest to the least sure, and keeps each that the earlier ones leave room
-// for. Each that they do not gives a clause, and the votes are a candidate.
-type sweeper struct {
+// A farkasSeparator rounds the solution of the relaxation to real votes, and finds cuts
+// on the way. It takes the literals by falling value, and keeps each that is consistent
+// with those kept before. For each that is not, the Farkas certificate names a few
+// literals that cannot all hold, which is a clause.
+type farkasSeparator struct {
 	limits       []simplex.Row
 	system       simplex.System
 	vertex, last *simplex.Vertex
@@ -24,9 +25,9 @@ type sweeper struct {
 	clause       []literal
 }
 
-// sweep adds the violated clauses that it finds, and returns the votes. It returns nil
-// if there are none with the fixed literals, or if it is cut short.
-func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Votes {
+// separate adds the violated clauses that it finds, and returns the votes. It returns nil
+// if the fixed literals are inconsistent, or if it ends early.
+func (w *farkasSeparator) separate(ctx context.Context, s *state, r *relaxation) quorum.Votes {
 	w.system.Reset()
 	w.order = w.order[:0]
 	defer func() { s.work += w.system.Work + 100*int64(len(w.order)) }()
@@ -43,11 +44,11 @@ func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Vot
 		if w.tally.Of(row.Plus)-w.tally.Of(row.Minus) > float64(row.Least)-simplex.Tolerance {
 			continue
 		}
-		if ctx.Err() != nil || w.system.Work > maxSweepWork {
+		if ctx.Err() != nil || w.system.Work > maxFarkasWork {
 			return nil
 		}
 		w.last.Set(w.vertex)
-		w.system.Suspect(len(w.system.Rows) - 1)
+		w.system.Prioritize(len(w.system.Rows) - 1)
 		outcome := w.system.Solve(w.vertex)
 		if outcome == simplex.Feasible {
 			w.tally.Load(w.vertex.Point)
@@ -56,22 +57,23 @@ func (w *sweeper) sweep(ctx context.Context, s *state, r *relaxation) quorum.Vot
 		w.vertex.Set(w.last)
 		w.system.Rows = w.system.Rows[:len(w.system.Rows)-1]
 		if outcome == simplex.Infeasible {
-			w.forbid(s, w.system.Conflict)
+			w.addConflict(s, w.system.Conflict)
 		}
 	}
 	// Rounding moves a margin by at most n/2, and the margins are at least the scale.
 	return w.vertex.Rounded(float64(len(w.vertex.Point)))
 }
 
-// rank returns the likelier literal of each open variable that matters, surest first.
-func (w *sweeper) rank(s *state, r *relaxation) []literal {
-	for _, l := range s.weighty {
+// rank returns the literal of higher value for each open variable that has a weight or a
+// dual, by falling value.
+func (w *farkasSeparator) rank(s *state, r *relaxation) []literal {
+	for _, l := range s.heavySides {
 		if !s.fixed(l) {
 			w.order = append(w.order, s.likelier(l))
 		}
 	}
-	for slot, v := range r.used() {
-		if r.pressure(slot) > 0 && s.lean[v] == 0 && !s.fixed(v) {
+	for column, v := range r.used() {
+		if r.dualSum(column) > 0 && s.objective[v] == 0 && !s.fixed(v) {
 			w.order = append(w.order, s.likelier(v))
 		}
 	}
@@ -79,8 +81,9 @@ func (w *sweeper) rank(s *state, r *relaxation) []literal {
 	return w.order
 }
 
-// forbid adds the clause that not all of some rows hold, if it is violated.
-func (w *sweeper) forbid(s *state, conflict []simplex.Row) {
+// addConflict adds the clause that not all rows of a conflict hold, if the relaxation
+// violates it.
+func (w *farkasSeparator) addConflict(s *state, conflict []simplex.Row) {
 	w.clause = w.clause[:0]
 	for _, row := range conflict {
 		if row.Tag != simplex.NoTag {
@@ -101,7 +104,7 @@ func (s *state) violates(literals []literal) bool {
 	return sum < 1-float32(minViolation)/levelsPerUnit
 }
 
-// likelier returns whichever of l and its reverse has the higher value.
+// likelier returns whichever of l and its negation has the higher value.
 func (s *state) likelier(l literal) literal {
 	if s.levels[l] > fixedTrue/2 {
 		return l
@@ -119,14 +122,15 @@ func (s *state) fixedRows(rows []simplex.Row) []simplex.Row {
 	return rows
 }
 
-// row returns l as an inequality.
+// row returns l as an inequality on integer votes.
 //
-// A group leads by a whole vote, since the total is odd. A comparison may owe its
-// lead to the nudge alone, unless the votes can be scaled up until that lead is 1 too.
+// A winning group leads by at least one vote, since the total is odd. A comparison may be
+// a tie that only the perturbation breaks, so it guarantees a lead of 0. If votes can be
+// scaled freely, the perturbed votes can be scaled until every lead is at least 1.
 func (s *space) row(l literal) simplex.Row {
-	p := s.plane(l)
+	p := s.halfspace(l)
 	row := simplex.Row{Plus: p.plus, Minus: p.minus, Least: 1, Tag: int32(l)}
-	if !s.scalable && s.compares(l) {
+	if !s.scaleFree && s.compares(l) {
 		row.Least = 0
 	}
 	return row

@@ -6,22 +6,24 @@ import (
 	"slices"
 
 	"quorate/backends/bnb/internal/task"
+	"quorate/backends/internal/split"
 	"quorate/formulate"
 	"quorate/quorum"
 )
 
-// An electorate is a problem restricted to the votes in which only some servers have any.
-type electorate struct {
-	voters  quorum.Set
-	problem *formulate.Problem // over the voters alone, renumbered
-	certain int64              // the weight of the groups that hold every voter
+// A restriction is a problem in which only some servers may have votes.
+type restriction struct {
+	voters   quorum.Set
+	problem  *formulate.Problem // over the voters alone, renumbered
+	constant int64              // the weight of the groups that hold every voter
 }
 
-func everyone(p *formulate.Problem) electorate { return electorate{voters: p.Table.All(), problem: p} }
+func unrestricted(p *formulate.Problem) restriction {
+	return restriction{voters: p.Table.All(), problem: p}
+}
 
-// without returns e less one of its voters. Groups that differ only in that server
-// become one.
-func (e electorate) without(server int) electorate {
+// without returns e with one voter fewer. Groups that differ only in that server merge.
+func (e restriction) without(server int) restriction {
 	below := quorum.All(server)
 	k := (e.voters & below).Len() // its number in e.problem
 	drop := func(g quorum.Set) quorum.Set { return g&quorum.All(k) | g>>1&^quorum.All(k) }
@@ -32,21 +34,22 @@ func (e electorate) without(server int) electorate {
 		Requirements: dropRequirements(old.Requirements, k, drop),
 		Scale:        old.Scale,
 	}
-	smaller := electorate{voters: e.voters.Without(server), problem: p, certain: e.certain}
+	smaller := restriction{voters: e.voters.Without(server), problem: p, constant: e.constant}
 	p.Soft = dropSoft(old.Soft, k, drop)
 	if last := len(p.Soft) - 1; last >= 0 && p.Soft[last].Group == p.Table.All() {
-		smaller.certain += p.Soft[last].Weight
+		smaller.constant += p.Soft[last].Weight
 		p.Soft = p.Soft[:last]
 	}
-	// The table needs only the probability that is out of play, for the gap to be
-	// measured against the true unavailability.
-	settled := old.Table.P(old.Table.All()) + float64(smaller.certain-e.certain)/p.Scale
+	// The smaller table holds only the probability of the groups that always win. That is
+	// enough for Gap to be measured against the true unavailability.
+	settled := old.Table.P(old.Table.All()) + float64(smaller.constant-e.constant)/p.Scale
 	p.Table.Groups = []quorum.Group{{Set: p.Table.All(), P: settled}}
 	return smaller
 }
 
-// dropSoft returns the groups with a server dropped, in order. Those that had it and
-// those that had not are each in order already, so they only need merging.
+// dropSoft removes a server from every group, and returns the groups in order. The groups
+// with the server and those without it are each in order already, so it merges the two
+// lists.
 func dropSoft(soft []formulate.Soft, server int, drop func(quorum.Set) quorum.Set) []formulate.Soft {
 	merged := make([]formulate.Soft, 0, len(soft))
 	var next [2]int // the first group left without the server, and with it
@@ -95,21 +98,21 @@ func dropRequirements(r formulate.Requirements, server int, drop func(quorum.Set
 	return rest
 }
 
-// search solves e for votes that beat t.Best, and returns a bound in t's terms.
-func (e electorate) search(ctx context.Context, t *task.Task) int64 {
+// search looks in e for votes that beat t.Incumbent, and returns a bound on t's weight.
+func (e restriction) search(ctx context.Context, t *task.Task) int64 {
 	sub := task.New(e.problem, t.Threads, t.Gap)
-	sub.Best.Weight = max(-1, t.Best.Weight-e.certain)
-	sub.Best.Offer(sub.Landscape.BestMonarchy())
+	sub.Incumbent.Weight = max(split.NoWeight, t.Incumbent.Weight-e.constant)
+	sub.Incumbent.Offer(sub.Landscape.BestMonarchy())
 	bound := search(ctx, sub)
-	if found := sub.Best.Votes; found != nil {
+	if found := sub.Incumbent.Votes; found != nil {
 		votes := make(quorum.Votes, t.Size())
 		for k, server := range slices.Collect(e.voters.Members()) {
 			votes[server] = found[k]
 		}
-		t.Best.Offer(votes)
+		t.Incumbent.Offer(votes)
 	}
-	if bound < 0 {
-		return -1
+	if bound == split.NoWeight {
+		return split.NoWeight
 	}
-	return bound + e.certain
+	return bound + e.constant
 }

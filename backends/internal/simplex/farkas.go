@@ -6,13 +6,13 @@ import (
 	"quorate/quorum"
 )
 
-// Conflict appends to rows the row that [Vertex.Enter] has just refused, and the
-// basis rows that it contradicts.
+// Conflict appends to rows the row that [Vertex.Enter] has just refused, and the basis
+// rows that it contradicts. It reports whether the contradiction is proved.
 //
-// It reports whether the contradiction is proved. The proof is Farkas's: integer
-// multiples of the rows add up to one with no positive coefficient and a positive
-// right-hand side, which no v ≥ 0 satisfies. It is checked from the rows alone, so a
-// rounding error elsewhere can only make it fail.
+// The proof is a Farkas certificate: non-negative integer multiples of the rows whose sum
+// has no positive coefficient and a positive right-hand side. No v ≥ 0 satisfies such a
+// sum. The certificate is checked from the rows alone, so a rounding error elsewhere can
+// make the check fail but cannot make it pass.
 func (v *Vertex) Conflict(refused Row, rows []Row) ([]Row, bool) {
 	largest := v.det
 	for _, a := range v.alpha {
@@ -26,12 +26,12 @@ func (v *Vertex) Conflict(refused Row, rows []Row) ([]Row, bool) {
 	sum.add(refused, int64(v.det*scale))
 	rows = append(rows, refused)
 	for k, a := range v.alpha {
-		if -a > v.noise() {
+		if -a > v.zeroTolerance() {
 			sum.add(v.basis[k], int64(-a*scale))
 			rows = append(rows, v.basis[k])
 		}
 	}
-	return rows, sum.absurd(len(v.basis))
+	return rows, sum.provesInfeasible(len(v.basis))
 }
 
 // A combination is a sum of multiples of rows.
@@ -52,13 +52,16 @@ func (c *combination) add(row Row, times int64) {
 	c.leastAbs += math.Abs(term)
 }
 
-func (c *combination) absurd(n int) bool {
+// provesInfeasible is the Farkas check. It reports whether no v ≥ 0 for n servers
+// satisfies the combination.
+func (c *combination) provesInfeasible(n int) bool {
 	for _, a := range c.coefficients[:n] {
 		if a > 0 {
 			return false
 		}
 	}
-	// 65 products and sums err by less than this share of their magnitudes.
+	// The rounding error of 65 products and sums is less than this share of their
+	// magnitudes.
 	const roundoff = 0x1p-45
 	return c.least > c.leastAbs*roundoff
 }
