@@ -18,7 +18,12 @@ import (
 type ratioProgram struct {
 	*problem
 	lp *exactlp.Program[quorum.Subset]
+	// penaltyBits is log₂ of the first penalty that extremeSize tries.
+	penaltyBits uint
 }
+
+// firstPenaltyBits gives a penalty that is large enough for most systems.
+const firstPenaltyBits = 10
 
 // ratioColumn is the key of the column of ρ. It is the empty set, which no quorum is.
 var ratioColumn quorum.Subset
@@ -33,7 +38,7 @@ func (p *problem) newRatioProgram() ratioProgram {
 			return slices.Concat(p.incidence(set, 0, 0), p.incidence(set, 1, 1))
 		}
 		return slices.Concat(p.incidence(set, 1, 0), p.incidence(set, -1, 0))
-	})}
+	}), firstPenaltyBits}
 }
 
 // objective gives ρ the coefficient forRatio, and a quorum S the coefficient
@@ -97,7 +102,7 @@ func (p ratioProgram) maximizeRatio(ctx context.Context) (*optimum, error) {
 // by an exact penalty, a large coefficient on ρ that is raised whenever ρ falls.
 func (p ratioProgram) extremeSize(ctx context.Context, ratio *big.Rat, sign int) (Strategy, error) {
 	best := strategyOf(p.lp.Solution())
-	for penaltyBits := uint(10); ; {
+	for penaltyBits := p.penaltyBits; ; {
 		size := best.averageSize()
 		perElement := new(big.Int).Mul(size.Denom(), big.NewInt(int64(sign)))
 		perQuorum := new(big.Int).Mul(size.Num(), big.NewInt(int64(-sign)))

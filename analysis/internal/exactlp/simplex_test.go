@@ -48,8 +48,8 @@ func addTimes(sum, amount *big.Rat, factor int64) {
 	sum.Add(sum, new(big.Rat).Mul(amount, big.NewRat(factor, 1)))
 }
 
-// coefficient returns that of a solution, or nil if it breaks the limits.
-func (d dense) coefficient(terms []Term[int], limits []int64) *big.Rat {
+// value returns the objective value of a solution, or nil if it breaks the limits.
+func (d dense) value(terms []Term[int], limits []int64) *big.Rat {
 	for i, limit := range limits {
 		excess := big.NewRat(-limit, 1)
 		for _, term := range terms {
@@ -95,10 +95,10 @@ func TestPrimalMeetsDual(t *testing.T) {
 		p := New(d.limits, func(j int) []int8 { return d.columns[j] })
 		if err := p.Maximize(t.Context(), d.objective()); errors.Is(err, ErrUnbounded) {
 			unbounded++
-			if coefficient := d.coefficient(p.Ray(), make([]int64, len(d.limits))); coefficient == nil || coefficient.Sign() <= 0 {
+			if coefficient := d.value(p.Ray(), make([]int64, len(d.limits))); coefficient == nil || coefficient.Sign() <= 0 {
 				t.Errorf("seed %d: the ray has the coefficient %v", seed, coefficient)
 			}
-		} else if coefficient, bound := d.coefficient(p.Solution(), d.limits), d.bound(p.Duals()); coefficient == nil || bound == nil || coefficient.Cmp(bound) != 0 {
+		} else if coefficient, bound := d.value(p.Solution(), d.limits), d.bound(p.Duals()); coefficient == nil || bound == nil || coefficient.Cmp(bound) != 0 {
 			t.Errorf("seed %d: the coefficient is %v, and its bound %v (%v)", seed, coefficient, bound, err)
 		}
 	}
