@@ -38,6 +38,7 @@ var layouts = []string{
 	"Outages; March\n\nHost;End Time;Start (UTC);Note\nb;15.03.2024 14:03;15.03.2024 14:01;\"x\ny\"\na;15.03.2024 14:02;15.03.2024 14:00\n",
 	"server,start,end\nb,1710511260,1710511380000\na,2024-03-15T15:00:00+01:00,2024-03-15T14:02:00Z\n",
 	"server,start,end\na,30,90\na,90,120\nb,60,180\na,0,40\nb,10,10\nb,60,180\n",
+	"server,start,end\na,0,120\na,10,20\nb,60,180\n",
 	"server,start,duration\na,0,120\nb,60,120\n",
 	"server,start,Duration (min)\na,2024-03-15 14:00,2\nb,2024-03-15 14:01,0:02:00\n",
 	"server,start,duration\na,2024-03-15 14:00,2m\nb,2024-03-15 14:01,1m 60s\n",
