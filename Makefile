@@ -1,16 +1,37 @@
 GO ?= go
 PREFIX ?= /usr/local
 BENCH ?= .
+FUZZ ?= .
+FUZZTIME ?= 1m
 
 export CGO_ENABLED = 0
 
-.PHONY: build test lint bench peers install uninstall dist reproduce clean help
+.PHONY: build test race fuzz lint bench peers install uninstall dist reproduce clean help
 
 build: ## Build bin/quorate
 	$(GO) build -o bin/quorate ./cmd/quorate
 
+# The tests of real clusters mostly wait, so more of them run at once than there are cores.
 test: ## Run the tests; those that need a missing program are skipped
-	$(GO) test ./...
+	$(GO) test -parallel 8 -timeout 20m ./...
+
+# The packages whose source starts goroutines. An inner package is tested through the one
+# around it. The lab only waits for other programs.
+CONCURRENT = $(shell grep -rlE --include='*.go' --exclude='*_test.go' --exclude-dir=testkit \
+	'^[[:space:]]*go [[:alpha:]]|\.Go\b' . | sed -E 's,/[^/]*$$,,; s,^(\./.+)/internal/.*,\1,' | sort -u)
+
+race: ## Run the tests of the concurrent packages under the race detector; needs a C compiler
+	CGO_ENABLED=1 $(GO) test -race -timeout 20m $(CONCURRENT)
+
+# Go fuzzes one target at a time. It lists a package's targets, and then its name after "ok".
+fuzz: ## Run every fuzz target, or with FUZZ=regexp some of them, each for FUZZTIME
+	@set -e; listed=$$($(GO) test -list '$(FUZZ)' ./...); \
+	targets=$$(echo "$$listed" | awk '/^Fuzz/ { t[n++] = $$1 } /^ok/ { while (n) print $$2 ":" t[--n] }'); \
+	test -n "$$targets" || { echo 'no fuzz target matches $(FUZZ)' >&2; exit 1; }; \
+	for t in $$targets; do \
+		echo "$$t"; \
+		$(GO) test -run '^$$' -fuzz "^$${t#*:}\$$" -fuzztime '$(FUZZTIME)' "$${t%:*}"; \
+	done
 
 lint: ## Run go vet, and golangci-lint with gofmt
 	$(GO) vet ./...

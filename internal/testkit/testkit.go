@@ -2,6 +2,7 @@
 package testkit
 
 import (
+	"cmp"
 	"flag"
 	"os"
 	"os/exec"
@@ -9,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
+	gocmp "github.com/google/go-cmp/cmp"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -38,11 +39,22 @@ func findRoot() string {
 
 // Shared returns the path of a file in the reference data, a folder named shared
 // beside the repository, and skips the test if that folder is absent.
+//
+// QUORATE_SHARED names the folder and insists on it, as CI does where it exists. The test
+// then fails if the folder is absent, and also if it goes on to skip for another reason.
 func Shared(tb testing.TB, elem ...string) string {
 	tb.Helper()
-	dir := Root("..", "shared")
+	named := os.Getenv("QUORATE_SHARED")
+	dir := cmp.Or(named, Root("..", "shared"))
+	if named != "" {
+		tb.Cleanup(func() {
+			if tb.Skipped() {
+				tb.Errorf("this test needs the reference data in %s, and must not be skipped", named)
+			}
+		})
+	}
 	if _, err := os.Stat(dir); err != nil {
-		tb.Skip("the reference data in ../shared is absent")
+		tb.Skipf("the reference data in %s is absent", dir)
 	}
 	return filepath.Join(append([]string{dir}, elem...)...)
 }
@@ -75,7 +87,7 @@ func Golden(tb testing.TB, name, got string) {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	if diff := cmp.Diff(string(want), got); diff != "" {
+	if diff := gocmp.Diff(string(want), got); diff != "" {
 		tb.Errorf("output differs from %s (-want +got):\n%s", path, diff)
 	}
 }
