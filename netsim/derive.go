@@ -82,24 +82,3 @@ func freeName(name string, taken func(string) bool) string {
 	}
 	return free
 }
-
-// perfect reports whether all live servers and routers always reach each other.
-func (m *Model) perfect() bool {
-	return !slices.ContainsFunc(m.Components, func(c Component) bool { return c.Kind == Link })
-}
-
-// wired returns the components of m. A perfect network is spelled out after them, as
-// a hub and links that never fail, so that no method needs a case for it.
-func (m *Model) wired() []Component {
-	if !m.perfect() {
-		return m.Components
-	}
-	hub := ID(len(m.Components))
-	components := append(slices.Clone(m.Components), Component{Kind: Router})
-	for id, c := range m.Components {
-		if c.Kind != Domain {
-			components = append(components, Component{Kind: Link, Ends: [2]ID{ID(id), hub}})
-		}
-	}
-	return components
-}

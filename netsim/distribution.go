@@ -48,6 +48,23 @@ func (d Distribution) valid() bool {
 	return d.Family <= Fixed && (!shaped || limits.above < d.Shape && d.Shape <= limits.most)
 }
 
+// heavyTailed reports whether the variance is infinite, or so large beside the mean
+// that a few long times make up much of any sum. The measure is the squared
+// coefficient of variation, which is 1 for an exponential time.
+func (d Distribution) heavyTailed() bool {
+	const most = 20
+	switch d.Family {
+	case Pareto:
+		return d.Shape*(d.Shape-2) < 1.0/most
+	case Weibull:
+		return math.Gamma(1+2/d.Shape)/(d.unitMean()*d.unitMean())-1 > most
+	case LogNormal:
+		return math.Expm1(d.Shape*d.Shape) > most
+	default:
+		return false
+	}
+}
+
 // unitMean returns the mean at a scale of 1. The scale is the least value of a Pareto
 // time, λ of a Weibull time, the median of a log-normal time, and else the mean.
 func (d Distribution) unitMean() float64 {

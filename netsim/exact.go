@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"quorate/netsim/internal/frontier"
 	"quorate/quorum"
@@ -32,7 +33,7 @@ const (
 // exact sweeps the network. If it may give up, it does so wherever sampling is likely
 // to do better. Either way, giving up is [frontier.ErrTooLarge].
 func exact(ctx context.Context, m *Model, mayGiveUp bool) (*Estimate, error) {
-	graph := frontierGraph(simplified(m.wired()))
+	graph := frontierGraph(m.Graph().simplified())
 	tries := budgets
 	if mayGiveUp {
 		tries = budgets[:len(budgets)-1]
@@ -63,6 +64,7 @@ func exact(ctx context.Context, m *Model, mayGiveUp bool) (*Estimate, error) {
 
 func exactEstimate(m *Model, result frontier.Result) *Estimate {
 	e := &Estimate{Table: quorum.NewTable(m.Servers(), result.Groups), Method: Exact, Dropped: result.Dropped}
+	e.Resolution = exactResolution(e.Dropped)
 	e.Summary = "exact steady state of the model"
 	if e.Dropped > 0 {
 		e.Summary += fmt.Sprintf(", less states of total probability %.2g", e.Dropped)
@@ -70,27 +72,26 @@ func exactEstimate(m *Model, result frontier.Result) *Estimate {
 	return e
 }
 
+// exactResolution returns the figure below which most of an unavailability could be
+// rounding, or probability that was dropped.
+func exactResolution(dropped float64) float64 { return min(max(roundingError, 2*dropped), 1) }
+
 // dropsLittle reports whether the dropped probability is negligible.
 func (e *Estimate) dropsLittle() bool {
 	equal := e.Table.Score(quorum.EqualVotes(len(e.Table.Servers)))
 	return e.Dropped <= negligibleShare*equal.Unavailability
 }
 
-// frontierGraph converts a simplified network, whose servers and routers come first.
-func frontierGraph(components []Component) *frontier.Graph {
-	g := &frontier.Graph{}
-	domains := make([][]int, len(components))
-	for _, c := range components {
-		if c.Kind == Domain {
-			for _, member := range c.Members {
-				domains[member] = append(domains[member], len(g.Domains))
-			}
-			g.Domains = append(g.Domains, c.Failure.Down)
-		}
-	}
+// frontierGraph converts a simplified network, whose domains come last.
+func frontierGraph(network *Graph) *frontier.Graph {
+	g, components := &frontier.Graph{}, network.Components
+	firstDomain := slices.IndexFunc(components, func(c Component) bool { return c.Kind == Domain })
 	shares := demandShares(components)
 	for id, c := range components {
-		risk := frontier.Risk{Down: c.Failure.Down, Domains: domains[id]}
+		risk := frontier.Risk{Down: c.Failure.Down}
+		for _, domain := range network.Domains[id] {
+			risk.Domains = append(risk.Domains, int(domain)-firstDomain)
+		}
 		switch c.Kind {
 		case Server:
 			g.Servers++
@@ -99,6 +100,8 @@ func frontierGraph(components []Component) *frontier.Graph {
 			g.Vertices = append(g.Vertices, frontier.Vertex{Risk: risk, Share: shares[id]})
 		case Link:
 			g.Edges = append(g.Edges, frontier.Edge{Risk: risk, Ends: [2]int{int(c.Ends[0]), int(c.Ends[1])}})
+		case Domain:
+			g.Domains = append(g.Domains, c.Failure.Down)
 		}
 	}
 	return g

@@ -121,7 +121,7 @@ func TestDroppedMassBoundsTheError(t *testing.T) {
 		rng := testkit.Rand(seed)
 		m := randomModel(rng, 8)
 		budget := frontier.Budget{Patterns: 2 + rng.IntN(30), Entries: 4 + rng.IntN(100), Dropped: math.Inf(1), Work: math.MaxInt64}
-		result, err := frontier.Sweep(t.Context(), frontierGraph(simplified(m.wired())), budget)
+		result, err := frontier.Sweep(t.Context(), frontierGraph(m.Graph().simplified()), budget)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -132,6 +132,13 @@ func TestDroppedMassBoundsTheError(t *testing.T) {
 		}
 		if missing := want.Score(votes).Availability - got.Score(votes).Availability; missing < -roundingError || missing > result.Dropped+roundingError {
 			t.Fatalf("seed %d: %g is missing, and %g was dropped", seed, missing, result.Dropped)
+		}
+		// The probability that one server is in some group is bounded likewise, and
+		// shows a loss that the votes can hide.
+		for server := range got.Servers {
+			if missing := want.Alive(server).Availability - got.Alive(server).Availability; missing > result.Dropped+roundingError {
+				t.Fatalf("seed %d: server %d is missing %g, and %g was dropped", seed, server, missing, result.Dropped)
+			}
 		}
 		if result.Dropped > 0 {
 			dropping++

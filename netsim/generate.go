@@ -89,15 +89,15 @@ func Generate(r Recipe) ([]byte, error) {
 func (r Recipe) validate() error {
 	switch {
 	case r.Routers < 1 || r.Routers > mostRouters:
-		return input.Invalidf("--routers must be from 1 to %d", mostRouters)
+		return input.Invalidf("Recipe.Routers must be from 1 to %d", mostRouters)
 	case r.Servers < 1 || r.Servers > quorum.MaxServers:
-		return input.Invalidf("--servers must be from 1 to %d", quorum.MaxServers)
+		return input.Invalidf("Recipe.Servers must be from 1 to %d", quorum.MaxServers)
 	case r.Links < 1 || r.Links > mostGeneratedLinks/r.Routers:
-		return input.Invalidf("--links must be from 1 to %d for %d routers", mostGeneratedLinks/r.Routers, r.Routers)
+		return input.Invalidf("Recipe.Links must be from 1 to %d for %d routers", mostGeneratedLinks/r.Routers, r.Routers)
 	case repairUnits[r.Units] == "":
 		return input.Invalidf("unknown units %q: choose one of minutes, seconds, same", r.Units)
 	case !(r.Spread >= 1 && r.Spread <= widestSpread):
-		return input.Invalidf("--spread must be from 1 to %g", widestSpread)
+		return input.Invalidf("Recipe.Spread must be from 1 to %g", widestSpread)
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ func BenchmarkSimulator(b *testing.B) {
 	for b.Loop() {
 		plain += secondsFor(func() { plainRun(m, duration, stream(1, 0)) })
 		fast += secondsFor(func() {
-			if _, err := simulateRun(b.Context(), m, duration, stream(1, 0)); err != nil {
+			if _, _, err := simulateRun(b.Context(), m, duration, stream(1, 0)); err != nil {
 				b.Fatal(err)
 			}
 		})

@@ -109,6 +109,15 @@ func (m *Model) Servers() []string {
 	return names
 }
 
+// Names returns the names of some components.
+func (m *Model) Names(ids []ID) []string {
+	names := make([]string, len(ids))
+	for i, id := range ids {
+		names[i] = m.Components[id].Name
+	}
+	return names
+}
+
 // OfKind returns the components of one kind, in order.
 func (m *Model) OfKind(kind Kind) []ID {
 	var ids []ID

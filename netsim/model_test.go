@@ -63,7 +63,7 @@ servers:
 	if got, want := m.Assumed(), []ID{idOf(t, m, "guess"), idOf(t, m, "r--plain")}; !slices.Equal(got, want) {
 		t.Errorf("got the assumed components %v, want %v", got, want)
 	}
-	if got := strings.Join(m.warnings(), "\n"); !strings.Contains(got, "1 link (up 99.9%)") || !strings.Contains(got, `no path joins "plain" to "slow"`) {
+	if got := strings.Join(m.Warnings(), "\n"); !strings.Contains(got, "1 link (up 99.9%)") || !strings.Contains(got, `no path joins "plain" to "slow"`) {
 		t.Errorf("got the warnings %q", got)
 	}
 }
@@ -141,7 +141,7 @@ func TestBadOptionsAndBuiltModels(t *testing.T) {
 	sound := modelOf(t, "servers: [a]")
 	for want, o := range map[string]Options{
 		"unknown method": {Method: Replay}, "cannot go with": {Method: Exact, Duration: 1},
-		"--threads": {Threads: -1}, "--duration": {Duration: math.NaN()}, "events": {Duration: 1e20},
+		"Options.Threads": {Threads: -1}, "Options.Duration": {Duration: math.NaN()}, "events": {Duration: 1e20},
 	} {
 		_, err := Partitions(t.Context(), sound, o)
 		wantInvalid(t, err, want)
@@ -256,8 +256,8 @@ func TestGenerate(t *testing.T) {
 				t.Fatalf("%s: got %+v, want it down %g of the time", units, c, down)
 			}
 		}
-		if len(m.OfKind(Link)) != 2*8+12 || len(m.warnings()) > 0 {
-			t.Errorf("got %d links and the warnings %q", len(m.OfKind(Link)), m.warnings())
+		if len(m.OfKind(Link)) != 2*8+12 || len(m.Warnings()) > 0 != (down > 0.5) {
+			t.Errorf("got %d links and the warnings %q", len(m.OfKind(Link)), m.Warnings())
 		}
 	}
 	for routers := 1; routers < 8; routers++ {

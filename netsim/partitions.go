@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"quorate/internal/read/input"
 	"quorate/netsim/internal/frontier"
@@ -27,16 +26,16 @@ type Options struct {
 func (o Options) Validate() error {
 	switch {
 	case o.Threads < 0:
-		return input.Invalidf("--threads cannot be negative")
+		return input.Invalidf("netsim.Options.Threads cannot be negative")
 	case !(o.Duration >= 0):
-		return input.Invalidf("--duration cannot be negative")
+		return input.Invalidf("netsim.Options.Duration cannot be negative")
 	}
 	switch o.Method {
 	case "", Auto, Simulate:
 		return nil
 	case Exact, Sample:
 		if o.Duration > 0 {
-			return input.Invalidf("--duration means simulation, and cannot go with --method %s", o.Method)
+			return input.Invalidf("netsim.Options.Duration means simulation, and cannot go with netsim.Options.Method %s", o.Method)
 		}
 		return nil
 	}
@@ -53,7 +52,7 @@ func Partitions(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	e.Warnings = append(m.warnings(), e.Warnings...)
+	e.Warnings = append(m.Warnings(), e.Warnings...)
 	return e, nil
 }
 
@@ -69,7 +68,7 @@ func estimate(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 		return e, err
 	}
 	if o.Method == Exact {
-		return nil, fmt.Errorf("%w; use --method auto or --method sample", err)
+		return nil, fmt.Errorf("%w; use netsim.Options.Method auto or netsim.Options.Method sample", err)
 	}
 	if e, err = sample(ctx, m, o, m.effort(usualFailures)); err == nil {
 		e.Summary += " (too large for the exact method)"
@@ -96,40 +95,4 @@ func FreshRun(ctx context.Context, m *Model, o Options, e *Estimate) (*Holdout, 
 		return nil, err
 	}
 	return &Holdout{Test: fresh.Table, Summary: "a fresh run"}, nil
-}
-
-func (m *Model) warnings() []string {
-	var warnings []string
-	if assumed := m.describeAssumed(); assumed != "" {
-		warnings = append(warnings, "failure figures were assumed for "+assumed)
-	}
-	if groups := m.Groups(nil); len(groups) > 1 {
-		warnings = append(warnings, fmt.Sprintf("even with everything up, no path joins %s to %s",
-			input.List(groups[0].Names(m.Servers())), input.List(groups[1].Names(m.Servers()))))
-	}
-	return warnings
-}
-
-// describeAssumed counts the components of each kind that rest on a default.
-func (m *Model) describeAssumed() string {
-	var counts [Domain + 1]int
-	var onlyMTTR [Domain + 1]bool
-	for _, id := range m.Assumed() {
-		c := m.Components[id]
-		counts[c.Kind]++
-		onlyMTTR[c.Kind] = onlyMTTR[c.Kind] || c.Failure.Down != assumedFailure(c.Kind).Down
-	}
-	var parts []string
-	for kind := range Domain + 1 {
-		figure := fmt.Sprintf("up %.6g%%", 100*(1-assumedFailure(kind).Down))
-		if onlyMTTR[kind] {
-			figure = fmt.Sprintf("repaired in %s, or %s", formatHours(defaultMTTR), figure)
-		}
-		if n := counts[kind]; n == 1 {
-			parts = append(parts, fmt.Sprintf("1 %s (%s)", kind, figure))
-		} else if n > 1 {
-			parts = append(parts, fmt.Sprintf("%d %ss (%s)", n, kind, figure))
-		}
-	}
-	return strings.Join(parts, ", ")
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -29,7 +28,7 @@ const (
 	checkEvery = 1 << 12
 )
 
-var errTooManyGroups = input.Invalidf("one run met over %d different groups, too many to keep; give a shorter --duration", mostGroups)
+var errTooManyGroups = input.Invalidf("one run met over %d different groups, too many to keep; give a shorter netsim.Options.Duration", mostGroups)
 
 // stream returns one of the independent sources of random numbers that a seed stands for.
 func stream(seed uint64, number int) *rand.Rand {
@@ -85,14 +84,14 @@ func (t *tally) table(servers []string) *quorum.Table {
 }
 
 // meanOfRuns makes the independent runs in parallel, and returns their mean.
-func meanOfRuns(ctx context.Context, m *Model, o Options, run func(context.Context, *rand.Rand) (*tally, error)) (*Estimate, error) {
+func meanOfRuns(ctx context.Context, m *Model, o Options, run func(context.Context, int, *rand.Rand) (*tally, error)) (*Estimate, error) {
 	servers := m.Servers()
-	e := &Estimate{runs: make([]*quorum.Table, runCount)}
+	e := &Estimate{Resolution: roundingError, runs: make([]*quorum.Table, runCount)}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)))
 	for i := range runCount {
 		group.Go(func() error {
-			t, err := run(ctx, stream(o.Seed, i))
+			t, err := run(ctx, i, stream(o.Seed, i))
 			if err == nil {
 				e.runs[i] = t.table(servers)
 			}
@@ -134,52 +133,4 @@ func pooled(runs []*quorum.Table) (*quorum.Table, []float64) {
 // margin returns the half-width of the 95% confidence interval of the mean of the runs.
 func margin(values []float64) float64 {
 	return studentT * math.Sqrt(max(stat.Variance(values, nil), 0)/runCount)
-}
-
-// Margin returns the half-width of the 95% confidence interval of the availability of
-// some votes. It is 0, for unknown, unless the table has just been simulated or
-// sampled and holds an outage under these votes.
-func (e *Estimate) Margin(v quorum.Votes) float64 {
-	if e.runs == nil {
-		return 0
-	}
-	return e.marginAt(v, e.Table.Score(v).Unavailability)
-}
-
-// sawNoOutage reports whether an unavailability is that of a sample with no outage.
-func (e *Estimate) sawNoOutage(down float64) bool { return e.runs != nil && down < roundingError }
-
-// marginAt is [Estimate.Margin] for votes whose unavailability is known.
-func (e *Estimate) marginAt(v quorum.Votes, down float64) float64 {
-	if e.runs == nil || e.sawNoOutage(down) {
-		return 0
-	}
-	values := make([]float64, len(e.runs))
-	for i, run := range e.runs {
-		values[i] = run.Score(v).Unavailability
-	}
-	return margin(values)
-}
-
-// Caution says why the table is too coarse to judge the given votes, or is empty if it
-// is fine.
-func (e *Estimate) Caution(v quorum.Votes) string {
-	const (
-		widestMargin = 0.2 // about what a hundred outages of equal length give
-		largestDrop  = 0.01
-	)
-	advice := "try another --seed to see how much that matters, or --method exact"
-	if e.Method == Simulate {
-		advice = "give a longer --duration, or use --method exact or --method sample"
-	}
-	down := e.Table.Score(v).Unavailability
-	switch margin := e.marginAt(v, down); {
-	case e.sawNoOutage(down):
-		return "too few outages were seen to trust the choice: none at all with these votes; " + advice
-	case margin > widestMargin*down:
-		return fmt.Sprintf("too few outages were seen to trust the choice: the unavailability is known only to ±%.0f%%; %s", 100*margin/down, advice)
-	case e.Dropped > max(largestDrop*down, roundingError):
-		return fmt.Sprintf("the states that the exact method left out count as outages, so the true unavailability lies between %.3g and %.3g", max(down-e.Dropped, 0), down)
-	}
-	return ""
 }

@@ -124,13 +124,13 @@ func (mix mixture) visit(ctx context.Context, c *Connectivity, rng *rand.Rand, r
 // sample estimates the steady state by importance sampling, from states that hold about
 // so many failures in all.
 func sample(ctx context.Context, m *Model, o Options, failures float64) (*Estimate, error) {
-	components := simplified(m.wired())
+	components := m.Graph().simplified().Components
 	mix, err := learnMixture(ctx, components, stream(o.Seed, runCount), failures/runCount)
 	if err != nil {
 		return nil, err
 	}
 	rounds := mix.rounds(failures / runCount)
-	e, err := meanOfRuns(ctx, m, o, func(ctx context.Context, rng *rand.Rand) (*tally, error) {
+	e, err := meanOfRuns(ctx, m, o, func(ctx context.Context, _ int, rng *rand.Rand) (*tally, error) {
 		t := newTally()
 		return t, mix.visit(ctx, newConnectivity(components), rng, rounds, func(_ []ID, parts []Part, weight float64) {
 			t.add(parts, weight)

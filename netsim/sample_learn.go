@@ -10,14 +10,14 @@ import (
 )
 
 const (
-	// lessons is how often the tilts are revised. Each time, a tilt for a mild kind of
-	// outage can lead the way to the next worse one.
-	lessons = 6
-	// retained is how much of a tilt survives a revision, to damp the noise.
-	retained = 0.3
+	// iterations is how often the tilts are updated. In each, the tilt for a mild kind of
+	// outage draws some of the next worse kind, as in the multilevel cross-entropy method.
+	iterations = 6
+	// smoothing is the weight of the old tilt in an update, which damps the noise.
+	smoothing = 0.3
 )
 
-// An outage is a kind of trouble that one tilt learns to bring about: no group has
+// An outage is a rare event that one tilt is fitted to: no group has
 // more than some of the votes.
 type outage struct {
 	votes quorum.Votes
@@ -37,9 +37,9 @@ func (o *outage) loss(parts []Part) float64 {
 	return 1
 }
 
-// outagesToLearn spans what any good votes could fear, as those are not known yet: the
-// loss of half of equal votes, and of a little up to half of votes that favour the
-// reliable servers.
+// outagesToLearn returns the rare events to tilt towards. The votes to be scored are not
+// known yet, so the events cover a range: no group has a majority of equal votes, and no
+// group has over 90%, 80%... 50% of votes that are the servers' log-odds of being up.
 func outagesToLearn(components []Component) []*outage {
 	var weighted quorum.Votes
 	for _, c := range components {
@@ -56,8 +56,9 @@ func outagesToLearn(components []Component) []*outage {
 	return outages
 }
 
-// fixedTilts returns the model itself, twice for its share, and tilts that add a few
-// failures anywhere, to find what nothing has been learned about.
+// fixedTilts returns the defensive part of the mixture: the model itself, twice so that
+// it weighs more, and two tilts that add about four failures anywhere. Those find the
+// kinds of outage that no learned tilt aims at.
 func fixedTilts(components []Component) mixture {
 	var uncertain, roots float64
 	for _, c := range components {
@@ -74,18 +75,19 @@ func fixedTilts(components []Component) mixture {
 	}
 }
 
-// learnMixture fits a tilt to each kind of outage by the cross-entropy method: a
+// learnMixture fits a tilt to each kind of outage by the cross-entropy method
+// (Rubinstein and Kroese, "The Cross-Entropy Method"): a
 // component should fail as often as it is down during such outages. The samples that
 // this takes are not used for the estimate, so its runs stay independent.
-func learnMixture(ctx context.Context, components []Component, rng *rand.Rand, failuresPerLesson float64) (mixture, error) {
+func learnMixture(ctx context.Context, components []Component, rng *rand.Rand, failuresPerIteration float64) (mixture, error) {
 	outages, fixed := outagesToLearn(components), fixedTilts(components)
 	mix := append(slices.Repeat(fixed[len(fixed)-1:], len(outages)), fixed...)
 	c := newConnectivity(components)
-	for range lessons {
+	for range iterations {
 		for _, o := range outages {
 			o.weight, o.weightOf = 0, make([]float64, len(components))
 		}
-		err := mix.visit(ctx, c, rng, mix.rounds(failuresPerLesson), func(failed []ID, parts []Part, weight float64) {
+		err := mix.visit(ctx, c, rng, mix.rounds(failuresPerIteration), func(failed []ID, parts []Part, weight float64) {
 			for _, o := range outages {
 				if lost := weight * o.loss(parts); lost > 0 {
 					o.weight += lost
@@ -101,7 +103,7 @@ func learnMixture(ctx context.Context, components []Component, rng *rand.Rand, f
 		for i, o := range outages {
 			if old := mix[i]; o.weight > 0 {
 				mix[i] = newTilt(components, func(id int) float64 {
-					return retained*old.down[id] + (1-retained)*o.weightOf[id]/o.weight
+					return smoothing*old.down[id] + (1-smoothing)*o.weightOf[id]/o.weight
 				})
 			}
 		}

@@ -10,7 +10,7 @@ type wire struct {
 	removed bool
 }
 
-// A simplifier removes what the servers and clients cannot tell from something simpler.
+// A simplifier applies the series and parallel reductions of network reliability.
 type simplifier struct {
 	components []Component
 	domainsOf  [][]ID
@@ -24,10 +24,11 @@ type simplifier struct {
 
 // simplified returns a smaller network with the same steady state. Dead ends go, and
 // links in series or in parallel become one. The servers keep their IDs.
-func simplified(components []Component) []Component {
+func (g *Graph) simplified() *Graph {
+	components := g.Components
 	n := len(components)
 	s := simplifier{
-		components: components, domainsOf: domainsOf(components), removed: make([]bool, n),
+		components: components, domainsOf: g.failingDomains(), removed: make([]bool, n),
 		wiresAt: make([][]*wire, n), degree: make([]int, n), plain: map[[2]ID]*wire{},
 	}
 	for id, c := range components {
@@ -43,18 +44,14 @@ func simplified(components []Component) []Component {
 			s.bypass(id)
 		}
 	}
-	return s.result()
+	return newGraph(s.result())
 }
 
-// domainsOf returns, for each component, the domains that can take it down.
-func domainsOf(components []Component) [][]ID {
-	domains := make([][]ID, len(components))
-	for id, c := range components {
-		if c.Failure.Down > 0 {
-			for _, member := range c.Members {
-				domains[member] = append(domains[member], ID(id))
-			}
-		}
+// failingDomains returns, for each component, its domains that are sometimes down.
+func (g *Graph) failingDomains() [][]ID {
+	domains := make([][]ID, len(g.Domains))
+	for id, all := range g.Domains {
+		domains[id] = slices.DeleteFunc(slices.Clone(all), func(d ID) bool { return g.Components[d].Failure.Down == 0 })
 	}
 	return domains
 }

@@ -45,7 +45,7 @@ func TestSimulatorAgreesWithThePlainOne(t *testing.T) {
 	for seed := range 100 {
 		rng := testkit.Rand(seed)
 		m := withRandomTimes(randomModel(rng, 2+seed%20), rng)
-		got, err := simulateRun(t.Context(), m, 1000, stream(1, seed))
+		got, _, err := simulateRun(t.Context(), m, 1000, stream(1, seed))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -43,6 +43,7 @@ func TestTablesRoundTrip(t *testing.T) {
 		rng := testkit.Rand(seed)
 		rng.Shuffle(len(names), func(i, j int) { names[i], names[j] = names[j], names[i] })
 		want := &netsim.Estimate{Table: testkit.RandomTable(rng, 5), Method: netsim.Exact, Summary: "exact, of a; b", Dropped: rng.Float64() * 1e-13}
+		want.Resolution = rng.Float64()
 		want.Table.Servers = names // three are in no group
 		if seed%2 == 1 {
 			want.Method, want.Dropped, want.Warnings = netsim.Simulate, 0, []string{"one", "two: three"}

@@ -58,6 +58,12 @@ func tableHead(e *Estimate, names []string) string {
 	if e.Dropped > 0 || e.Method == Exact {
 		comment("dropped", strconv.FormatFloat(e.Dropped, 'g', -1, 64))
 	}
+	if e.statedResolution() > 0 {
+		comment("resolution", strconv.FormatFloat(e.Resolution, 'g', -1, 64))
+	}
+	if e.Unseen > 0 {
+		comment("unseen", strconv.FormatFloat(e.Unseen, 'g', -1, 64))
+	}
 	for _, warning := range e.Warnings {
 		comment("warning", warning)
 	}
@@ -67,6 +73,14 @@ func tableHead(e *Estimate, names []string) string {
 	}
 	comment("margin", "half the width of the 95% confidence interval")
 	return head.String() + "group,probability,margin\n"
+}
+
+// statedResolution returns the resolution, or 0 where a reader can tell it without being told.
+func (e *Estimate) statedResolution() float64 {
+	if e.Resolution == e.impliedResolution() {
+		return 0
+	}
+	return e.Resolution
 }
 
 // MarshalJSON returns the JSON form of an estimate, which [ReadTable] also reads.
@@ -87,11 +101,13 @@ func (e *Estimate) MarshalJSON() ([]byte, error) {
 		}
 	}
 	return json.Marshal(struct {
-		Method   Method   `json:"method"`
-		Summary  string   `json:"summary,omitempty"`
-		Dropped  float64  `json:"dropped"`
-		Warnings []string `json:"warnings,omitempty"`
-		Servers  []string `json:"servers"`
-		Groups   []group  `json:"groups"`
-	}{e.Method, e.Summary, e.Dropped, e.Warnings, e.Table.Servers, groups})
+		Method     Method   `json:"method"`
+		Summary    string   `json:"summary,omitempty"`
+		Dropped    float64  `json:"dropped"`
+		Resolution float64  `json:"resolution,omitempty"`
+		Unseen     float64  `json:"unseen,omitempty"`
+		Warnings   []string `json:"warnings,omitempty"`
+		Servers    []string `json:"servers"`
+		Groups     []group  `json:"groups"`
+	}{e.Method, e.Summary, e.Dropped, e.Resolution, e.Unseen, e.Warnings, e.Table.Servers, groups})
 }

@@ -71,8 +71,8 @@ func isFraction(x float64) bool { return 0 <= x && x <= 1 }
 
 func checkNames(servers []string) error {
 	for i, name := range servers {
-		if name == "" || slices.Contains(servers[:i], name) {
-			return input.Invalidf("server %d has the empty or repeated name %.60q", i, name)
+		if name != "" && slices.Contains(servers[:i], name) {
+			return input.Invalidf("server %d has the repeated name %.60q", i, name)
 		}
 	}
 	return nil
@@ -139,5 +139,3 @@ func (e *Estimate) CheckVotes(v quorum.Votes) error {
 	}
 	return nil
 }
-
-func (m *Model) validate() error { return m.Validate() }

@@ -109,6 +109,19 @@ func (b *builder) note(line int, key, value string) (err error) {
 		b.Warnings = append(b.Warnings, input.Printable(value))
 	case "dropped":
 		b.Dropped, err = b.fraction(line, "dropped probability", value)
+	case "resolution":
+		b.Resolution, err = b.optionalFraction(line, key, value)
+	case "unseen":
+		b.Unseen, err = b.optionalFraction(line, key, value)
 	}
 	return err
+}
+
+// optionalFraction is for a key that may also start a remark of the user's own, as in
+// "# resolution: one minute". A value that is no number is then passed over.
+func (b *builder) optionalFraction(line int, what, text string) (float64, error) {
+	if _, ok := input.Number(text); !ok {
+		return 0, nil
+	}
+	return b.fraction(line, what, text)
 }

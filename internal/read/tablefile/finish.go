@@ -52,6 +52,9 @@ func (b *builder) finish() (*File, error) {
 	if len(b.Table.Groups) == 0 {
 		return nil, input.Errorf(b.name, 0, "every probability is 0")
 	}
+	if err := b.checkOverlaps(); err != nil {
+		return nil, err
+	}
 	file := b.File // a copy, so that the rows and the text can be freed
 	return &file, nil
 }
@@ -89,6 +92,7 @@ func (b *builder) checkSums() error {
 		if !slices.Contains(b.Warnings, warning) {
 			b.Warnings = append(b.Warnings, warning)
 		}
+		b.Resolution = max(b.Resolution, most-1)
 	}
 	return nil
 }

@@ -25,7 +25,7 @@ func (b *builder) readJSON(text string) error {
 			return b.declare(line, names)
 		case "warnings":
 			return j.Array(func() error { return note("warning") })
-		case "method", "summary", "dropped":
+		case "method", "summary", "dropped", "resolution", "unseen":
 			return note(key)
 		}
 		return j.Skip()

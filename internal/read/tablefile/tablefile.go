@@ -13,12 +13,14 @@ import (
 
 // A File is a partition table with what its file says about it.
 type File struct {
-	Table    *quorum.Table
-	Margins  []float64 // for each of Table.Groups, or nil
-	Method   string
-	Summary  string
-	Dropped  float64
-	Warnings []string
+	Table      *quorum.Table
+	Margins    []float64 // for each of Table.Groups, or nil
+	Method     string
+	Summary    string
+	Dropped    float64
+	Resolution float64 // 0 if the file does not tell
+	Unseen     float64
+	Warnings   []string
 }
 
 // Read parses a table in either form.
