@@ -2,6 +2,7 @@ package quorate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -69,11 +70,33 @@ type Flaws struct {
 	Tie [][]string `json:"tie,omitempty"`
 }
 
+// A Cause is a minimal fatal set with its part in the downtime.
+type Cause struct {
+	Components []string `json:"components"`
+	// Probability is the fraction of the time that all of them are down.
+	Probability float64 `json:"probability"`
+	// Share is the fraction of the downtime that all of them are down. Several sets
+	// can be down at once, so shares can add up to more than 1.
+	Share float64 `json:"share"`
+}
+
+// An Improvement is what would be gained if one component never failed.
+type Improvement struct {
+	Component string `json:"component"`
+	Kind      string `json:"kind"`
+	// Saves is the fall in unavailability, and Share its fraction of the whole.
+	Saves float64 `json:"saves"`
+	Share float64 `json:"share"`
+	// Estimated says that the figure comes from the likeliest fatal sets, rather
+	// than from a table in which the component is perfect.
+	Estimated bool `json:"estimated"`
+}
+
 // Evaluate scores votes, and explains their downtime. Nil votes stand for those of
 // the model, or else for one vote on each server.
 func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOptions) (*Evaluation, error) {
-	if options.Limits.MaxSets < 0 || options.Limits.MaxSize < 0 {
-		return nil, input.Invalidf("the limits on fatal sets must not be negative")
+	if err := errors.Join(in.check(), options.Limits.Validate(), options.Partitions.Validate()); err != nil {
+		return nil, err
 	}
 	votes, warnings, err := in.votesOrDefault(votes)
 	if err != nil {
@@ -85,43 +108,77 @@ func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOp
 			return nil, err
 		}
 	}
-	s, err := newSolver(ctx, in, Options{Partitions: options.Partitions, Estimate: options.Estimate})
+	est, err := in.table(ctx, options.Partitions, options.Estimate)
 	if err != nil {
 		return nil, err
 	}
-	e.score(s)
+	cluster := in.cluster(votes, est)
+	attribution, err := analysis.Attribute(ctx, cluster, options.Limits, options.Partitions.Threads)
+	if err != nil {
+		return nil, err
+	}
+	e.Model = cluster.Model
+	e.score(est, in.network().Votes)
 	e.findFlaws()
-
-	x := newExplainer(in, s.Estimate, e, options.Partitions)
-	if err := x.findCauses(ctx, options.Limits); err != nil {
-		return nil, err
-	}
-	if err := x.findImprovements(ctx); err != nil {
-		return nil, err
-	}
+	e.record(attribution)
 	return e, nil
+}
+
+// cluster returns what the input tells of the failures that some votes meet.
+func (in *Input) cluster(votes quorum.Votes, est *netsim.Estimate) analysis.Cluster {
+	c := analysis.Cluster{Votes: votes, Estimate: est, Model: in.Model}
+	if in.Log != nil && in.Log.Model() != nil {
+		down := in.Log.Down()
+		c.Model, c.Observed = in.Log.Model().WithDown(func(id netsim.ID) float64 { return down[id] }), true
+	}
+	return c
+}
+
+// record puts an attribution in terms of names.
+func (e *Evaluation) record(a *analysis.Attribution) {
+	e.Complete, e.CompleteUpTo = a.Complete, a.CompleteUpTo
+	e.UnlistedShare, e.Independent, e.Stranded = a.UnlistedShare, a.Independent, a.Stranded
+	e.FatalSets, e.Causes, e.Improvements = [][]string{}, []Cause{}, []Improvement{}
+	for _, set := range a.Sets {
+		e.FatalSets = append(e.FatalSets, a.Model.Names(set.Components))
+	}
+	for _, c := range a.Causes {
+		e.Causes = append(e.Causes, Cause{a.Model.Names(c.Components), c.P, c.Share})
+	}
+	for _, g := range a.Gains {
+		c := a.Model.Components[g.Component]
+		e.Improvements = append(e.Improvements, Improvement{c.Name, c.Kind.String(), g.Saves, g.Share, !a.ExactGains})
+	}
+	if len(a.Sets) == 1 && len(a.Sets[0].Components) == 0 {
+		e.warn("there is no quorum even when nothing has failed: the network is in pieces")
+	}
+	if len(a.Missed) > 0 {
+		e.warn("the figures are too low: they miss the loss of %s, which alone leaves no quorum for %.2g of the time",
+			input.List(a.Model.Names(a.Missed[0].Components)), a.Missed[0].P)
+	}
 }
 
 // votesOrDefault checks the votes, or for nil finds the ones in force.
 func (in *Input) votesOrDefault(votes quorum.Votes) (_ quorum.Votes, warnings []string, _ error) {
+	warnings = slices.Clone(in.Warnings)
 	if votes == nil {
 		votes = in.network().Votes
 	}
 	if votes == nil {
 		votes = slices.Repeat(quorum.Votes{1}, len(in.Servers()))
-		warnings = []string{"no votes were given, so each server is taken to have one"}
+		warnings = append(warnings, "no votes were given, so each server is taken to have one")
 	}
 	return votes, warnings, checkVotes(in.Servers(), votes)
 }
 
-func (e *Evaluation) score(s *solver) {
-	est, votes := s.Estimate, e.Votes.Votes
-	e.Score = est.Table.Score(votes)
-	e.Source = Source{Method: est.Method, Summary: est.Summary, Dropped: est.Dropped, Margin: est.Margin(votes)}
-	if slices.Equal(s.Current, votes) {
-		s.Current = nil
+func (e *Evaluation) score(est *netsim.Estimate, current quorum.Votes) {
+	votes := e.Votes.Votes
+	e.Score, e.Source = est.Table.Score(votes), sourceOf(est)
+	e.Source.Margin = est.Margin(votes)
+	if slices.Equal(current, votes) {
+		current = nil
 	}
-	e.Baselines = s.baselines(est.Table, est.Table)
+	e.Baselines = baselinesOf(est.Table, current)
 	e.Warnings = append(e.Warnings, est.Warnings...)
 	if caution := est.Caution(votes); caution != "" {
 		e.Warnings = append(e.Warnings, caution)

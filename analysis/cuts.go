@@ -124,11 +124,11 @@ func (s *cutSearch) pushTargets() (need int64) {
 		load, up := s.load[node], s.parent[node]
 		s.load[node] = 0
 		s.charge(node, load)
-		if up.node == node {
+		if up.Node == node {
 			need = load - s.half
 		} else {
-			s.charge(up.link, load)
-			s.load[up.node] += load
+			s.charge(up.Link, load)
+			s.load[up.Node] += load
 		}
 	}
 	targets := s.targets[base:]
@@ -145,7 +145,7 @@ func (s *cutSearch) pushTargets() (need int64) {
 		}
 		return cmp.Compare(b.load, a.load)
 	})
-	s.work += 8 * len(targets) // sorting is dearer than following an arc
+	s.work += 8 * len(targets) // sorting costs more than following an arc
 	return need
 }
 
@@ -157,7 +157,7 @@ func (s *cutSearch) charge(id netsim.ID, load int64) {
 	if !s.kept[id] {
 		s.targets = append(s.targets, target{id: id, load: load})
 	}
-	for _, domain := range s.domains[id] {
+	for _, domain := range s.Domains[id] {
 		if s.kept[domain] {
 			continue
 		}

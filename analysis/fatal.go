@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )
@@ -41,6 +42,14 @@ type Limits struct {
 	MaxSize int // the most components in a set; 0 for no limit
 }
 
+// Validate returns an error if a limit is out of range.
+func (l Limits) Validate() error {
+	if l.MaxSets < 0 || l.MaxSize < 0 {
+		return input.Invalidf("the limits on fatal sets must not be negative")
+	}
+	return nil
+}
+
 // Fatal lists the minimal fatal sets of a model, or some of them.
 type Fatal struct {
 	// Sets is in order of size, and then the likeliest first. If there is no quorum
@@ -60,6 +69,12 @@ type Fatal struct {
 // failure leaves no group with over half of the votes. There must be an entry in v
 // for each of the model's servers.
 func FatalSets(ctx context.Context, m *netsim.Model, v quorum.Votes, limits Limits) (*Fatal, error) {
+	if err := check(m, v); err != nil {
+		return nil, err
+	}
+	if err := limits.Validate(); err != nil {
+		return nil, err
+	}
 	maxSets := cmp.Or(limits.MaxSets, DefaultMaxSets)
 	maxSize := cmp.Or(limits.MaxSize, len(m.Components))
 	work := int(min(searchWork*max(1, float64(maxSets)/DefaultMaxSets), math.MaxInt/2))
@@ -67,7 +82,7 @@ func FatalSets(ctx context.Context, m *netsim.Model, v quorum.Votes, limits Limi
 	f := &Fatal{}
 	found := f.smallest(ctx, newCutSearch(newNetwork(m, v), unitCost, maxSets, work), maxSize)
 	if !f.Complete {
-		found = append(found, f.likeliest(ctx, newCutSearch(newNetwork(m, v), surprise, 10*likelySets, work))...)
+		found = append(found, f.likeliest(ctx, newCutSearch(newNetwork(m, v), surprisal, 10*likelySets, work))...)
 		found = append(found, drawSets(ctx, newNetwork(m, v))...)
 	}
 	if err := ctx.Err(); err != nil {
@@ -86,10 +101,19 @@ func FatalSets(ctx context.Context, m *netsim.Model, v quorum.Votes, limits Limi
 	return f, nil
 }
 
+// check returns an error unless the model is valid and the votes are for its servers.
+func check(m *netsim.Model, v quorum.Votes) error {
+	if err := m.Validate(); err != nil {
+		return err
+	}
+	return v.Validate(len(m.Servers()))
+}
+
 func unitCost(netsim.Component) float64 { return 1 }
 
-// surprise is a cost by which the cheapest sets are the likeliest. It is never 0.
-func surprise(c netsim.Component) float64 { return max(-math.Log(c.Failure.Down), costSlack) }
+// surprisal is −log of the probability of failure, so that the cheapest sets are the
+// likeliest. It is never 0.
+func surprisal(c netsim.Component) float64 { return max(-math.Log(c.Failure.Down), costSlack) }
 
 // smallest lists sets by size for as long as it can, and notes how far it got.
 func (f *Fatal) smallest(ctx context.Context, s *cutSearch, maxSize int) [][]netsim.ID {

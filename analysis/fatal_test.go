@@ -23,6 +23,7 @@ func randomModel(rng *rand.Rand) (*netsim.Model, quorum.Votes) {
 	m := &netsim.Model{}
 	add := func(c netsim.Component) {
 		c.Failure.Down = [...]float64{0, 0.001, 0.02, 0.3, 0.3, 1}[rng.IntN(6)]
+		c.Name = fmt.Sprint(c.Kind, len(m.Components))
 		m.Components = append(m.Components, c)
 	}
 	votes := make(quorum.Votes, 1+rng.IntN(4))

@@ -8,23 +8,18 @@ import (
 	"quorate/quorum"
 )
 
-// An arc is a link as seen from one of its ends.
-type arc struct{ link, node netsim.ID }
-
 // A network is a model in which some components have failed and some are kept,
 // that is, promised not to fail. Unlike [netsim.Connectivity] it gives the tree
 // that holds the quorum together, which is what a fatal set must cut.
 //
-// Its slices are indexed by component, with one more entry for a hub that never
-// fails. In a model without links the hub joins all servers, and stands for its own
-// links too.
+// Its slices are indexed by the components of the graph. Those that the model only
+// implies are always kept.
 type network struct {
-	model   *netsim.Model
-	nodes   []netsim.ID // the best connected first
-	arcs    [][]arc
-	domains [][]netsim.ID // that each component is a member of
-	votes   []int64
-	half    int64 // a part wins with more than this
+	*netsim.Graph
+	model *netsim.Model
+	nodes []netsim.ID // the best connected first
+	votes []int64
+	half  int64 // a part wins with more than this
 
 	dead   []int  // how many failed components take each one down, itself included
 	threat []int  // how many components that are not kept could do so
@@ -32,7 +27,7 @@ type network struct {
 
 	// The tree of the part that was spanned last.
 	order    []netsim.ID // parents before children
-	parent   []arc
+	parent   []netsim.Arc
 	anchored []bool // joined to the root by a path that cannot fail
 	seen     []int  // the tree that reached each node
 	tree     int
@@ -40,48 +35,29 @@ type network struct {
 }
 
 func newNetwork(m *netsim.Model, v quorum.Votes) *network {
-	hub := netsim.ID(len(m.Components))
-	size := hub + 1
+	g := m.Graph()
+	size := len(g.Components)
 	n := &network{
-		model: m, half: v.Total() / 2,
-		arcs: make([][]arc, size), domains: make([][]netsim.ID, size), votes: make([]int64, size),
+		Graph: g, model: m, half: quorum.Threshold(v.Total()) - 1, votes: make([]int64, size),
 		dead: make([]int, size), threat: make([]int, size), kept: make([]bool, size),
-		parent: make([]arc, size), anchored: make([]bool, size), seen: make([]int, size),
+		parent: make([]netsim.Arc, size), anchored: make([]bool, size), seen: make([]int, size),
 	}
 	// Votes that never matter would only lead the search astray.
 	relevant, _ := Relevant(v)
 	for i := range relevant.Members() {
 		n.votes[i] = v[i]
 	}
-	n.kept[hub] = true
-	for i, c := range m.Components {
-		id := netsim.ID(i)
-		n.threat[id]++
-		switch c.Kind {
-		case netsim.Link:
-			n.join(id, c.Ends[0], c.Ends[1])
-		case netsim.Domain:
-			for _, member := range c.Members {
-				n.domains[member] = append(n.domains[member], id)
-				n.threat[member]++
-			}
-		default:
-			n.nodes = append(n.nodes, id)
+	for i, c := range g.Components {
+		n.threat[i] = 1 + len(g.Domains[i])
+		if c.Kind <= netsim.Router {
+			n.nodes = append(n.nodes, netsim.ID(i))
 		}
 	}
-	if len(m.OfKind(netsim.Link)) == 0 {
-		for _, server := range m.OfKind(netsim.Server) {
-			n.join(hub, hub, server)
-		}
-		n.nodes = []netsim.ID{hub}
+	for id := len(m.Components); id < size; id++ {
+		n.keep(netsim.ID(id))
 	}
-	slices.SortStableFunc(n.nodes, func(a, b netsim.ID) int { return cmp.Compare(len(n.arcs[b]), len(n.arcs[a])) })
+	slices.SortStableFunc(n.nodes, func(a, b netsim.ID) int { return cmp.Compare(len(n.Arcs[b]), len(n.Arcs[a])) })
 	return n
-}
-
-func (n *network) join(link, a, b netsim.ID) {
-	n.arcs[a] = append(n.arcs[a], arc{link, b})
-	n.arcs[b] = append(n.arcs[b], arc{link, a})
 }
 
 func (n *network) fail(id netsim.ID)   { n.count(n.dead, id, 1) }
@@ -99,7 +75,7 @@ func (n *network) release(id netsim.ID) {
 
 func (n *network) count(counts []int, id netsim.ID, change int) {
 	counts[id] += change
-	for _, member := range n.model.Components[id].Members {
+	for _, member := range n.Components[id].Members {
 		counts[member] += change
 	}
 }
@@ -123,14 +99,14 @@ func (n *network) quorate() bool {
 func (n *network) span(root netsim.ID) (votes int64) {
 	n.tree++
 	n.order = n.order[:0]
-	n.reach(root, arc{root, root}, n.threat[root] == 0)
+	n.reach(root, netsim.Arc{Link: root, Node: root}, n.threat[root] == 0)
 	for i := 0; i < len(n.order); i++ { //nolint:intrange // the order grows meanwhile
 		from := n.order[i]
 		votes += n.votes[from]
-		n.work += 1 + len(n.arcs[from])
-		for _, a := range n.arcs[from] {
+		n.work += 1 + len(n.Arcs[from])
+		for _, a := range n.Arcs[from] {
 			if n.passable(a) {
-				n.reach(a.node, arc{a.link, from}, false)
+				n.reach(a.Node, netsim.Arc{Link: a.Link, Node: from}, false)
 			}
 		}
 	}
@@ -139,21 +115,21 @@ func (n *network) span(root netsim.ID) (votes int64) {
 
 // reach adds a node to the tree, and at once all that hangs on to it by components
 // that cannot fail, so that the tree offers as little as possible to cut.
-func (n *network) reach(node netsim.ID, parent arc, anchored bool) {
+func (n *network) reach(node netsim.ID, parent netsim.Arc, anchored bool) {
 	n.seen[node], n.parent[node], n.anchored[node] = n.tree, parent, anchored
 	n.order = append(n.order, node)
 	if n.threat[node] > 0 {
 		return
 	}
-	for _, a := range n.arcs[node] {
-		if n.threat[a.link] == 0 && n.passable(a) {
-			n.reach(a.node, arc{a.link, node}, anchored && n.threat[a.node] == 0)
+	for _, a := range n.Arcs[node] {
+		if n.threat[a.Link] == 0 && n.passable(a) {
+			n.reach(a.Node, netsim.Arc{Link: a.Link, Node: node}, anchored && n.threat[a.Node] == 0)
 		}
 	}
 }
 
-func (n *network) passable(a arc) bool {
-	return n.seen[a.node] != n.tree && n.dead[a.link] == 0 && n.dead[a.node] == 0
+func (n *network) passable(a netsim.Arc) bool {
+	return n.seen[a.Node] != n.tree && n.dead[a.Link] == 0 && n.dead[a.Node] == 0
 }
 
 func (n *network) inTree(node netsim.ID) bool     { return n.seen[node] == n.tree }
@@ -163,7 +139,7 @@ func (n *network) isAnchored(node netsim.ID) bool { return n.inTree(node) && n.a
 // back, whatever else fails. It is then in no minimal set with the other failures.
 // The winning part must have been spanned last.
 func (n *network) redundant(id netsim.ID) bool {
-	switch c := &n.model.Components[id]; {
+	switch c := &n.Components[id]; {
 	case n.dead[id] > 1:
 		return true
 	case c.Kind == netsim.Domain:
@@ -173,10 +149,10 @@ func (n *network) redundant(id netsim.ID) bool {
 		return n.dead[a] > 0 || n.dead[b] > 0 || !n.inTree(a) && !n.inTree(b) || n.isAnchored(a) && n.isAnchored(b)
 	}
 	touches, adds := false, n.votes[id] > 0
-	for _, a := range n.arcs[id] {
-		if n.dead[a.link] == 0 && n.dead[a.node] == 0 {
-			touches = touches || n.inTree(a.node)
-			adds = adds || !n.isAnchored(a.node)
+	for _, a := range n.Arcs[id] {
+		if n.dead[a.Link] == 0 && n.dead[a.Node] == 0 {
+			touches = touches || n.inTree(a.Node)
+			adds = adds || !n.isAnchored(a.Node)
 		}
 	}
 	return !touches || !adds

@@ -15,7 +15,7 @@ import (
 // always for more. Otherwise exact is false, and the servers in doubt are included.
 func Relevant(v quorum.Votes) (servers quorum.Set, exact bool) {
 	order := mostVotesFirst(v)
-	half := v.Total() / 2
+	half := quorum.Threshold(v.Total()) - 1
 	exact = true
 	// A server matters whenever one with fewer votes does, so the idle ones are the
 	// last few. They are idle if together they lift no group of the others over half.

@@ -47,7 +47,6 @@ With --fail it says whether a quorum is left when exactly those components fail.
 				if err != nil {
 					return err
 				}
-				warn(cmd, outcome.Warnings)
 				return writeResult(cmd, &output, outcome, report.WhatIf)
 			}
 			options.Partitions = partitions.options()
@@ -55,9 +54,8 @@ With --fail it says whether a quorum is left when exactly those components fail.
 			if err != nil {
 				return err
 			}
-			warn(cmd, evaluation.Warnings)
 			if output.format == "html" {
-				return output.write(cmd, func(w io.Writer) error { return report.EvalHTML(w, in, evaluation) })
+				return writeResult(cmd, &output, evaluation, func(w io.Writer, e *quorate.Evaluation) error { return report.EvalHTML(w, in, e) })
 			}
 			return writeResult(cmd, &output, evaluation, report.Eval)
 		},
@@ -84,5 +82,5 @@ func writeSolvePage(cmd *cobra.Command, output *outputFlags, in *quorate.Input, 
 			return err
 		}
 	}
-	return output.write(cmd, func(w io.Writer) error { return report.SolveHTML(w, in, result, evaluation) })
+	return writeResult(cmd, output, result, func(w io.Writer, r *quorate.Result) error { return report.SolveHTML(w, in, r, evaluation) })
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"quorate"
+	"quorate/quorum"
 )
 
 // How many rows of each ranking the text shows. The JSON has more.
@@ -24,8 +25,9 @@ func Eval(w io.Writer, e *quorate.Evaluation) error {
 	p.votes(e.Votes)
 	p.line("")
 	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year"}}
+	r := Resolution(e.Source.Resolution)
 	for _, c := range evalContenders(e) {
-		rows = append(rows, []string{c.name, Percent(c.Score), Probability(c.Unavailability), Nines(c.Unavailability), Downtime(c.Unavailability)})
+		rows = append(rows, []string{c.name, r.Percent(c.Score), r.Probability(c.Unavailability), r.Nines(c.Unavailability), r.Downtime(c.Unavailability)})
 	}
 	p.table("llrrr", rows)
 	p.line("")
@@ -41,12 +43,29 @@ func Eval(w io.Writer, e *quorate.Evaluation) error {
 func evalContenders(e *quorate.Evaluation) []contender {
 	all := contenders(&quorate.Rated{Votes: e.Votes, Score: e.Score, Allowed: true}, e.Baselines)
 	all[0].name = "these"
+	for i, c := range all {
+		if i > 0 && c.Rated == e.Baselines.Equal {
+			all[i].name = equalName(len(e.Votes.Servers))
+		}
+	}
 	return all
+}
+
+// equalName names the baseline of equal votes. For an even number of servers it
+// shows the vote that is added to break ties.
+func equalName(servers int) string {
+	switch {
+	case servers%2 == 1:
+		return "equal"
+	case servers <= 6:
+		return "equal (2" + strings.Repeat(",1", servers-1) + ")"
+	}
+	return "equal (2,1,...,1)"
 }
 
 func quorumRule(a quorate.Assignment) string {
 	total := a.Votes.Total()
-	return fmt.Sprintf("a quorum needs %d of %d", total/2+1, total)
+	return fmt.Sprintf("a quorum needs %d of %d", quorum.Threshold(total), total)
 }
 
 // survival says how many failures the votes are sure to survive.
