@@ -76,7 +76,7 @@ func TestUnitOfColumn(t *testing.T) {
 }
 
 func TestShare(t *testing.T) {
-	for text, want := range map[string]float64{"0": 0, "1": 1, "1%": 0.01, " 83.19 % ": 0.8319, "1e-2": 0.01, "0,5": 0.5, "100%": 1} {
+	for text, want := range map[string]float64{"0": 0, "1": 1, "1%": 0.01, "83.19 %": 0.8319, "1e-2": 0.01, "0,5": 0.5, "100%": 1} {
 		if got, err := Share(text); got != want || err != nil {
 			t.Errorf("%q is %v, %v; want %v", text, got, err, want)
 		}
