@@ -40,7 +40,16 @@ type Options struct {
 	Tolerance float64
 }
 
-func (o Options) check() error {
+// check refuses an input or options that cannot be right, before any lengthy work.
+func (o Options) check(in *Input) error {
+	if err := in.check(); err != nil {
+		return err
+	}
+	if o.Estimate != nil {
+		if err := o.Estimate.CheckServers(in.Servers()); err != nil {
+			return err
+		}
+	}
 	switch {
 	case o.TimeLimit < 0:
 		return input.Invalidf("Options.TimeLimit is %v; it must not be negative", o.TimeLimit)

@@ -112,7 +112,7 @@ func newPlacer(in *Input, options PlaceOptions) (p *placer, err error) {
 	case options.MaxTrials < 0:
 		return nil, input.Invalidf("PlaceOptions.MaxTrials is %d; it must not be negative", options.MaxTrials)
 	}
-	if err := options.check(); err != nil {
+	if err := options.check(in); err != nil {
 		return nil, err
 	}
 	p = &placer{in: in, options: options}

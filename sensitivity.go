@@ -57,7 +57,7 @@ func Vary(ctx context.Context, in *Input, votes quorum.Votes, factor float64, op
 	if err := checkVotes(in.Servers(), votes); err != nil {
 		return nil, err
 	}
-	if err := options.check(); err != nil {
+	if err := options.check(in); err != nil {
 		return nil, err
 	}
 	ctx, cancel := budget.Limit(ctx, options.TimeLimit)

@@ -1,7 +1,6 @@
 package quorate
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,7 +52,7 @@ type solver struct {
 
 // prepare checks the input and the options. It does no lengthy work.
 func prepare(in *Input, options Options) (s *solver, err error) {
-	if err := cmp.Or(in.check(), options.check()); err != nil {
+	if err := options.check(in); err != nil {
 		return nil, err
 	}
 	s = &solver{Options: options, in: in}

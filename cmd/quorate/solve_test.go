@@ -22,7 +22,11 @@ type solved struct {
 	Balanced                   bool
 	Baselines                  map[string]scored
 	Holdout                    *scored
-	Warnings                   []string
+	Recommended                struct {
+		scored
+		Reason string
+	}
+	Warnings []string
 }
 
 type scored struct {
@@ -84,6 +88,34 @@ func TestSolveTestsSimulatedVotesOnAFreshRun(t *testing.T) {
 		s := solveJSON(t, example("three-servers.yaml"), "--duration", duration)
 		if s.Holdout == nil || s.Holdout.Availability == s.Availability || strings.Contains(fmt.Sprint(s.Warnings), "too few outages") != tooShort {
 			t.Errorf("%s: got %+v with the fresh run %+v", duration, s, s.Holdout)
+		}
+	}
+}
+
+func TestSolveRecommendsEqualVotesWithoutEvidence(t *testing.T) {
+	log := testkit.Shared(t, "faults", "figures", "log-5-identical.csv")
+	args := []string{log, "--from", "2025-01-01", "--until", "2026-01-01"}
+	s := solveJSON(t, args...)
+	expect(t, "recommended votes", s.Recommended.Votes, s.Baselines["equal"].Votes)
+	if s.Recommended.Reason != "keep" || s.Availability <= s.Recommended.Availability || !strings.Contains(fmt.Sprint(s.Warnings), "the log does not support a change") {
+		t.Errorf("got %+v", s)
+	}
+	expect(t, "votes with no tolerance", solveJSON(t, append(args, "--tolerance", "0")...).Recommended.Votes, s.Votes)
+
+	saved := solveJSON(t, testkit.File(t, "table.csv", succeed(t, append([]string{"partitions"}, args...)...)))
+	if saved.Recommended.Reason != "keep" || !strings.Contains(fmt.Sprint(saved.Warnings), "give the log") {
+		t.Errorf("from the saved table, got %+v", saved)
+	}
+}
+
+func TestSolveGivesEqualVotesIfNoOutageWasSeen(t *testing.T) {
+	model := testkit.File(t, "model.yaml", succeed(t, "generate", "--routers", "50", "--servers", "9", "--units", "seconds", "--seed", "1"))
+	table := testkit.File(t, "table.csv", succeed(t, "partitions", model, "--duration", "100000h"))
+	for _, args := range [][]string{{model, "--duration", "100000h"}, {table}} {
+		s := solveJSON(t, args...)
+		expect(t, "votes", s.Votes, s.Baselines["equal"].Votes)
+		if text := succeed(t, append([]string{"solve"}, args...)...); !strings.Contains(fmt.Sprint(s.Warnings), "too few outages") || strings.Contains(text, "e-17") {
+			t.Errorf("%v: got the warnings %q, and:\n%s", args, s.Warnings, text)
 		}
 	}
 }

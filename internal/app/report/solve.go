@@ -132,8 +132,12 @@ func (p *page) recommendation(r *quorate.Result) {
 		standing, name = r.Baselines.Equal, "equal votes"
 	}
 	var forgone, saved string
-	if loss := rec.Unavailability - r.Unavailability; loss > 0 {
-		forgone = fmt.Sprintf(" The best would save %s a year, %s of the downtime.", least.Downtime(loss), shareOf(loss/rec.Unavailability))
+	switch loss := rec.Unavailability - r.Unavailability; {
+	case loss <= 0:
+	case r.Estimate.Fitted():
+		forgone = fmt.Sprintf(" On this data the best save %s a year, which may be chance.", least.Downtime(loss))
+	default:
+		forgone = fmt.Sprintf(" The best would save only %s a year, %s of the downtime.", least.Downtime(loss), shareOf(loss/rec.Unavailability))
 	}
 	if gain := standing.Unavailability - rec.Unavailability; gain > 0 {
 		saved = fmt.Sprintf(", which save %s a year over %s", least.Downtime(gain), name)
