@@ -90,7 +90,7 @@ func (s *solver) rate(t *quorum.Table, v quorum.Votes) *Rated {
 
 // sideSearch runs a search that only serves the report, for a time in proportion to
 // that of the main one.
-func (s *solver) sideSearch(ctx context.Context, t *quorum.Table, r formulate.Requirements, known []quorum.Votes) (backends.Solution, error) {
+func (s *solver) sideSearch(ctx context.Context, t *quorum.Table, r formulate.Requirements, known recommend.Known) (backends.Solution, error) {
 	if err := ctx.Err(); err != nil {
 		return backends.Solution{}, errNoTime
 	}
@@ -111,7 +111,7 @@ func (s *solver) sideSearch(ctx context.Context, t *quorum.Table, r formulate.Re
 // cost compares the result with the best votes under no requirements.
 func (s *solver) cost(ctx context.Context) (*Cost, error) {
 	r, t := s.result, s.Estimate.Table
-	known := append([]quorum.Votes{r.Votes.Votes, r.Baselines.AmirWool.Votes.Votes}, s.plainVotes()...)
+	known := recommend.Known{Preferred: slices.Insert(s.plainVotes(), 0, r.Votes.Votes), Fallback: r.Baselines.AmirWool.Votes.Votes}
 	found, err := s.sideSearch(ctx, t, formulate.Requirements{}, known)
 	if err != nil {
 		return nil, err
@@ -149,7 +149,7 @@ func (s *solver) holdout(ctx context.Context, held *netsim.Holdout) (*Holdout, e
 	fit, votes := s.Estimate.Table, s.result.Votes.Votes
 	if h.Refitted {
 		// The main result has seen the later data, so it must not be a fallback.
-		found, err := s.sideSearch(ctx, held.Fit, s.required.Combined(), s.plainVotes())
+		found, err := s.sideSearch(ctx, held.Fit, s.required.Combined(), recommend.Known{Preferred: s.plainVotes()})
 		if err != nil {
 			return nil, err
 		}

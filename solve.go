@@ -120,9 +120,9 @@ func (s *solver) mainSearch(ctx context.Context, p *formulate.Problem, held *net
 		ctx, cancel = budget.Share(ctx, mainShare)
 		defer cancel()
 	}
-	known := s.plainVotes()
+	known := recommend.Known{Preferred: s.plainVotes()}
 	if b := s.result.Baselines.AmirWool; b != nil {
-		known = append(known, b.Votes.Votes)
+		known.Fallback = b.Votes.Votes
 	}
 	start := time.Now()
 	found, err := s.search(ctx, p, known)
@@ -139,9 +139,9 @@ func (s *solver) plainVotes() []quorum.Votes {
 	return plain
 }
 
-// search runs the backend on a problem, and checks its answer against known votes. The
-// first of those that is as good takes the place of the backend's.
-func (s *solver) search(ctx context.Context, p *formulate.Problem, known []quorum.Votes) (backends.Solution, error) {
+// search runs the backend on a problem, and checks its answer against known votes. Those
+// may take the place of the backend's.
+func (s *solver) search(ctx context.Context, p *formulate.Problem, known recommend.Known) (backends.Solution, error) {
 	found, err := s.backend.Solve(ctx, p)
 	switch {
 	case errors.Is(err, backends.ErrNoVotes):

@@ -121,7 +121,7 @@ func TestTiesGoToKnownVotesInTheirOrder(t *testing.T) {
 		{Equal(4), quorum.Votes{2, 1, 1, 1}},
 		{[]quorum.Votes{{1, 1, 1, 1}}, found},
 	} {
-		if got := BreakTies(p, found, c.known, false); !slices.Equal(got, c.want) {
+		if got := BreakTies(p, found, Known{Preferred: c.known, Fallback: quorum.Votes{7, 7, 7, 0}}, false); !slices.Equal(got, c.want) {
 			t.Errorf("with %v known, got %v, want %v", c.known, got, c.want)
 		}
 	}
@@ -133,10 +133,10 @@ func TestARecordNeverDropsAVoterForNoGain(t *testing.T) {
 	table := quorum.NewTable(testkit.Names(7), []quorum.Group{{Set: quorum.All(7), P: 0.99}, {Set: quorum.All(3), P: 0.01}})
 	p := problemOf(t, table, formulate.Requirements{})
 	found := quorum.Votes{1, 1, 1, 0, 0, 0, 0}
-	if got := BreakTies(p, found, Equal(7), true); got.Voters().Len() != 7 || p.Weight(got) != p.Weight(found) {
+	if got := BreakTies(p, found, Known{Preferred: Equal(7)}, true); got.Voters().Len() != 7 || p.Weight(got) != p.Weight(found) {
 		t.Errorf("got %v", got)
 	}
-	if got := BreakTies(p, found, Equal(7), false); !slices.Equal(got, found) {
+	if got := BreakTies(p, found, Known{Preferred: Equal(7)}, false); !slices.Equal(got, found) {
 		t.Errorf("on exact figures, got %v", got)
 	}
 }

@@ -21,6 +21,21 @@ func Equal(n int) []quorum.Votes {
 	return equal
 }
 
+// Known holds votes that were known before a search.
+type Known struct {
+	// Preferred votes win a tie with those of the search, in their order.
+	Preferred []quorum.Votes
+	// Fallback, if not nil, is taken only if it is strictly better.
+	Fallback quorum.Votes
+}
+
+// allowed returns the allowed ones among the known votes and those found, in the order in
+// which they win ties.
+func (k Known) allowed(p *formulate.Problem, found quorum.Votes) []quorum.Votes {
+	all := append(slices.Clone(k.Preferred), found, k.Fallback)
+	return slices.DeleteFunc(all, func(v quorum.Votes) bool { return v == nil || !p.Allows(v) })
+}
+
 // rounding returns the weight that rounding can account for: that of the problem's
 // weights, and that of an availability near 1 in a float64.
 func rounding(p *formulate.Problem) float64 { return (p.Rounding + 0x1p-52) * p.Scale }
@@ -28,11 +43,11 @@ func rounding(p *formulate.Problem) float64 { return (p.Rounding + 0x1p-52) * p.
 // Check returns an error if a backend's solution cannot be right: if its votes are not
 // allowed, if it claims a proof that its own bound does not give, or if any of the known
 // votes beat its bound by more than rounding.
-func Check(p *formulate.Problem, found backends.Solution, known []quorum.Votes) error {
+func Check(p *formulate.Problem, found backends.Solution, known Known) error {
 	switch found.Status {
 	case backends.Infeasible:
-		if i := slices.IndexFunc(known, p.Allows); i >= 0 {
-			return fmt.Errorf("it says that no votes meet the requirements, but %v do", known[i])
+		if allowed := known.allowed(p, nil); len(allowed) > 0 {
+			return fmt.Errorf("it says that no votes meet the requirements, but %v do", allowed[0])
 		}
 		return nil
 	case backends.Optimal, backends.Feasible:
@@ -45,10 +60,7 @@ func Check(p *formulate.Problem, found backends.Solution, known []quorum.Votes) 
 	if weight := p.Weight(found.Votes); weight > found.Bound || found.Status == backends.Optimal && weight != found.Bound {
 		return fmt.Errorf("it calls votes of the weight %d %s, with the bound %d", weight, found.Status, found.Bound)
 	}
-	for _, v := range known {
-		if !p.Allows(v) {
-			continue
-		}
+	for _, v := range known.allowed(p, nil) {
 		if lead := float64(p.Weight(v) - found.Bound); lead > rounding(p) {
 			return fmt.Errorf("the votes %v beat its proved bound by an availability of %.3g", v, lead/p.Scale)
 		}
@@ -57,21 +69,18 @@ func Check(p *formulate.Problem, found backends.Solution, known []quorum.Votes) 
 }
 
 // BreakTies returns the best allowed votes among those that were found, which may be
-// nil, and the known ones. In a tie the known ones win, in their order.
+// nil, and the known ones.
 //
 // If the table is fitted to a log or a simulation, a tie only means that the difference
 // was never seen. Servers then get back the votes that were taken for no gain.
-func BreakTies(p *formulate.Problem, found quorum.Votes, known []quorum.Votes, fitted bool) quorum.Votes {
+func BreakTies(p *formulate.Problem, found quorum.Votes, known Known, fitted bool) quorum.Votes {
 	var best scored
-	for _, v := range append(slices.Clone(known), found) {
-		if v == nil || !p.Allows(v) {
-			continue
-		}
+	for _, v := range known.allowed(p, found) {
 		if s := score(p, v); best.votes == nil || s.beats(p, best) {
 			best = s
 		}
 	}
-	if fitted && best.votes != nil && (len(known) == 0 || !slices.Equal(best.votes, known[0])) {
+	if fitted && best.votes != nil && !slices.ContainsFunc(known.Preferred, func(v quorum.Votes) bool { return slices.Equal(v, best.votes) }) {
 		return restoreVoters(p, best.votes, best.weight)
 	}
 	return best.votes
