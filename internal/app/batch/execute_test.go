@@ -63,6 +63,7 @@ votes: {king: {c: 1, a: 0, b: 0}}`}.writeIn(t, t.TempDir())
 	for name, c := range map[string][2]float64{
 		"availability": {solved.Rescored.Votes.Availability, 0.972},
 		"conditional":  {solved.Rescored.Votes.Conditional, 0.243 / 0.271},
+		"recommended":  {solved.Rescored.Recommended.Availability, 0.972},
 		"equal":        {solved.Rescored.Equal.Availability, 0.972},
 		"king":         {king.Rescored.Votes.Availability, 0.9},
 	} {

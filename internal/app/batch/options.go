@@ -22,6 +22,7 @@ func (s Settings) options() quorate.Options {
 	q := s.Requirements
 	return quorate.Options{
 		TimeLimit: limit,
+		Tolerance: quorate.DefaultTolerance,
 		Backend: quorate.BackendOptions{
 			Name: s.Backend.Name, Solver: s.Backend.Solver,
 			Threads: cmp.Or(s.Limits.Threads, defaultThreads), Gap: s.Limits.Gap,

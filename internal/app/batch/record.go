@@ -46,11 +46,12 @@ const (
 
 // Scores says how a run's votes and the baselines do on one partition table.
 type Scores struct {
-	Method   string `json:"method"` // by which the table was made
-	Votes    *Score `json:"votes,omitempty"`
-	Equal    *Score `json:"equal,omitempty"`
-	AmirWool *Score `json:"amir_wool,omitempty"`
-	Current  *Score `json:"current,omitempty"`
+	Method      string `json:"method"` // by which the table was made
+	Votes       *Score `json:"votes,omitempty"`
+	Recommended *Score `json:"recommended,omitempty"`
+	Equal       *Score `json:"equal,omitempty"`
+	AmirWool    *Score `json:"amir_wool,omitempty"`
+	Current     *Score `json:"current,omitempty"`
 }
 
 // A Score is the availability of some votes, also under the condition that not all

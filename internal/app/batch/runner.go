@@ -113,8 +113,8 @@ func (w *runner) solve(ctx context.Context, record *Record) error {
 		return err
 	}
 	record.SolveSeconds = result.Seconds
-	record.Scores = scoresOn(w.table, result.Votes.Votes, result.Baselines)
-	record.Rescored = scoresOn(w.second, result.Votes.Votes, result.Baselines)
+	record.Scores = scoresOn(w.table, result)
+	record.Rescored = scoresOn(w.second, result)
 	result.Warnings = w.warnings(result.Warnings, result.Votes.Votes)
 	record.warnings = result.Warnings
 	record.Result, err = json.Marshal(result)
@@ -131,14 +131,14 @@ func (w *runner) score(_ context.Context, record *Record) error {
 	if err := w.table.CheckVotes(votes); err != nil {
 		return err
 	}
-	record.Scores = scoresOn(w.table, votes, quorate.Baselines{})
-	record.Rescored = scoresOn(w.second, votes, quorate.Baselines{})
+	named := &quorate.Result{Votes: quorate.Assignment{Servers: servers, Votes: votes}}
+	record.Scores, record.Rescored = scoresOn(w.table, named), scoresOn(w.second, named)
 	record.warnings = w.warnings(slices.Concat(w.in.Warnings, cautions(w.table, votes)), votes)
 	record.Result, err = json.Marshal(struct {
 		Votes quorate.Assignment `json:"votes"`
 		quorum.Score
 		Warnings []string `json:"warnings,omitempty"`
-	}{quorate.Assignment{Servers: servers, Votes: votes}, record.Scores.Votes.Score, record.warnings})
+	}{named.Votes, record.Scores.Votes.Score, record.warnings})
 	return err
 }
 
@@ -170,8 +170,8 @@ func cautions(e *netsim.Estimate, votes quorum.Votes) []string {
 	return e.Warnings
 }
 
-// scoresOn scores votes and the baselines on a table. It returns nil if there is no table.
-func scoresOn(e *netsim.Estimate, votes quorum.Votes, b quorate.Baselines) *Scores {
+// scoresOn scores a result's votes, recommendation and baselines on a table. It returns nil if there is no table.
+func scoresOn(e *netsim.Estimate, result *quorate.Result) *Scores {
 	if e == nil {
 		return nil
 	}
@@ -188,8 +188,13 @@ func scoresOn(e *netsim.Estimate, votes quorum.Votes, b quorate.Baselines) *Scor
 		}
 		return score(r.Votes.Votes)
 	}
+	var recommended quorum.Votes
+	if result.Recommended != nil {
+		recommended = result.Recommended.Votes.Votes
+	}
+	b := result.Baselines
 	return &Scores{
-		Method: string(e.Method), Votes: score(votes),
+		Method: string(e.Method), Votes: score(result.Votes.Votes), Recommended: score(recommended),
 		Equal: baseline(b.Equal), AmirWool: baseline(b.AmirWool), Current: baseline(b.Current),
 	}
 }
