@@ -1,8 +1,11 @@
 package quorate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
 	"quorate/backends"
 	"quorate/export"
@@ -13,7 +16,7 @@ import (
 // ExportOptions steer [Export]. The product is the Target of the requirements.
 type ExportOptions struct {
 	Options
-	// Votes are the votes to write. If they are nil, the best are searched for.
+	// Votes are the votes to write. If they are nil, they are searched for.
 	Votes quorum.Votes
 	// Config is the cluster's present configuration, to be given the new votes.
 	Config *export.Config
@@ -38,39 +41,32 @@ type Exported struct {
 type Step struct {
 	Action string     `json:"action"`
 	Votes  Assignment `json:"votes"`
+	// Warnings say where the step loses the quorum or breaks a requirement.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Export writes votes as the configuration of a cluster product, and lists the steps
 // that put them in force. It changes no file.
+//
+// Unless votes are given, it writes those that [Solve] recommends. With the zero
+// tolerance they are the best votes.
 func Export(ctx context.Context, in *Input, options ExportOptions) (*Exported, error) {
-	change := export.Change{
-		Target:  options.Requirements.Target,
-		Servers: in.Servers(),
-		Votes:   options.Votes,
-		Config:  options.Config,
-		Current: options.Current,
-	}
-	if err := options.settle(in, &change); err != nil {
+	if err := in.check(); err != nil {
 		return nil, err
 	}
-	e := &Exported{Target: change.Target, Steps: []Step{}}
+	change, err := options.change(in)
+	if err != nil {
+		return nil, err
+	}
+	e := &Exported{Target: change.Target, Steps: []Step{}, Warnings: slices.Clone(in.Warnings)}
 	if change.Votes == nil {
-		options.Current, options.Requirements.Target = change.Current, change.Target
-		r, err := Solve(ctx, in, options.Options)
-		if err != nil {
+		if err := e.search(ctx, in, options, &change); err != nil {
 			return nil, err
 		}
-		e.Result, e.Warnings, change.Votes = r, r.Warnings, r.Votes.Votes
-		switch r.Status {
-		case backends.Infeasible:
+		if e.Result.Status == backends.Infeasible {
 			return e, nil
-		case backends.Feasible:
-			e.Warnings = append(e.Warnings, fmt.Sprintf("these votes are the best found, but not proved optimal; the gap is %.3g%%", 100*r.Gap))
 		}
-	} else if err := options.Requirements.check(in, change.Votes); err != nil {
-		return nil, err
 	}
-
 	plan, err := change.Plan()
 	if err != nil {
 		return nil, err
@@ -78,42 +74,95 @@ func Export(ctx context.Context, in *Input, options ExportOptions) (*Exported, e
 	e.Votes = Assignment{Servers: change.Servers, Votes: change.Votes}
 	e.Config, e.Warnings = plan.Text, append(e.Warnings, plan.Warnings...)
 	for _, step := range plan.Steps {
-		e.Steps = append(e.Steps, Step{Action: step.Action, Votes: Assignment{Servers: change.Servers, Votes: step.Votes}})
+		e.Steps = append(e.Steps, Step{step.Action, Assignment{Servers: change.Servers, Votes: step.Votes}, step.Warnings})
 	}
 	return e, nil
 }
 
-// settle fills in the target and today's votes, so that a configuration that does not
-// fit the input is refused before any time goes into a search.
-func (o ExportOptions) settle(in *Input, change *export.Change) (err error) {
+// change returns all that is known of the change before a search. A configuration that
+// does not fit the input is thus refused before any time goes into one.
+func (o ExportOptions) change(in *Input) (change export.Change, err error) {
+	change = export.Change{Target: o.Requirements.Target, Servers: in.Servers(), Votes: o.Votes, Config: o.Config, Current: o.Current}
 	switch {
-	case o.Config != nil && o.Current != nil:
-		return input.Invalidf("today's votes come from --config, so --current cannot be given too")
 	case o.Config != nil:
-		if change.Target == "" {
-			change.Target = o.Config.Target
+		change.Target = cmp.Or(change.Target, o.Config.Target)
+		if change.Current, _, err = o.Config.Votes(change.Servers); err != nil { // the plan repeats the warnings
+			return change, err
 		}
-		change.Current, _, err = o.Config.Votes(change.Servers) // the plan repeats the warnings
+		if o.Current != nil && !slices.Equal(o.Current, change.Current) {
+			return change, input.Invalidf("today's votes in the configuration are %s, and Options.Current gives others; leave that out",
+				Assignment{Servers: change.Servers, Votes: change.Current})
+		}
 	case change.Target == "":
-		return input.Invalidf("name the product with --target: one of %s", input.List(export.Targets()))
+		return change, input.Invalidf("name the product with Requirements.Target: one of %s", input.List(export.Targets()))
 	case o.Current == nil:
 		change.Current = in.network().Votes
 	}
-	return err
-}
-
-// check returns an error if given votes break a requirement. The target's limits are
-// left to the target, which can say more.
-func (r Requirements) check(in *Input, votes quorum.Votes) error {
-	if err := checkVotes(in.Servers(), votes); err != nil {
-		return err
-	}
-	r.Target = ""
-	rules, err := r.rules(in)
-	for _, rule := range rules {
-		if !rule.Allows(votes) {
-			return input.Invalidf("the votes do not meet %s", rule.name)
+	if o.Votes != nil {
+		if err := checkVotes(change.Servers, o.Votes); err != nil {
+			return change, err
 		}
 	}
-	return err
+	o.Requirements.Target = "" // the plan checks the target's limits, and can say more
+	required, err := o.Requirements.list(in)
+	for _, r := range required {
+		if o.Votes != nil && !r.Allows(o.Votes) {
+			return change, input.Invalidf("the votes do not meet %s", r.Name)
+		}
+		change.Requirements = append(change.Requirements, export.Requirement{Name: r.Name, Requirements: r.Requirements})
+	}
+	return change, err
+}
+
+// search finds the votes for a change, among those that its configuration allows.
+func (e *Exported) search(ctx context.Context, in *Input, options ExportOptions, change *export.Change) error {
+	options.Current, options.Requirements.Target = change.Current, change.Target
+	if options.Detail == VotesOnly && options.Tolerance > 0 {
+		options.Detail = WithBaselines
+	}
+	reasons, err := options.fixByConfig(change.Servers)
+	if err != nil {
+		return err
+	}
+	r, err := Solve(ctx, in, options.Options)
+	if err != nil {
+		return err
+	}
+	e.Result, e.Warnings, change.Votes = r, slices.Concat(r.Warnings, reasons), r.Votes.Votes
+	if r.Recommended != nil {
+		change.Votes = r.Recommended.Votes.Votes
+	}
+	if r.Status == backends.Feasible && r.Gap >= options.Tolerance {
+		e.Warnings = append(e.Warnings, fmt.Sprintf("the search ended without a proof; other votes might save up to %.3g%% of the downtime", 100*r.Gap))
+	}
+	return nil
+}
+
+// fixByConfig adds the votes that the configuration fixes to those that the user fixed,
+// and returns the reasons.
+func (o *ExportOptions) fixByConfig(servers []string) (reasons []string, err error) {
+	if o.Config == nil {
+		return nil, nil
+	}
+	fixed, reasons, err := o.Config.Fixed(servers)
+	if err != nil || fixed == nil {
+		return nil, err
+	}
+	places, err := o.Requirements.Fixed.places(servers)
+	if err != nil {
+		return nil, fmt.Errorf("in Requirements.Fixed: %w", err)
+	}
+	all := Assignment{Servers: make([]string, len(places)), Votes: slices.Clone(o.Requirements.Fixed.Votes)}
+	for i, server := range places {
+		all.Servers[i] = servers[server]
+	}
+	for _, f := range fixed {
+		if i := slices.Index(places, f.Server); i < 0 {
+			all.Servers, all.Votes = append(all.Servers, servers[f.Server]), append(all.Votes, f.Votes)
+		} else if all.Votes[i] != f.Votes {
+			return nil, input.Invalidf("Requirements.Fixed cannot give %q %d votes: %s", servers[f.Server], all.Votes[i], strings.Join(reasons, "; "))
+		}
+	}
+	o.Requirements.Fixed = all
+	return reasons, nil
 }

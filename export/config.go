@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -37,7 +38,14 @@ const noID = -1
 var (
 	zooMark      = regexp.MustCompile(`(?m)^\s*(server\.\d+|dynamicConfigFile|dataDir|tickTime|clientPort)\s*[=:\s]`)
 	corosyncMark = regexp.MustCompile(`(?m)^\s*(totem|nodelist|quorum)\s*\{`)
+	mysqlMark    = regexp.MustCompile(`(?m)^\s*\[(mysqld|mariadbd?|galera)\]`)
 )
+
+// IsConfig reports whether data looks like the configuration of a cluster product: a
+// zoo.cfg, a corosync.conf or the option file of a database server.
+func IsConfig(data []byte) bool {
+	return corosyncMark.Match(data) || zooMark.Match(data) || mysqlMark.Match(data)
+}
 
 // ReadConfig reads a zoo.cfg, its dynamic part, or a corosync.conf, and tells them
 // apart by content. The name is for messages.
@@ -105,6 +113,49 @@ func (c *Config) Votes(servers []string) (votes quorum.Votes, warnings []string,
 		return nil, nil, err
 	}
 	return c.votesOf(serverOf, len(servers)), warnings, nil
+}
+
+// Fixed returns the votes that the configuration leaves no choice about, with the
+// reasons. A search for new votes must keep to them.
+func (c *Config) Fixed(servers []string) (fixed []formulate.Fixed, reasons []string, err error) {
+	serverOf, _, err := c.match(servers)
+	if err != nil {
+		return nil, nil, err
+	}
+	today := c.votesOf(serverOf, len(servers))
+	reason := c.pinnedVotes()
+	pinned := reason != nil
+	if pinned {
+		reasons = append(reasons, reason.Error())
+	}
+	var outsiders []string
+	for i, name := range servers {
+		switch {
+		case !slices.Contains(serverOf, i):
+			outsiders = append(outsiders, name)
+			fixed = append(fixed, formulate.Fixed{Server: i})
+		case pinned && c.Target == Corosync:
+			fixed = append(fixed, formulate.Fixed{Server: i, Votes: 1})
+		case pinned:
+			fixed = append(fixed, formulate.Fixed{Server: i, Votes: today[i]})
+		}
+	}
+	if outsiders != nil {
+		reasons = append(reasons, c.errorf(0, "only members get a vote, which leaves out %s", input.List(outsiders)).Error())
+	}
+	return fixed, reasons, nil
+}
+
+// pinnedVotes returns why the members' votes cannot be chosen freely, or nil if they can.
+func (c *Config) pinnedVotes() error {
+	switch {
+	case c.coro != nil && len(c.coro.oneVoteEach) > 0:
+		option := c.coro.oneVoteEach[0]
+		return c.errorf(option.line, "%s needs one vote on every node: %s", option.name, option.reason)
+	case c.zoo != nil && c.zoo.oracle != nil:
+		return c.errorf(c.zoo.oracle.line, "with oraclePath ZooKeeper ignores weights, so every participant keeps one vote")
+	}
+	return nil
 }
 
 func (c *Config) votesOf(serverOf []int, n int) quorum.Votes {

@@ -171,7 +171,7 @@ func TestUnsafeEditsAreRefused(t *testing.T) {
 		"file:10: auto_tie_breaker needs one vote":  twoNodes + "quorum {\nauto_tie_breaker: 1\n}\n",
 		"file:10: last_man_standing needs one vote": twoNodes + "quorum {\nlast_man_standing: 1\n}\n",
 		"file:10: two_node needs one vote":          twoNodes + "quorum {\ntwo_node: 1\n}\n",
-		"file:10: the quorum device's ffsplit":      twoNodes + "quorum {\ndevice {\nmodel: net\n}\n}\n",
+		"file:10: the quorum device needs one vote": twoNodes + "quorum {\ndevice {\nmodel: net\n}\n}\n",
 		"file:3: with oraclePath":                   "server.1=a:1:2\nserver.2=b:1:2\noraclePath=/x\n",
 		`"b" is to have a vote but is not a member`: "server.1=a:1:2\n",
 	} {
@@ -181,6 +181,52 @@ func TestUnsafeEditsAreRefused(t *testing.T) {
 	}
 	_, err := Change{Target: Etcd, Servers: abcd, Votes: quorum.Votes{1, 1, 1, 0}, Config: mustRead(t, threeZoo)}.Plan()
 	wantInvalid(t, err, "for zookeeper, not for etcd")
+}
+
+func TestFixedVotes(t *testing.T) {
+	for text, want := range map[string]string{
+		twoNodes + "quorum {\ndevice {\nnet {\nalgorithm: lms\n}\n}\n}\n": "[{0 1} {1 1} {2 0}]",
+		twoNodes + "quorum {\ntwo_node: 1\n}\n":                           "[{0 1} {1 1} {2 0}]",
+		twoNodes:                                                          "[{2 0}]",
+		"server.1=a:1:2\nserver.2=b:1:2\nserver.3=c:1:2:observer\noraclePath=/x\n": "[{0 1} {1 1} {2 0}]",
+		threeZoo: "[]",
+	} {
+		fixed, reasons, err := mustRead(t, text).Fixed(abcd[:3])
+		if got := fmt.Sprint(fixed); err != nil || got != want || (fixed == nil) != (reasons == nil) {
+			t.Errorf("got %s, %q and %v, want %s, for:\n%s", got, reasons, err, want, text)
+		}
+	}
+}
+
+func TestCorosyncTotalIncludesTheDevice(t *testing.T) {
+	device := func(votes int) *Config {
+		return mustRead(t, twoNodes+fmt.Sprintf("quorum {\ndevice {\nvotes: %d\n}\n}\n", votes))
+	}
+	for c, want := range map[*Config]bool{
+		device(507): false,
+		device(508): true,
+		mustRead(t, strings.Replace(twoNodes, "name: a", "name: a\nquorum_votes: 508", 1)): false,
+		mustRead(t, strings.Replace(twoNodes, "name: a", "name: a\nquorum_votes: 509", 1)): true,
+		mustRead(t, twoNodes+"quorum {\nexpected_votes: 510\n}\n"):                         true,
+	} {
+		if mentions(c.Warnings, "SPLIT BRAIN") != want {
+			t.Errorf("the warnings are %q for %q", c.Warnings, c.file.lines)
+		}
+	}
+	_, err := Change{Target: Corosync, Servers: abcd[:2], Votes: quorum.Votes{1, 1}, Config: device(508)}.Plan()
+	wantInvalid(t, err, "add up to 510")
+}
+
+func TestLostLine(t *testing.T) {
+	for edited, want := range map[string]int{
+		"# note\ndataDir=/x\nserver.1=a:1:2:participant\nweight.1=5\n": 0,
+		"# note\nserver.1=a:1:2:observer\n":                            2,
+		"dataDir=/x\nserver.1=a:1:2:observer\n":                        1,
+	} {
+		if got := LostLine([]byte("# note\r\ndataDir=/x\n\nserver.1=a:1:2:observer\nweight.1=2\n"), edited); got != want {
+			t.Errorf("got line %d, want %d, for %q", got, want, edited)
+		}
+	}
 }
 
 func FuzzConfig(f *testing.F) {

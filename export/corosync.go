@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+
+	"quorate/internal/read/input"
 )
 
 // hostName matches the names that are safe as a value in corosync.conf.
@@ -14,12 +16,27 @@ var hostName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:-]*$`)
 const longestHost = 253
 
 func (p *planner) corosync() error {
-	if p.Config == nil {
-		p.newCorosync()
-	} else if err := p.editCorosync(); err != nil {
-		return err
+	if total := p.Votes.Total() + p.deviceVotes(); total > corosyncMaxTotal {
+		return input.Invalidf("with the quorum device the votes add up to %d, and corosync allows at most %d", total, corosyncMaxTotal)
 	}
 	p.warn("Corosync needs every two members to reach each other; the figures also count a path through a third server")
+	p.corosyncSteps()
+	if p.Config == nil {
+		p.newCorosync()
+		return nil
+	}
+	return p.editCorosync()
+}
+
+// corosyncSteps plans reloads, which restart nothing.
+func (p *planner) corosyncSteps() {
+	if total := p.Current.Total() + p.deviceVotes(); total > corosyncMaxTotal {
+		if p.Config == nil { // a Config has warned already
+			p.warn("today: %s", overflowWarning(total))
+		}
+		p.stopAndRestart("A running cluster would pass through totals that Corosync miscounts.")
+		return
+	}
 	p.stepByStep(func(m move) string {
 		return fmt.Sprintf("Set quorum_votes of %q to %d in every node's corosync.conf%s, and run corosync-cfgtool -R.",
 			p.Servers[m.server], m.after[m.server], p.corosyncCompanions(m))
@@ -27,16 +44,15 @@ func (p *planner) corosync() error {
 	if steps := len(p.plan.Steps); steps > 1 {
 		p.warn("nodes do not reload at the same instant: follow the %d steps, or stop Corosync on all nodes before any starts with the new file", steps)
 	}
-	return nil
 }
 
-// corosyncCompanions names the settings that must change along with a move.
+// corosyncCompanions names the other settings that must change along with a move.
 func (p *planner) corosyncCompanions(m move) (text string) {
 	if p.Config == nil {
 		return ", raise any config_version"
 	}
 	if _, ok := p.Config.coro.quorum.get("expected_votes"); ok {
-		text += fmt.Sprintf(", set expected_votes to %d", m.after.Total()+p.Config.otherVotes())
+		text += fmt.Sprintf(", set expected_votes to %d", m.after.Total()+p.deviceVotes())
 	}
 	if _, ok := p.Config.coro.totem.get("config_version"); ok {
 		text += ", raise config_version"
@@ -44,11 +60,18 @@ func (p *planner) corosyncCompanions(m move) (text string) {
 	return text
 }
 
-// otherVotes returns the votes of the quorum device, which expected_votes includes.
-func (c *Config) otherVotes() int64 {
-	s, _ := c.coro.quorum.child("device").get("votes")
-	votes, _ := strconv.ParseInt(s.value, 10, 32) // 0 if there is no such setting
-	return votes
+// breaksTies reports whether an option lets one of two equal halves go on.
+func (p *planner) breaksTies() bool {
+	return p.Config != nil && p.Config.coro != nil &&
+		slices.ContainsFunc(p.Config.coro.oneVoteEach, func(o quorumOption) bool { return o.name != "last_man_standing" })
+}
+
+// deviceVotes returns the votes of the quorum device, if there is one.
+func (p *planner) deviceVotes() int64 {
+	if p.Config == nil || p.Config.coro == nil {
+		return 0
+	}
+	return p.Config.coro.deviceVotes
 }
 
 func (p *planner) newCorosync() {
@@ -66,9 +89,9 @@ func (p *planner) newCorosync() {
 		p.line("\t\tname: %s\n\t\tnodeid: %d\n\t\tring0_addr: %[1]s\n\t\tquorum_votes: %[3]d\n\t}", name, i+1, p.Votes[i])
 	}
 	p.line("}")
-	p.warn("the servers' names stand in for their addresses, and nothing is encrypted; to keep your own settings, give your corosync.conf with --config")
+	p.warn("the servers' names stand in for their addresses, and nothing is encrypted; to keep your own settings, give your corosync.conf as ExportOptions.Config")
 	if !oneVoteEach(p.Votes) {
-		p.warn("do not use two_node, auto_tie_breaker, last_man_standing or an ffsplit quorum device with these votes: they need one vote on every node")
+		p.warn("do not use two_node, auto_tie_breaker, last_man_standing or a quorum device with these votes: they need one vote on every node")
 	}
 }
 
@@ -92,8 +115,8 @@ func (p *planner) editCorosync() error {
 			e.add(last, c.file.indent(last)+"quorum_votes: "+value)
 		}
 	}
-	if options := c.coro.oneVoteEach; len(options) > 0 && !oneVoteEach(votes) {
-		return c.errorf(options[0].line, "%s needs one vote on every node, and with other votes may leave two parts quorate; remove it first", options[0].key)
+	if reason := c.pinnedVotes(); reason != nil && !oneVoteEach(votes) {
+		return reason
 	}
 	if !slices.Equal(p.Current, p.Votes) {
 		if err := p.editCorosyncCompanions(e); err != nil {
@@ -108,7 +131,7 @@ func (p *planner) editCorosync() error {
 func (p *planner) editCorosyncCompanions(e edits) error {
 	c := p.Config
 	if s, ok := c.coro.quorum.get("expected_votes"); ok {
-		c.file.set(e, s, strconv.FormatInt(p.Votes.Total()+c.otherVotes(), 10))
+		c.file.set(e, s, strconv.FormatInt(p.Votes.Total()+p.deviceVotes(), 10))
 	}
 	s, ok := c.coro.totem.get("config_version")
 	if !ok {
@@ -119,7 +142,6 @@ func (p *planner) editCorosyncCompanions(e edits) error {
 		return err
 	}
 	// Each step raises the version by one, and this file is that of the last.
-	way, _ := new(pathfinder).moves(p.Current, p.Votes, 0)
-	c.file.set(e, s, strconv.FormatInt(version+int64(max(len(way), 1)), 10))
+	c.file.set(e, s, strconv.FormatInt(version+int64(max(len(p.plan.Steps), 1)), 10))
 	return nil
 }

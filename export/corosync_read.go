@@ -1,6 +1,7 @@
 package export
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -22,7 +23,14 @@ type corosyncFile struct {
 	nodes         []*section // of each member
 	totem, quorum *section
 	// oneVoteEach lists the options in force that need one vote on every node.
-	oneVoteEach []setting
+	oneVoteEach []quorumOption
+	deviceVotes int64 // 0 if there is no quorum device
+}
+
+// A quorumOption is a setting that needs one vote on every node, with the reason.
+type quorumOption struct {
+	name, reason string
+	line         int
 }
 
 // get returns a setting. As in Corosync, the last one with that key counts.
@@ -97,8 +105,7 @@ func (c *Config) readCorosync() error {
 	if len(c.members) == 0 {
 		return c.errorf(0, "there is no nodelist with node sections")
 	}
-	c.readQuorumOptions()
-	return nil
+	return c.readQuorumOptions()
 }
 
 func (c *Config) readNode(node *section) (err error) {
@@ -127,28 +134,53 @@ func (c *Config) readNode(node *section) (err error) {
 }
 
 // readQuorumOptions notes the options that change the rule for a quorum.
-func (c *Config) readQuorumOptions() {
+func (c *Config) readQuorumOptions() error {
 	q := c.coro.quorum
 	for _, key := range []string{"two_node", "auto_tie_breaker", "last_man_standing"} {
 		if s, ok := q.get(key); ok && s.value != "0" {
-			c.coro.oneVoteEach = append(c.coro.oneVoteEach, s)
+			c.coro.oneVoteEach = append(c.coro.oneVoteEach, quorumOption{key, "with other votes it may leave two parts quorate", s.line})
 			c.warn(s.line, "%s changes the rule for a quorum; the figures are for a plain majority of the votes", key)
 		}
 	}
 	if device := q.child("device"); device.line > 0 {
-		c.warn(device.line, "the quorum device has votes of its own, which the figures leave out")
-		// The algorithm is ffsplit unless the file names another.
-		if algorithm, ok := device.child("net").get("algorithm"); !ok || algorithm.value == "ffsplit" {
-			c.coro.oneVoteEach = append(c.coro.oneVoteEach, setting{key: "the quorum device's ffsplit", line: device.line})
+		if err := c.readDevice(device); err != nil {
+			return err
 		}
 	}
-	var total int64
+	total := c.coro.deviceVotes
 	for _, m := range c.members {
 		total += m.votes
 	}
 	if s, ok := q.get("expected_votes"); ok {
-		if expected, err := c.number(s.line, s.key, s.value, math.MaxUint32); err != nil || expected != total {
-			c.warn(s.line, "expected_votes is %q, but the nodes' votes add up to %d; the figures are for a majority of those", s.value, total)
+		expected, err := c.number(s.line, s.key, s.value, math.MaxUint32)
+		if err != nil || expected != total {
+			c.warn(s.line, "expected_votes is %q, but the votes add up to %d; the figures are for a majority of those", s.value, total)
 		}
+		total = max(total, expected)
 	}
+	if total > corosyncMaxTotal {
+		c.Warnings = slices.Insert(c.Warnings, 0, c.errorf(0, "%s", overflowWarning(total)).Error())
+	}
+	return nil
+}
+
+// overflowWarning says what is wrong with a total above corosyncMaxTotal.
+func overflowWarning(total int64) string {
+	return fmt.Sprintf("DANGER OF SPLIT BRAIN: the votes add up to %d, and Corosync miscounts any total over %d, "+
+		"so both sides of a cut can be quorate; lower the votes now", total, corosyncMaxTotal)
+}
+
+// readDevice reads the quorum device, whose votes count towards the total.
+func (c *Config) readDevice(device *section) (err error) {
+	c.warn(device.line, "the quorum device has votes of its own, which the figures leave out")
+	c.coro.oneVoteEach = append(c.coro.oneVoteEach, quorumOption{
+		"the quorum device", "it picks a side by counting nodes, and with other votes Corosync may not start", device.line,
+	})
+	c.coro.deviceVotes = 1
+	if s, ok := device.get("votes"); ok {
+		c.coro.deviceVotes, err = c.number(s.line, "the device's votes", s.value, math.MaxUint32)
+	} else if algorithm, _ := device.child("net").get("algorithm"); algorithm.value == "lms" {
+		c.coro.deviceVotes = int64(len(c.members) - 1)
+	}
+	return err
 }

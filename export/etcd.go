@@ -1,36 +1,49 @@
 package export
 
 import (
+	_ "embed"
 	"fmt"
 	"strings"
+
+	"quorate/quorum"
 )
 
-// etcdHelper prints one column of a member's row: 1 is its id and 4 its peer URLs.
-const etcdHelper = `member() { etcdctl member list | NAME="$1" awk -F ', ' -v column="$2" '$3 == ENVIRON["NAME"] { print $column }'; }`
+// etcdFunctions defines the shell functions begin, promote and demote.
+//
+//go:embed etcd.sh
+var etcdFunctions string
 
 func (p *planner) etcd() {
-	p.line("# The members, once all steps are done:")
+	p.line("#!/bin/sh\n# The members, once all steps are done:")
 	for i, votes := range p.Votes {
 		p.line("#   %-7s %s", [...]string{"learner", "voter"}[votes], p.label(i))
 	}
-	p.line("# Run one step at a time, and go on when `etcdctl endpoint health --cluster` passes.")
-	p.line("%s", etcdHelper)
-	p.stepByStep(func(m move) string {
-		name := shellWord(p.Servers[m.server])
-		p.line("\n# Step %d", len(p.plan.Steps)+1)
-		if m.after[m.server] > 0 {
-			p.line(`etcdctl member promote "$(member %s 1)"`, name)
-			return fmt.Sprintf("Promote the learner %q, once it has caught up with the leader.", p.Servers[m.server])
-		}
-		p.line(`urls=$(member %s 4) &&`, name)
-		p.line(`  etcdctl member remove "$(member %s 1)" &&`, name)
-		p.line(`  etcdctl member add --learner --peer-urls="$urls" -- %s`, name)
-		return fmt.Sprintf("Remove %q and add it again as a learner, since etcd cannot demote a voter. "+
-			"Start it with an empty data directory and --initial-cluster-state=existing.", p.Servers[m.server])
-	})
-	if learners := len(p.Votes) - p.Votes.Voters().Len(); learners > 1 {
-		p.warn("etcd allows one learner by default, and these votes leave %d: start every member with --max-learners=%[1]d, or leave the others out of the cluster", learners)
+	if p.Current.Voters() != p.Votes.Voters() {
+		p.line("%s", etcdFunctions)
+		p.line("begin%s --%s", p.shellWords(p.Votes.Voters()), p.shellWords(p.Current.Voters()&^p.Votes.Voters()))
 	}
+	p.stepByStep(func(m move) string {
+		name, step := p.Servers[m.server], len(p.plan.Steps)+1
+		if m.after[m.server] > 0 {
+			p.line("promote %s # step %d", shellWord(name), step)
+			return fmt.Sprintf("The script promotes the learner %q, once it has caught up with the leader.", name)
+		}
+		p.line("demote %s # step %d", shellWord(name), step)
+		return fmt.Sprintf("The script moves any leadership away from %q, removes it and adds it again as a learner. "+
+			"Then start it with an empty data directory and --initial-cluster-state=existing.", name)
+	})
+	if learners := len(p.Votes) - p.Votes.Voters().Len(); learners > 1 && p.Current.Voters()&^p.Votes.Voters() != 0 {
+		p.warn("these votes leave %d learners, and etcd before 3.6 allows one, so the script will stop before any change; "+
+			"from 3.6, start every member with --max-learners=%[1]d and set ETCD_MAX_LEARNERS=%[1]d, or else take the other servers out of the cluster", learners)
+	}
+}
+
+// shellWords returns the names of some servers as shell words, each after a space.
+func (p *planner) shellWords(servers quorum.Set) (words string) {
+	for _, name := range servers.Names(p.Servers) {
+		words += " " + shellWord(name)
+	}
+	return words
 }
 
 // shellWord quotes text so that a POSIX shell reads it as one literal word.

@@ -2,6 +2,7 @@ package export
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -57,6 +58,27 @@ func (f file) edited(e edits) string {
 		}
 	}
 	return b.String()
+}
+
+// voteLine matches the lines that follow from the votes, and so change with them.
+var voteLine = regexp.MustCompile(`^(group\.\d|weight\.\d|(quorum_votes|expected_votes|config_version)\s*:)`)
+
+// LostLine returns the number of the first line of a configuration that a new text
+// lacks, apart from blank lines and those that hold votes. It is 0 if there is none.
+func LostLine(old []byte, text string) int {
+	plain := func(line string) string {
+		return observerRole.ReplaceAllString(strings.TrimSpace(line), ":participant$1")
+	}
+	kept := map[string]bool{"": true}
+	for line := range strings.Lines(text) {
+		kept[plain(line)] = true
+	}
+	for i, line := range strings.Split(string(old), "\n") {
+		if line = plain(line); !kept[line] && !voteLine.MatchString(line) {
+			return i + 1
+		}
+	}
+	return 0
 }
 
 // encodedLike returns a line in the encoding of the one that it replaces.

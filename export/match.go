@@ -13,14 +13,14 @@ import (
 // unmatched stands for the server of a member that is none of those named.
 const unmatched = -1
 
-// A likeness is a reason to take a member for the named server.
-type likeness struct {
+// A matcher is one test of whether a member is the named server.
+type matcher struct {
 	holds func(m member, server string) bool
 	guess bool // whether the user should check it
 }
 
-// likenesses are tried in order, from the surest.
-var likenesses = []likeness{
+// matchers are tried in order, from the surest.
+var matchers = []matcher{
 	{holds: func(m member, server string) bool { return m.given == server }},
 	{holds: func(m member, server string) bool { return slices.Contains(m.names, server) }},
 	{holds: func(m member, server string) bool {
@@ -58,7 +58,7 @@ func (c *Config) match(servers []string) (serverOf []int, warnings []string, err
 	}
 	serverOf = slices.Repeat([]int{unmatched}, len(c.members))
 	var guesses []string
-	for _, like := range likenesses {
+	for _, like := range matchers {
 		for _, i := range c.pairOff(serverOf, servers, like) {
 			if like.guess {
 				guesses = append(guesses, fmt.Sprintf("%q is %d", servers[serverOf[i]], c.members[i].id))
@@ -67,20 +67,20 @@ func (c *Config) match(servers []string) (serverOf []int, warnings []string, err
 	}
 	for i, m := range c.members {
 		if serverOf[i] == unmatched && m.votes > 0 {
-			return nil, nil, c.errorf(m.line, "cannot tell which of the servers (%s) is %q; name them after their hosts, or give their ids as in --ids NAME=%d",
+			return nil, nil, c.errorf(m.line, "cannot tell which of the servers (%s) is %q; name them after their hosts, or give their ids as in ExportOptions.IDs NAME=%d",
 				input.List(servers), m.names[0], max(m.id, 1))
 		}
 	}
 	if guesses != nil {
-		warnings = append(warnings, fmt.Sprintf("%s: ids were taken from the ends of the servers' names (%s); if that is wrong, give them with --ids",
+		warnings = append(warnings, fmt.Sprintf("%s: ids were taken from the ends of the servers' names (%s); if that is wrong, give them with ExportOptions.IDs",
 			c.name, strings.Join(guesses, ", ")))
 	}
 	return serverOf, warnings, nil
 }
 
-// pairOff matches each free member and free server that are like each other and
-// like no other free one. It returns those members.
-func (c *Config) pairOff(serverOf []int, servers []string, like likeness) (matched []int) {
+// pairOff pairs each unmatched member with an unmatched server if the matcher accepts
+// that pair and no other pair with either of them. It returns those members.
+func (c *Config) pairOff(serverOf []int, servers []string, like matcher) (matched []int) {
 	likeMember, likeServer := make([][]int, len(c.members)), make([]int, len(servers))
 	for i, m := range c.members {
 		for s, server := range servers {

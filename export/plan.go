@@ -7,11 +7,12 @@ import (
 	"strings"
 
 	"quorate/analysis"
+	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
 
-// A Change is a wish for new votes in a cluster.
+// A Change describes a cluster and the votes that it is to have.
 type Change struct {
 	Target  Target
 	Servers []string
@@ -22,6 +23,14 @@ type Change struct {
 	// Current is today's votes. Those of Config count instead if there is one.
 	// With neither, the product's default of one vote each is assumed.
 	Current quorum.Votes
+	// Requirements should hold after each step. A step that breaks one warns of it.
+	Requirements []Requirement
+}
+
+// A Requirement is one of the user's requirements, with its name for warnings.
+type Requirement struct {
+	Name string
+	formulate.Requirements
 }
 
 // A Plan says how to make a [Change].
@@ -39,6 +48,8 @@ type Plan struct {
 type Step struct {
 	Action string
 	Votes  quorum.Votes // in force after the step
+	// Warnings say where the step loses the quorum or breaks a requirement.
+	Warnings []string
 }
 
 // Plan writes the configuration for the change, or says why the target would not
@@ -54,7 +65,7 @@ func (c Change) Plan() (*Plan, error) {
 	if king, ok := c.Votes.King(); ok && len(c.Servers) > 1 {
 		p.warn("%q decides alone: the cluster is down whenever it is, and a write may be stored nowhere else", c.Servers[king])
 	}
-	if side, exact := analysis.Tie(c.Votes); side != 0 || !exact {
+	if side, exact := analysis.Tie(c.Votes); (side != 0 || !exact) && !p.breaksTies() {
 		p.warn("the votes add up to %d, so the cluster may split into two halves of which neither has a quorum", c.Votes.Total())
 	}
 
@@ -74,6 +85,7 @@ func (c Change) Plan() (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.summarizeSteps()
 	p.plan.Text = p.text.String()
 	return &p.plan, nil
 }
@@ -92,20 +104,22 @@ func (p *planner) findCurrent() error {
 	case p.Config != nil:
 		return p.readCurrent()
 	case p.Current != nil:
-		if err := p.Target.check(p.Servers, p.Current); err != nil {
+		limits := p.limits()
+		limits.MaxTotal = 0 // Corosync starts with any total, and such a cluster needs the change most
+		if err := limits.check(p.Target, p.Servers, p.Current); err != nil {
 			return fmt.Errorf("today's votes cannot be right: %w", err)
 		}
 		return nil
 	}
 	voters, who := len(p.Servers), "every server has"
-	if most := p.maxVoters(); most > 0 && voters > most {
+	if most := p.limits().MaxVoters; most > 0 && voters > most {
 		voters, who = most, fmt.Sprintf("the first %d servers have", most)
 	}
 	p.Current = make(quorum.Votes, len(p.Servers))
 	for i := range voters {
 		p.Current[i] = 1
 	}
-	p.warn("the steps assume that %s one vote today; if not, give today's votes with --current", who)
+	p.warn("the steps assume that %s one vote today; if not, give today's votes as Options.Current", who)
 	return nil
 }
 
@@ -116,6 +130,7 @@ func (p *planner) readCurrent() (err error) {
 	if p.serverOf, p.plan.Warnings, err = p.Config.match(p.Servers); err != nil {
 		return err
 	}
+	p.plan.Warnings = slices.Concat(p.Config.Warnings, p.plan.Warnings)
 	for i := range p.Votes.Voters().Members() {
 		if !slices.Contains(p.serverOf, i) {
 			return input.Errorf(p.Config.name, 0, "%q is to have a vote but is not a member; add it to the cluster first", p.Servers[i])
@@ -133,28 +148,9 @@ func (p *planner) memberVotes(v quorum.Votes, member int) int64 {
 	return 0
 }
 
-func (p *planner) maxVoters() int {
+func (p *planner) limits() Limits {
 	limits, _ := p.Target.Limits() // the target has been checked
-	return limits.MaxVoters
-}
-
-// stepByStep adds a step for each move of a safe way to the new votes.
-func (p *planner) stepByStep(action func(move) string) {
-	way, ok := new(pathfinder).moves(p.Current, p.Votes, p.maxVoters())
-	if !ok {
-		p.stopAndRestart()
-	}
-	for _, m := range way {
-		p.step(m.after, action(m))
-	}
-}
-
-func (p *planner) stopAndRestart() {
-	p.step(p.Votes, "Stop every server, install the new configuration on all of them, and start them again. A running cluster would need too many steps.")
-}
-
-func (p *planner) step(after quorum.Votes, action string) {
-	p.plan.Steps = append(p.plan.Steps, Step{Action: action, Votes: after})
+	return limits
 }
 
 func (p *planner) warn(format string, args ...any) {

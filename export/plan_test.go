@@ -47,9 +47,9 @@ func TestPlans(t *testing.T) {
 	} {
 		c.Servers = abcd
 		plan := mustPlan(t, c)
-		got := plan.Text + "----\n"
+		got := strings.NewReplacer(etcdFunctions, "...\n", mongoFunction, "...\n").Replace(plan.Text) + "----\n"
 		for _, step := range plan.Steps {
-			got += fmt.Sprintln(step.Votes, step.Action)
+			got += fmt.Sprintln(step.Votes, step.Action, step.Warnings)
 		}
 		testkit.Golden(t, name+".golden", got+"----\n"+strings.Join(plan.Warnings, "\n")+"\n")
 	}
@@ -57,13 +57,13 @@ func TestPlans(t *testing.T) {
 
 func TestVotesBeyondTheTarget(t *testing.T) {
 	for cause, c := range map[string]Change{
-		"galera allows 0 to 254":             {Target: Galera, Votes: quorum.Votes{255, 1}},
-		"etcd allows 0 to 1":                 {Target: Etcd, Votes: quorum.Votes{2, 1}},
-		"mongodb allows at most 7":           {Target: MongoDB, Votes: slices.Repeat(quorum.Votes{1}, 8)},
-		"corosync allows at most 4294967295": {Target: Corosync, Votes: quorum.Votes{1 << 31, 1 << 31}},
-		"no server has a vote":               {Target: ZooKeeper, Votes: quorum.Votes{0, 0}},
-		"today's votes cannot be right":      {Target: Etcd, Votes: quorum.Votes{1, 1}, Current: quorum.Votes{3, 1}},
-		`unknown target "consul"`:            {Target: "consul", Votes: quorum.Votes{1}},
+		"galera allows 0 to 254":        {Target: Galera, Votes: quorum.Votes{255, 1}},
+		"etcd allows 0 to 1":            {Target: Etcd, Votes: quorum.Votes{2, 1}},
+		"mongodb allows at most 7":      {Target: MongoDB, Votes: slices.Repeat(quorum.Votes{1}, 8)},
+		"corosync allows at most 509":   {Target: Corosync, Votes: quorum.Votes{255, 255}},
+		"no server has a vote":          {Target: ZooKeeper, Votes: quorum.Votes{0, 0}},
+		"today's votes cannot be right": {Target: Etcd, Votes: quorum.Votes{1, 1}, Current: quorum.Votes{3, 1}},
+		`unknown target "consul"`:       {Target: "consul", Votes: quorum.Votes{1}},
 	} {
 		c.Servers = testkit.Names(len(c.Votes))
 		_, err := c.Plan()
@@ -109,11 +109,9 @@ func TestNamesStayText(t *testing.T) {
 func TestEtcdScriptPassesNamesOn(t *testing.T) {
 	servers := []string{"keep", hostileNames[1], "東京 1"}
 	plan := mustPlan(t, Change{Target: Etcd, Servers: servers, Current: quorum.Votes{1, 1, 0}, Votes: quorum.Votes{1, 0, 1}})
-	members := testkit.File(t, "members", fmt.Sprintf("a1, started, %s, http://a, , false\nb2, started, %s, http://b, , false\nc3, started, %s, http://c, , true\n",
-		servers[0], servers[1], servers[2]))
-	mock := `etcdctl() { if [ "$2" = list ]; then cat ` + shellWord(members) + `; else printf '[%s]' "$@"; echo; fi; }` + "\n"
-	got, err := exec.CommandContext(t.Context(), testkit.Need(t, "sh"), "-c", mock+plan.Text).CombinedOutput()
-	want := "[member][promote][c3]\n[member][remove][b2]\n[member][add][--learner][--peer-urls=http://b][--][" + servers[1] + "]\n"
+	const echo = `show() { printf '[%s]' "$@"; echo; }; begin() { show "$@"; }; promote() { show + "$@"; }; demote() { show - "$@"; }`
+	got, err := exec.CommandContext(t.Context(), testkit.Need(t, "sh"), "-c", strings.Replace(plan.Text, etcdFunctions, echo, 1)).CombinedOutput()
+	want := fmt.Sprintf("[keep][%s][--][%s]\n[+][%[1]s]\n[-][%[2]s]\n", servers[2], servers[1])
 	if err != nil || string(got) != want {
 		t.Errorf("the script gave %v and\n%s\nwant\n%s", err, got, want)
 	}

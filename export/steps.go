@@ -2,6 +2,7 @@ package export
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 
 	"quorate/quorum"
@@ -11,13 +12,39 @@ const (
 	// maxSteps is more than anybody would carry out. A change that needs more is
 	// better made with the cluster stopped.
 	maxSteps = 100
-	// maxSplits bounds the work of a pathfinder. Only votes in the thousands reach it.
-	maxSplits = 1 << 21
+	// maxWork bounds the partial sums and scenarios that a pathfinder looks at, which
+	// takes about a second.
+	maxWork = 1 << 23
+	// beamWidth is the number of partial paths that are kept at each step, until half
+	// of the work is spent. From then on only the best is.
+	beamWidth = 12
 )
 
-// A pathfinder finds safe ways from one assignment to another.
+// A pathfinder finds a path from one assignment to another. On a path, every quorum
+// before a step meets every quorum after it, so two parts of a cluster that disagree
+// on whether the step was made cannot both go on.
 type pathfinder struct {
-	splits int // how many it has looked at
+	// limits and minVoters hold at every step.
+	limits    Limits
+	minVoters int
+	// harm rates an assignment on the way: 0 if it meets all requirements. It also
+	// returns the work that it did.
+	harm func(quorum.Votes) (harm, work int)
+	work int
+}
+
+func (f *pathfinder) allows(v quorum.Votes) bool {
+	return v.Voters().Len() >= max(f.minVoters, 1) && f.limits.requirements().Allows(v)
+}
+
+// harmOf is harm while there is work left, and then 0.
+func (f *pathfinder) harmOf(v quorum.Votes) int {
+	if f.harm == nil || f.work > maxWork {
+		return 0
+	}
+	harm, work := f.harm(v)
+	f.work += work
+	return harm
 }
 
 // A move gives one server new votes.
@@ -26,98 +53,121 @@ type move struct {
 	after  quorum.Votes
 }
 
-// moves leads from one assignment to another a server at a time, so that every
-// quorum before a move meets every quorum after it. Two parts of a cluster that
-// disagree on whether a move was made then cannot both go on. No assignment on the
-// way has more than maxVoters voters, unless that is 0.
-//
-// Such a way always exists, since a change by a single vote is safe. The result is
-// false if the way that was found is longer than maxSteps.
-func (f *pathfinder) moves(from, to quorum.Votes, maxVoters int) ([]move, bool) {
-	var way []move
-	for now := from; !slices.Equal(now, to); now = way[len(way)-1].after {
-		if len(way) == maxSteps {
-			return nil, false
-		}
-		way = append(way, f.nextMove(now, to, maxVoters))
-	}
-	return way, true
+// A partialPath is a move with those that led to it.
+type partialPath struct {
+	move
+	previous *partialPath
+	harm     int // of all its moves
+	// unsettled counts the servers that lack their final votes, and distance the votes
+	// by which they differ.
+	unsettled int
+	distance  int64
 }
 
-// nextMove returns a safe move that takes a server all the way if there is one, and
-// else half of the way, and so on.
-func (f *pathfinder) nextMove(now, to quorum.Votes, maxVoters int) move {
-	// Votes are given before any are taken, so that the cluster is never left
-	// with fewer voters than it needs to be.
-	var rising, falling []int
-	full := maxVoters > 0 && now.Voters().Len() >= maxVoters
-	for i := range now {
-		switch {
-		case to[i] < now[i]:
-			falling = append(falling, i)
-		case to[i] > now[i] && (now[i] > 0 || !full):
-			rising = append(rising, i)
+// moves finds a path that changes one server in each step. It is a beam search for the
+// least harm and then the fewest steps, in which no server moves away from its final
+// votes. The result is false if it finds no path of at most maxSteps.
+func (f *pathfinder) moves(from, to quorum.Votes) ([]move, bool) {
+	if slices.Equal(from, to) {
+		return nil, true
+	}
+	var best *partialPath
+	beam := []*partialPath{{move: move{after: from}}}
+	for range maxSteps {
+		next := f.extend(beam, to)
+		if i := slices.IndexFunc(next, func(p *partialPath) bool { return p.distance == 0 }); i >= 0 && (best == nil || next[i].harm < best.harm) {
+			best = next[i]
+		}
+		// A longer path is of use only if it does less harm.
+		beam = slices.DeleteFunc(next, func(p *partialPath) bool { return best != nil && p.harm >= best.harm })
+		if beam = beam[:min(len(beam), f.width())]; len(beam) == 0 {
+			break
 		}
 	}
-	for part := int64(1); ; part *= 2 {
-		for _, i := range slices.Concat(rising, falling) {
-			by := cmp.Or((to[i]-now[i])/part, int64(cmp.Compare(to[i], now[i])))
+	var path []move
+	for p := best; p != nil && p.previous != nil; p = p.previous {
+		path = append(path, p.move)
+	}
+	slices.Reverse(path)
+	return path, best != nil
+}
+
+func (f *pathfinder) width() int {
+	if f.work > maxWork/2 {
+		return 1
+	}
+	return beamWidth
+}
+
+// extend returns the paths that are one move longer, the most promising first, and one
+// for each assignment that they reach.
+func (f *pathfinder) extend(beam []*partialPath, to quorum.Votes) []*partialPath {
+	var next []*partialPath
+	seen := map[string]bool{}
+	for _, p := range beam { // in order of harm, so the first path to an assignment is the best
+		for _, m := range f.nextMoves(p.after, to) {
+			key := keyOf(m.after)
+			if seen[key] {
+				continue
+			}
+			seen[key] = true
+			longer := &partialPath{move: m, previous: p, harm: p.harm}
+			for i, votes := range m.after {
+				if votes != to[i] {
+					longer.unsettled++
+					longer.distance += max(votes-to[i], to[i]-votes)
+				}
+			}
+			if longer.distance > 0 {
+				longer.harm += f.harmOf(m.after)
+			}
+			next = append(next, longer)
+		}
+	}
+	slices.SortStableFunc(next, func(p, q *partialPath) int {
+		return cmp.Or(cmp.Compare(p.harm, q.harm), cmp.Compare(p.distance+int64(p.unsettled), q.distance+int64(q.unsettled)))
+	})
+	return next
+}
+
+// nextMoves returns the safe moves towards the final votes: for each server the
+// longest, and shorter ones in case that does harm. Moves that give votes come first,
+// so that other things being equal the cluster has more voters on the way.
+func (f *pathfinder) nextMoves(now, to quorum.Votes) []move {
+	var rising, falling []move
+	for i := range now {
+		if now[i] == to[i] {
+			continue
+		}
+		one := int64(cmp.Compare(to[i], now[i]))
+		longest := one
+		if f.work <= maxWork && now[i]+one != to[i] {
+			least, most := f.safeRange(now, i)
+			if f.limits.MaxTotal > 0 {
+				most = min(most, now[i]+f.limits.MaxTotal-now.Total())
+			}
+			longest = min(max(to[i], least), most) - now[i]
+		}
+		for _, by := range slices.Compact([]int64{longest, longest / 2, one}) {
 			after := slices.Clone(now)
 			after[i] += by
-			if after.Total() > 0 && (by == 1 || by == -1 || f.meet(now, after)) {
-				return move{i, after}
+			switch {
+			case !f.allows(after):
+			case by > 0:
+				rising = append(rising, move{i, after})
+			case by < 0:
+				falling = append(falling, move{i, after})
 			}
 		}
 	}
+	return append(rising, falling...)
 }
 
-// strides is like moves for a product that can change many servers at once.
-func (f *pathfinder) strides(from, to quorum.Votes) ([]quorum.Votes, bool) {
-	if !slices.Equal(from, to) && f.meet(from, to) {
-		return []quorum.Votes{to}, true
+// keyOf returns a map key that stands for v.
+func keyOf(v quorum.Votes) string {
+	key := make([]byte, 0, 2*len(v))
+	for _, votes := range v {
+		key = binary.AppendVarint(key, votes)
 	}
-	way, ok := f.moves(from, to, 0)
-	var stops []quorum.Votes
-	for now := from; len(way) > 0; {
-		far := len(way) - 1
-		for far > 0 && !f.meet(now, way[far].after) {
-			far--
-		}
-		now, way = way[far].after, way[far+1:]
-		stops = append(stops, now)
-	}
-	return stops, ok
-}
-
-// meet reports whether every quorum under a shares a server with every quorum under
-// b. Once that has been too much work it says no, which only makes steps smaller.
-//
-// This is a knapsack problem: is there a set that holds over half of a, and leaves
-// over half of b to the others? A set is dropped as soon as another one holds as
-// much of a with no more of b.
-func (f *pathfinder) meet(a, b quorum.Votes) bool {
-	type split struct{ a, b int64 }
-	totalA, totalB := a.Total(), b.Total()
-	splits := []split{{}}
-	for i := range a {
-		if f.splits += len(splits); f.splits > maxSplits {
-			return false
-		}
-		for _, s := range splits {
-			if s = (split{s.a + a[i], s.b + b[i]}); 2*s.b < totalB {
-				splits = append(splits, s)
-			}
-		}
-		slices.SortFunc(splits, func(s, t split) int { return cmp.Or(cmp.Compare(s.b, t.b), cmp.Compare(t.a, s.a)) })
-		kept := splits[:1]
-		for _, s := range splits[1:] {
-			if s.a > kept[len(kept)-1].a {
-				kept = append(kept, s)
-			}
-		}
-		if splits = kept; 2*kept[len(kept)-1].a > totalA {
-			return false
-		}
-	}
-	return true
+	return string(key)
 }

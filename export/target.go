@@ -5,6 +5,7 @@ package export
 import (
 	"strings"
 
+	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -33,15 +34,22 @@ type Limits struct {
 	MaxTotal  int64 // of all votes
 }
 
+func (l Limits) requirements() formulate.Requirements {
+	return formulate.Requirements{MaxVote: l.MaxVote, MaxVoters: l.MaxVoters, MaxTotal: l.MaxTotal}
+}
+
+// corosyncMaxTotal is the largest total that Corosync counts rightly. It keeps its
+// threshold, total/2 + 1, in 8 bits (exec/votequorum.c). From a total of 510 the
+// threshold wraps around, and both sides of a cut can be quorate.
+const corosyncMaxTotal = 509
+
 // Limits returns the target's limits, or an error if there is no such target.
 func (t Target) Limits() (Limits, error) {
 	switch t {
 	case ZooKeeper:
 		return Limits{}, nil
 	case Corosync:
-		// Corosync keeps its threshold, total/2 + 1, in 8 bits. From a total of 510 it
-		// wraps around, and both sides of a cut can be quorate.
-		return Limits{MaxTotal: 509}, nil
+		return Limits{MaxTotal: corosyncMaxTotal}, nil
 	case Galera:
 		// Galera's manual allows 255, but its check at start-up does not.
 		return Limits{MaxVote: 254}, nil
@@ -59,12 +67,17 @@ func (t Target) check(servers []string, v quorum.Votes) error {
 	if err != nil {
 		return err
 	}
+	return limits.check(t, servers, v)
+}
+
+// check returns an error if v is outside these limits of the target t.
+func (l Limits) check(t Target, servers []string, v quorum.Votes) error {
 	if len(v) != len(servers) || len(v) > quorum.MaxServers {
 		return input.Invalidf("there are votes for %d servers and names for %d; both must be the same, up to %d", len(v), len(servers), quorum.MaxServers)
 	}
 	most := int64(quorum.MaxVote)
-	if limits.MaxVote > 0 {
-		most = limits.MaxVote
+	if l.MaxVote > 0 {
+		most = l.MaxVote
 	}
 	for i, votes := range v {
 		if votes < 0 || votes > most {
@@ -74,10 +87,10 @@ func (t Target) check(servers []string, v quorum.Votes) error {
 	switch voters := v.Voters().Len(); {
 	case voters == 0:
 		return input.Invalidf("no server has a vote")
-	case limits.MaxVoters > 0 && voters > limits.MaxVoters:
-		return input.Invalidf("%d servers have a vote, and %s allows at most %d", voters, t, limits.MaxVoters)
-	case limits.MaxTotal > 0 && v.Total() > limits.MaxTotal:
-		return input.Invalidf("the votes add up to %d, and %s allows at most %d", v.Total(), t, limits.MaxTotal)
+	case l.MaxVoters > 0 && voters > l.MaxVoters:
+		return input.Invalidf("%d servers have a vote, and %s allows at most %d", voters, t, l.MaxVoters)
+	case l.MaxTotal > 0 && v.Total() > l.MaxTotal:
+		return input.Invalidf("the votes add up to %d, and %s allows at most %d", v.Total(), t, l.MaxTotal)
 	}
 	return nil
 }

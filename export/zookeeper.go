@@ -2,6 +2,7 @@ package export
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,7 +38,7 @@ func (p *planner) newZooKeeper() {
 		p.line("# %s", p.label(i))
 		p.line("weight.%d=%d", i+1, votes)
 	}
-	p.warn("servers are numbered in the order of the input; check that against your server.N lines, or give your zoo.cfg with --config")
+	p.warn("servers are numbered in the order of the input; check that against your server.N lines, or give your zoo.cfg as ExportOptions.Config")
 	p.warn("ZooKeeper ignores weights if oraclePath is set")
 }
 
@@ -48,7 +49,12 @@ func (p *planner) editZooKeeper() error {
 		return nil
 	}
 	if z.oracle != nil {
-		return c.errorf(z.oracle.line, "with oraclePath ZooKeeper would ignore the weights; remove that line first")
+		return c.pinnedVotes()
+	}
+	for _, m := range c.members {
+		if slices.ContainsFunc(m.names, isWildcard) {
+			p.warn("%s", c.errorf(m.line, "the address %s makes this the file of server %d alone; give the other servers only the lines that the steps name", m.names[0], m.id))
+		}
 	}
 	e := newEdits()
 	var ids, weights []string
@@ -85,6 +91,12 @@ func (p *planner) editZooKeeper() error {
 	return nil
 }
 
+// isWildcard reports whether a host is the address that means "all of my own".
+func isWildcard(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return err == nil && address.IsUnspecified()
+}
+
 // lastLine returns the end of the last server, group or weight setting.
 func (z *zooFile) lastLine() int {
 	last := z.servers[len(z.servers)-1].last
@@ -100,35 +112,91 @@ func (z *zooFile) lastLine() int {
 // zooKeeperSteps plans rolling restarts. During one, each server counts with either
 // all the old weights or all the new, so a step can change many of them.
 func (p *planner) zooKeeperSteps() {
-	stops, ok := new(pathfinder).strides(p.Current, p.Votes)
+	stops, ok := p.pathfinder().rollingRestarts(p.Current, p.Votes)
 	if !ok {
-		p.stopAndRestart()
+		p.stopAndRestart(tooManySteps)
+		return
 	}
+	before := p.Current
 	for i, votes := range stops {
-		what := "Install the new configuration"
-		if i < len(stops)-1 {
-			what = "Set " + p.zooWeights(votes)
+		order := orderRestarts(before, votes)
+		p.step(votes, fmt.Sprintf("Set %s in each server's own zoo.cfg%s. Restart the servers one at a time%s.",
+			p.zooSettings(votes, i == 0), p.zooPromotions(i == 0), p.restartOrder(order)))
+		for server := range order.stalls.Members() {
+			p.warnAtStep("there is no quorum while %q restarts", p.Servers[server])
 		}
-		p.step(votes, what+" on every server, and restart them one at a time.")
+		before = votes
 	}
 	if len(stops) > 1 {
-		p.warn("an old quorum and a new one may share no server: follow the %d steps, or stop all servers before any starts with the new weights", len(stops))
+		p.warn("one rolling restart would not be safe: follow the %d steps, or stop all servers before any starts with the new weights", len(stops))
 	}
 }
 
-// zooWeights returns the settings for v on one line.
-func (p *planner) zooWeights(v quorum.Votes) string {
-	var settings []string
-	for server, votes := range v {
-		id := int64(server + 1)
-		if p.Config != nil {
-			member := slices.Index(p.serverOf, server)
-			if member < 0 {
-				continue
-			}
-			id = p.Config.members[member].id
-		}
-		settings = append(settings, fmt.Sprintf("weight.%d=%d", id, votes))
+// restartOrder returns the end of a sentence that gives the order of a rolling restart.
+func (p *planner) restartOrder(order restartOrder) (text string) {
+	if order.first != 0 {
+		text += fmt.Sprintf(", %q first", p.Servers[order.first.First()])
 	}
-	return strings.Join(settings, " ") + " in the new configuration, install that"
+	if order.last != 0 {
+		text += fmt.Sprintf(", %q last", p.Servers[order.last.First()])
+	}
+	return text + ", each once the one before has rejoined"
+}
+
+// zooSettings returns the settings for v on one line. Those of the first step also
+// make the group. No other line is to be copied from one server to another, since
+// each may have its own addresses and folders.
+func (p *planner) zooSettings(v quorum.Votes, first bool) string {
+	var ids, weights []string
+	for _, m := range p.zooParticipants() {
+		ids = append(ids, strconv.FormatInt(m.id, 10))
+		var votes int64
+		if m.server != unmatched {
+			votes = v[m.server]
+		}
+		weights = append(weights, fmt.Sprintf("weight.%d=%d", m.id, votes))
+	}
+	text := strings.Join(weights, " ")
+	if !first {
+		return text
+	}
+	group := "group.1"
+	if p.Config != nil && p.Config.zoo.group != nil {
+		group = p.Config.zoo.group.key
+	}
+	return group + "=" + strings.Join(ids, ":") + " " + text
+}
+
+// zooPromotions returns the words of the first step that turn observers into participants.
+func (p *planner) zooPromotions(first bool) (text string) {
+	for _, m := range p.zooParticipants() {
+		if first && m.observer {
+			text += fmt.Sprintf(", and change observer to participant in server.%d", m.id)
+		}
+	}
+	return text
+}
+
+// A zooParticipant is a server that takes part in elections after the change.
+type zooParticipant struct {
+	id       int64
+	server   int  // or unmatched
+	observer bool // whether it is an observer today
+}
+
+func (p *planner) zooParticipants() []zooParticipant {
+	var all []zooParticipant
+	if p.Config == nil {
+		for i := range p.Servers {
+			all = append(all, zooParticipant{id: int64(i + 1), server: i})
+		}
+		return all
+	}
+	for i, m := range p.Config.members {
+		observer := observerRole.MatchString(p.Config.zoo.servers[i].value)
+		if !observer || p.memberVotes(p.Votes, i) > 0 {
+			all = append(all, zooParticipant{m.id, p.serverOf[i], observer})
+		}
+	}
+	return all
 }

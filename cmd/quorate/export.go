@@ -3,13 +3,12 @@ package main
 import (
 	"io"
 	"os"
-	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"quorate"
 	"quorate/backends"
+	"quorate/export"
 	"quorate/internal/app/report"
 	"quorate/internal/read/input"
 )
@@ -20,6 +19,8 @@ type exportFlags struct {
 	config         string
 	overwrite      bool
 	output         outputFlags
+	// replaced is the configuration at --out, if the new text is not an edit of it.
+	replaced []byte
 }
 
 func exportCommand() *cobra.Command {
@@ -28,7 +29,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export INPUT --target PRODUCT",
 		Short: "Write votes as the configuration of a cluster product",
 		Long: `Write votes as the configuration of ZooKeeper, Corosync, Galera, MongoDB or etcd.
-Without --votes, first find the best ones within the product's limits.
+Without --votes, write those that solve recommends within the product's limits.
 
 With --config, print your own zoo.cfg or corosync.conf with only the votes changed.
 Warnings, and the steps that make the change safely, go to standard error.`,
@@ -52,13 +53,13 @@ Warnings, and the steps that make the change safely, go to standard error.`,
 	f.votes.register(cmd, "votes", "the votes to write")
 	f.current.register(cmd, "current", "today's votes, if not those of --config or the model")
 	cmd.Flags().StringVar(&f.config, "config", "", "the present zoo.cfg or corosync.conf, to print this `file` with new votes")
-	cmd.Flags().BoolVar(&f.overwrite, "overwrite", false, "let --out replace the --config file, a zoo.cfg or a corosync.conf")
+	cmd.Flags().BoolVar(&f.overwrite, "overwrite", false, "let --out change the votes in an existing zoo.cfg or corosync.conf")
 	f.output.register(cmd, "text", "json")
 	return cmd
 }
 
 func (f *exportFlags) load(cmd *cobra.Command, path string) (in *quorate.Input, options quorate.ExportOptions, err error) {
-	if err := f.checkOut(); err != nil {
+	if err := f.readReplaced(); err != nil {
 		return nil, options, err
 	}
 	if in, options.Options, err = f.solve.load(cmd, path); err != nil {
@@ -75,23 +76,38 @@ func (f *exportFlags) load(cmd *cobra.Command, path string) (in *quorate.Input, 
 		return nil, options, err
 	}
 	if options.Config = file.Config; options.Config == nil {
-		return nil, options, input.Errorf(f.config, 0, "--config takes a zoo.cfg or a corosync.conf")
+		return nil, options, input.Errorf(f.config, 0, "--config takes a cluster's configuration, such as a zoo.cfg or a corosync.conf")
 	}
 	return in, options, nil
 }
 
-// checkOut refuses to replace what may be a live configuration, unless asked to.
-func (f *exportFlags) checkOut() error {
-	if _, err := os.Stat(f.output.path); err != nil || f.overwrite {
+// readReplaced reads the configuration that --out is to replace, if it is one. That file
+// is the one to edit, unless --config names another.
+func (f *exportFlags) readReplaced() error {
+	out := outputFile{path: f.output.path}
+	if info, err := os.Stat(out.path); err == nil && info.Mode().IsRegular() {
+		out.old = info
+	}
+	if !out.isConfig() {
 		return nil
 	}
-	if f.output.replaces(f.config) || slices.Contains([]string{"zoo.cfg", "corosync.conf"}, filepath.Base(f.output.path)) {
-		return input.Errorf(f.output.path, 0, "this is a cluster's configuration; write to another file, or add --overwrite")
+	data, err := input.ReadFile(out.path)
+	if err != nil {
+		return err
+	}
+	if _, err := export.ReadConfig(out.path, data); f.config == "" && err == nil {
+		f.config = out.path
+	}
+	if !f.output.replaces(f.config) {
+		f.replaced = data
 	}
 	return nil
 }
 
 func (f *exportFlags) write(cmd *cobra.Command, e *quorate.Exported) error {
+	if line := export.LostLine(f.replaced, e.Config); line > 0 && e.Config != "" {
+		return input.Errorf(f.output.path, line, "the new text lacks this line, so nothing was overwritten; write to another file")
+	}
 	warn(cmd, e.Warnings)
 	var err error
 	infeasible := e.Result != nil && e.Result.Status == backends.Infeasible

@@ -14,7 +14,7 @@ func TestExportChangesOnlyTheVotes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	after := testkit.File(t, "new.cfg", succeed(t, "export", example("three-sites.yaml"), "--config", example("zoo.cfg")))
+	after := testkit.File(t, "new.cfg", succeed(t, "export", example("three-sites.yaml"), "--config", example("zoo.cfg"), "--tolerance", "0"))
 	text, _ := os.ReadFile(after)
 	var kept strings.Builder
 	for line := range strings.Lines(string(text)) {
