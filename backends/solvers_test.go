@@ -107,6 +107,7 @@ func TestSolversAgreeWithExhaustive(t *testing.T) {
 			rng := testkit.Rand(seed)
 			n := 7 - seed%7
 			r := backendtest.RandomRequirements(rng, n)
+			r.MaxTotal = backendtest.RandomTotal(rng, n)
 			if n > 5 && r.MaxVote == 0 {
 				r.Fixed = nil // too much for the exhaustive search
 			}
@@ -160,15 +161,35 @@ func TestSolversGiveVotesAndABoundAtTheDeadline(t *testing.T) {
 	})
 }
 
-// Server 1 needs as many votes as server 0, which is more than sat and ilp go up to.
+// Each limit on the total rules out the votes that would otherwise be the best.
+func TestSolversKeepToATotal(t *testing.T) {
+	table := testkit.IndependentTable([]float64{0.97, 0.93, 0.85, 0.84, 0.72, 0.7})
+	eachSolver(t, func(t *testing.T, _ solver, b backends.Backend) {
+		for _, r := range []formulate.Requirements{{MaxTotal: 8}, {MaxTotal: 6, MaxVote: 2}, {MaxTotal: 9, Fixed: []formulate.Fixed{{Server: 0, Votes: 3}}}} {
+			p := backendtest.Problem(t, table, r)
+			if free, _ := (exhaustive.Backend{}).Solve(t.Context(), p.WithoutTotal()); p.Allows(free.Votes) {
+				t.Fatalf("%+v makes a poor test: it allows %v", r, free.Votes)
+			}
+			agree(t, b, p, 0)
+		}
+	})
+}
+
+// The other servers need about as many votes as server 0, which is more than sat and ilp
+// go up to. Their solvers find no votes, and that must not count as a proof. The search
+// itself is tested for this in package linearsearch.
 func TestOwnLimitOnVotesProvesNothing(t *testing.T) {
 	pairs := []formulate.Scenario{{Groups: []quorum.Set{0b011}}, {Groups: []quorum.Set{0b101}}, {Groups: []quorum.Set{0b110}}}
 	r := formulate.Requirements{Fixed: []formulate.Fixed{{Server: 0, Votes: 1e6}}, Survive: pairs}
 	p := backendtest.Problem(t, testkit.PaperTable(), r)
+	want := p.Weight(quorum.Votes{1e6, 1e6, 1e6})
 	eachSolver(t, func(t *testing.T, _ solver, b backends.Backend) {
 		got, err := b.Solve(t.Context(), p)
-		if !errors.Is(err, backends.ErrNoVotes) && (err != nil || got.Status == backends.Infeasible || !p.Allows(got.Votes)) {
-			t.Errorf("got %+v and %v", got, err)
+		if errors.Is(err, backends.ErrNoVotes) {
+			return
+		}
+		if err != nil || !p.Allows(got.Votes) || got.Bound < want || got.Status == backends.Optimal && p.Weight(got.Votes) != want {
+			t.Errorf("got %+v and %v, want a bound of at least %d", got, err, want)
 		}
 	})
 }

@@ -84,7 +84,9 @@ func (b Backend) votes(down []float64) quorum.Votes {
 		v[slices.Index(down, slices.Min(down))] = 1
 	}
 	if v.Total()%2 == 0 {
-		v[0]++
+		// The paper's step 5 gives the odd vote to the first server, even one that is
+		// mostly down. That server would then decide ties, at a real cost.
+		v[v.Voters().First()]++
 	}
 	return v
 }
@@ -122,10 +124,15 @@ func fitted(v quorum.Votes, down []float64, r formulate.Requirements) quorum.Vot
 		scale = float64(w.Total()) / float64(v.Of(fixed)) // the fixed votes set the unit
 	}
 	scale = min(scale, float64(cmp.Or(r.MaxVote, quorum.MaxVote))/float64(slices.Max(v)))
+	round := math.Round
+	if room := float64(r.MaxTotal - w.Total()); r.MaxTotal > 0 && scale*float64(v.Of(free))+float64(free.Len()) > room {
+		// Rounding to the nearest could pass the limit on the total.
+		scale, round = min(scale, max(room, 0)/float64(max(v.Of(free), 1))), math.Floor
+	}
 	order := slices.SortedStableFunc(free.Members(), func(i, j int) int { return cmp.Compare(down[i], down[j]) })
 	for _, i := range order {
 		if r.MaxVoters == 0 || w.Voters().Len() < r.MaxVoters {
-			w[i] = int64(math.Round(float64(v[i]) * scale))
+			w[i] = int64(round(float64(v[i]) * scale))
 		}
 	}
 	if w.Total()%2 != 0 {

@@ -44,6 +44,7 @@ func TestAgreesWithNaiveSearch(t *testing.T) {
 			r, limit = backendtest.RandomRequirements(rng, n), 1+rng.Int64N(3)
 			r.MaxVote = limit
 		}
+		r.MaxTotal = backendtest.RandomTotal(rng, n)
 		p := backendtest.Problem(t, testkit.RandomTable(rng, n), r)
 		got, err := Backend{}.Solve(t.Context(), p)
 		if err != nil {
@@ -77,5 +78,28 @@ func TestRefusesEightServers(t *testing.T) {
 	p := backendtest.Problem(t, testkit.RandomTable(testkit.Rand(0), 8), formulate.Requirements{})
 	if _, err := (Backend{}).Solve(t.Context(), p); !errors.Is(err, backends.ErrUnavailable) {
 		t.Errorf("got %v, want ErrUnavailable", err)
+	}
+}
+
+// All ascending votes up to the greatest total in the catalogue are dominated by one of
+// its systems, however large single votes are.
+func TestCatalogueHasTheLeastTotals(t *testing.T) {
+	for n := 1; n <= MaxServers; n++ {
+		p := backendtest.Problem(t, testkit.IndependentTable(make([]float64, n)), formulate.Requirements{})
+		listed := shapes(n, uint8(p.Enough()))
+		var extend func(votes []uint8, least, left int)
+		extend = func(votes []uint8, least, left int) {
+			if len(votes) < n {
+				for next := least; next*(n-len(votes)) <= left; next++ {
+					extend(append(votes, uint8(next)), next, left-next)
+				}
+				return
+			}
+			s := newSystem(votes)
+			if s.total > 0 && !slices.ContainsFunc(listed, func(k system) bool { return k.covers(s) }) {
+				t.Fatalf("no listed system dominates %v", votes)
+			}
+		}
+		extend(nil, 0, listed[len(listed)-1].total)
 	}
 }

@@ -71,6 +71,9 @@ func (c *CNF) addVotes(f *Formula) {
 	}
 	c.add(someVote...)
 	c.add(-c.greater(voters, c.constant(int64(f.MaxVoters))))
+	if f.MaxTotal > 0 {
+		c.add(-c.greater(c.sum(f.Rest(0)), c.constant(f.MaxTotal)))
+	}
 }
 
 // sum returns the votes of a group. Halving the servers in the same places for every

@@ -37,6 +37,7 @@ type Budget struct {
 type Formula struct {
 	Least, Most quorum.Votes // the range of each server's votes
 	MaxVoters   int          // 0 for no limit
+	MaxTotal    int64        // 0 for no limit
 	// Groups gives variable i+1 its meaning: if it is true, Groups[i] wins. An empty
 	// group stands for a variable with no meaning of its own.
 	Groups []quorum.Set
@@ -61,8 +62,8 @@ type Formula struct {
 	untied   map[Lit]quorum.Set
 }
 
-// New returns a formula with the problem's limits on votes and voters, in which no
-// server has more than limit votes unless they are fixed.
+// New returns a formula with the problem's limits on votes, voters and the total, in
+// which no server has more than limit votes unless they are fixed.
 func New(p *formulate.Problem, limit int64) *Formula {
 	n := p.Size()
 	f := &Formula{
@@ -79,6 +80,9 @@ func New(p *formulate.Problem, limit int64) *Formula {
 			f.Clauses = append(f.Clauses, Clause{})
 		}
 		f.Least[i], f.Most[i] = least, max(least, min(most, limit))
+	}
+	if p.MaxTotal < f.Most.Total() {
+		f.MaxTotal = p.MaxTotal
 	}
 	return f
 }

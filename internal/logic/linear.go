@@ -60,6 +60,9 @@ func (f *Formula) Linear() *Program {
 		someVote.terms = append(someVote.terms, term{votes, 1})
 	}
 	p.rows = append(p.rows, someVote)
+	if f.MaxTotal > 0 {
+		p.rows = append(p.rows, row{terms: lead(0, f.Size()), least: -f.MaxTotal})
+	}
 	for i, name := range numbered("x", len(f.Groups)) {
 		p.addColumn(column{name: name, most: 1})
 		if l := Lit(i + 1); f.Groups[i] != 0 {
@@ -99,6 +102,7 @@ func (p *Program) addWinning(f *Formula, l Lit) {
 	p.rows = append(p.rows, r)
 }
 
+// lead returns the terms of the votes of g less those of the other servers.
 func lead(g quorum.Set, servers int) []term {
 	terms := make([]term, servers, servers+1)
 	for i := range terms {

@@ -176,6 +176,9 @@ func (t Terms) assertLimits(w *bufio.Writer) {
 		voters = append(voters, fmt.Sprintf("(ite (> %s 0) 1 0)", votes))
 	}
 	Assert(w, "(>= %s 1)", t.votesOf(f.Rest(0)))
+	if f.MaxTotal > 0 {
+		Assert(w, "(<= %s %d)", t.votesOf(f.Rest(0)), f.MaxTotal)
+	}
 	if f.MaxVoters > 0 {
 		Assert(w, "(<= %s %d)", Sum(voters), f.MaxVoters)
 	}

@@ -47,3 +47,9 @@ func RandomRequirements(rng *rand.Rand, n int) formulate.Requirements {
 	}
 	return r
 }
+
+// RandomTotal returns a limit on the total for n servers: none, one that is likely to
+// rule out the best votes, or one that is not.
+func RandomTotal(rng *rand.Rand, n int) int64 {
+	return [...]int64{0, 0, 1 + rng.Int64N(int64(n)), 1 + rng.Int64N(int64(3*n)), 509}[rng.IntN(5)]
+}

@@ -49,8 +49,10 @@ func splitsOf(p *formulate.Problem) []split {
 func (d *search) formulate() {
 	p := d.problem
 	f := logic.New(p, min(p.Enough(), d.solver.MaxVote))
-	f.Paired = p.Scalable() && p.Size() > 1
-	f.Real = f.Paired && magnification(f)*p.Enough() <= cmp.Or(p.MaxVote, quorum.MaxVote)
+	// Under an even total every winner leads by two, so one vote can be taken away. A
+	// limit on the total therefore never needs a tie, but it does need integers.
+	f.Paired = p.WithoutTotal().Scalable() && p.Size() > 1
+	f.Real = f.Paired && p.MaxTotal == 0 && magnification(f)*p.Enough() <= cmp.Or(p.MaxVote, quorum.MaxVote)
 
 	stake := func(s split) int64 {
 		if f.Paired {

@@ -55,7 +55,7 @@ func (s Solver) Solve(ctx context.Context, p *formulate.Problem) (backends.Solut
 	// must not get the credit for a proof.
 	answered := err == nil
 	if answered {
-		err = d.run(ctx)
+		err = d.prove(ctx)
 	}
 	if err != nil && ctx.Err() == nil && !errors.Is(err, ErrOutOfTime) {
 		return backends.Solution{}, fmt.Errorf("%s: %w", s.Name, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 
+	"quorate/backends/internal/localsearch"
 	"quorate/formulate"
 	"quorate/internal/logic"
 	"quorate/quorum"
@@ -63,6 +64,24 @@ func (d *search) offer(v quorum.Votes) bool {
 	}
 	d.best, d.weight = v, weight
 	return true
+}
+
+// prove searches until the bound is met. A limit on the total makes the formula harder and
+// seldom matters, so the relaxation without it is solved first.
+func (d *search) prove(ctx context.Context) error {
+	if d.problem.MaxTotal > 0 {
+		relaxed := newSearch(d.problem.WithoutTotal(), d.solver)
+		relaxed.offer(d.best)
+		err := relaxed.run(ctx)
+		d.bound = min(d.bound, relaxed.bound)
+		if relaxed.weight > d.weight {
+			d.offer(localsearch.Smallest(ctx, relaxed.problem, relaxed.best))
+		}
+		if err != nil || d.weight >= d.bound {
+			return err
+		}
+	}
+	return d.run(ctx)
 }
 
 // run asks for better votes until the bound is met or the solver's limits are.
