@@ -1,7 +1,6 @@
 package quorate
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +9,7 @@ import (
 
 	"quorate/backends"
 	"quorate/backends/amirwool"
+	"quorate/backends/crosscheck"
 	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/netsim"
@@ -51,8 +51,18 @@ type Run struct {
 	*Finding
 	Seconds float64 `json:"seconds"`
 	Note    string  `json:"note,omitempty"` // why there is no answer
+}
 
-	weight, bound int64 // exact; -1 for no votes, and for none being allowed
+// AmirWoolLoss says how Amir and Wool's votes fall short of the best that were found.
+type AmirWoolLoss struct {
+	// Unavailability is how much their votes add.
+	Unavailability float64 `json:"added_unavailability"`
+	// Independent says that the table is that of servers which fail independently on a
+	// perfect network. Otherwise the loss is the price of assuming so.
+	Independent bool `json:"independent"`
+	// Matches says that a proved optimum is what their formula gives before it is
+	// rounded, as it must be on such a table if there are no requirements.
+	Matches bool `json:"matches"`
 }
 
 // A Finding is a backend's votes, scored on the table, with its bound.
@@ -81,6 +91,9 @@ func (r Run) Name() string {
 // Crosscheck solves one problem with several backends, one after another, and checks
 // that no backend's votes beat another's bound. Proved results therefore agree.
 func Crosscheck(ctx context.Context, in *Input, options CrosscheckOptions) (*Comparison, error) {
+	if err := in.check(); err != nil {
+		return nil, err
+	}
 	if options.TimeLimit < 0 {
 		return nil, input.Invalidf("the time limit is %v; it must not be negative", options.TimeLimit)
 	}
@@ -96,20 +109,42 @@ func Crosscheck(ctx context.Context, in *Input, options CrosscheckOptions) (*Com
 	if err != nil {
 		return nil, err
 	}
-	c := &Comparison{Warnings: est.Warnings}
+	c, err := compareBackends(ctx, entrants, est, p, options.TimeLimit)
+	if err == nil {
+		c.Warnings = slices.Concat(in.Warnings, est.Warnings, c.Warnings)
+	}
+	return c, err
+}
+
+// compareBackends runs the entrants, of which the last is Amir and Wool's.
+func compareBackends(ctx context.Context, entrants []entrant, est *netsim.Estimate, p *formulate.Problem, limit time.Duration) (*Comparison, error) {
+	c := &Comparison{}
+	var outcomes []crosscheck.Outcome
 	for _, e := range entrants {
-		c.Runs = append(c.Runs, e.run(ctx, est, p, options.TimeLimit))
+		o := crosscheck.Solve(ctx, e.backend, p, limit)
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
+		outcomes, c.Runs = append(outcomes, o), append(c.Runs, e.describe(o, est, p, limit))
 	}
-	c.checkBounds()
-	c.checkAmirWool(p)
+	if best, ok := crosscheck.Best(outcomes); ok {
+		for i, o := range outcomes {
+			if outcomes[best].Refutes(o) {
+				c.refute(c.Runs[i], c.Runs[best])
+			}
+		}
+		if err := c.checkAmirWool(p, c.Runs[best]); err != nil {
+			return nil, err
+		}
+		if caution := est.Caution(outcomes[best].Votes); caution != "" {
+			c.Warnings = append(c.Warnings, caution)
+		}
+	}
 	c.Agree = len(c.Disagreements) == 0
 	return c, nil
 }
 
-// An entrant is a backend that is ready to run.
+// An entrant is one of the backends to compare, with the options that it was made from.
 type entrant struct {
 	BackendOptions
 	backend backends.Backend
@@ -146,30 +181,15 @@ func (o CrosscheckOptions) entrants() ([]entrant, error) {
 // of time. Some solvers are stopped a little early, so that they report their votes.
 const mostOfTheTime = 0.85
 
-func (e entrant) run(ctx context.Context, est *netsim.Estimate, p *formulate.Problem, limit time.Duration) Run {
-	if limit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, limit)
-		defer cancel()
+// describe scores an entrant's outcome on the table.
+func (e entrant) describe(o crosscheck.Outcome, est *netsim.Estimate, p *formulate.Problem, limit time.Duration) Run {
+	r := Run{Backend: e.name(), Solver: e.Solver, Status: o.Status, Seconds: o.Elapsed.Seconds()}
+	if o.Err != nil {
+		r.Status, r.Note = e.statusOf(o.Err), o.Err.Error()
 	}
-	start := time.Now()
-	found, err := e.backend.Solve(ctx, p)
-	r := Run{
-		Backend: e.name(), Solver: e.Solver, Status: found.Status, Seconds: time.Since(start).Seconds(),
-		weight: -1, bound: p.TotalWeight(),
-	}
-	if err == nil && found.Status != backends.Infeasible && (len(found.Votes) != p.Size() || !p.Allows(found.Votes)) {
-		err = fmt.Errorf("its votes %v do not meet the requirements", found.Votes)
-	}
-	switch {
-	case err != nil:
-		r.Status, r.Note = e.statusOf(err), err.Error()
-	case found.Status == backends.Infeasible:
-		r.bound = -1
-	default:
-		r.weight, r.bound = p.Weight(found.Votes), found.Bound
+	if o.Votes != nil {
 		scored := Result{Estimate: est}
-		scored.record(p, found)
+		scored.record(p, o.Solution)
 		r.Finding = &Finding{Votes: scored.Votes, Score: scored.Score, Bound: scored.Bound}
 	}
 	unproved := r.Status == backends.Feasible || r.Status == Unknown
@@ -189,24 +209,36 @@ func (e entrant) statusOf(err error) backends.Status {
 	return Missing
 }
 
-// best returns the first run with the best votes, or with none if no run has any.
-func (c *Comparison) best() Run {
-	return slices.MaxFunc(c.Runs, func(a, b Run) int { return cmp.Compare(a.weight, b.weight) })
+// refute records that the votes of best disprove the claim of r.
+func (c *Comparison) refute(r, best Run) {
+	if r.Status == backends.Infeasible {
+		c.disagree("%s says that no votes meet the requirements, but those of %s do", r.Name(), best.Name())
+		return
+	}
+	c.disagree("%s says that no votes pass the availability %v, but those of %s reach %v",
+		r.Name(), r.Bound, best.Name(), best.Availability)
 }
 
-// checkBounds compares exact weights, so that it needs no tolerance.
-func (c *Comparison) checkBounds() {
-	best := c.best()
-	for _, r := range c.Runs {
-		switch {
-		case best.weight <= r.bound:
-		case r.Status == backends.Infeasible:
-			c.disagree("%s says that no votes meet the requirements, but those of %s do", r.Name(), best.Name())
-		default:
-			c.disagree("%s says that no votes pass the availability %v, but those of %s reach %v",
-				r.Name(), r.Bound, best.Name(), best.Availability)
+// checkAmirWool compares the best votes with Amir and Wool's, and any proved optimum with
+// their theorem.
+func (c *Comparison) checkAmirWool(p *formulate.Problem, best Run) error {
+	others, theirs := c.Runs[:len(c.Runs)-1], c.Runs[len(c.Runs)-1]
+	if theirs.Finding == nil || !slices.ContainsFunc(others, func(r Run) bool { return r.Finding != nil }) {
+		return nil
+	}
+	c.AmirWool = &AmirWoolLoss{Unavailability: max(theirs.Unavailability-best.Unavailability, 0)}
+	if proved := slices.IndexFunc(others, func(r Run) bool { return r.Status == backends.Optimal }); proved >= 0 {
+		best = others[proved]
+	}
+	theorem, err := crosscheck.AmirWool(p, best.Score)
+	c.AmirWool.Independent = theorem.Independent
+	if theorem.Applies && best.Status == backends.Optimal {
+		if c.AmirWool.Matches = theorem.Holds; !theorem.Holds {
+			c.disagree("the servers fail independently, so the optimum must have the availability %v of Amir and Wool's formula, but %s gives %v",
+				theorem.Optimum.Availability, best.Name(), best.Availability)
 		}
 	}
+	return err
 }
 
 func (c *Comparison) disagree(format string, args ...any) {

@@ -2,6 +2,9 @@ package quorate
 
 import (
 	"context"
+	"errors"
+	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -9,6 +12,7 @@ import (
 	"quorate/backends/amirwool"
 	"quorate/backends/exhaustive"
 	"quorate/formulate"
+	"quorate/formulate/forms"
 	"quorate/internal/testkit"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -35,18 +39,54 @@ func TestCrosscheckCatchesFalseClaims(t *testing.T) {
 	}{
 		{[]backends.Backend{falseOptimum, exhaustive.Backend{}}, "no votes pass"},
 		{[]backends.Backend{claimant{Status: backends.Feasible, Votes: king, Bound: p.Weight(king) + 1}, amirwool.Backend{}}, "no votes pass"},
+		{[]backends.Backend{claimant{Status: backends.Optimal, Votes: king, Bound: p.TotalWeight()}, amirwool.Backend{}}, "no votes pass"},
 		{[]backends.Backend{claimant{Status: backends.Infeasible}, amirwool.Backend{}}, "no votes meet"},
 		{[]backends.Backend{falseOptimum, falseOptimum}, "Amir and Wool's formula"},
 		{[]backends.Backend{exhaustive.Backend{}, amirwool.Backend{}}, ""},
 	} {
-		var comparison Comparison
+		var entrants []entrant
 		for _, b := range c.runs {
-			comparison.Runs = append(comparison.Runs, entrant{backend: b}.run(t.Context(), est, p, 0))
+			entrants = append(entrants, entrant{backend: b})
 		}
-		comparison.checkBounds()
-		comparison.checkAmirWool(p)
+		comparison, err := compareBackends(t.Context(), entrants, est, p, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
 		if got := strings.Join(comparison.Disagreements, "\n"); !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
 			t.Errorf("%+v: got %q, want %q", c.runs, got, c.want)
 		}
+	}
+}
+
+func TestEmitAndCrosscheckRefuseAnEmptyInput(t *testing.T) {
+	for _, in := range []*Input{nil, {}, {Model: &netsim.Model{}}} {
+		_, emitErr := Emit(t.Context(), io.Discard, in, EmitOptions{Options: forms.Options{Form: forms.LP}})
+		_, crosscheckErr := Crosscheck(t.Context(), in, CrosscheckOptions{})
+		if !errors.Is(emitErr, quorum.ErrInvalid) || !errors.Is(crosscheckErr, quorum.ErrInvalid) {
+			t.Errorf("%+v: got %v and %v", in, emitErr, crosscheckErr)
+		}
+	}
+}
+
+func TestEmitAndCrosscheckPassOnWarnings(t *testing.T) {
+	in, err := Load(testkit.Root("examples", "three-servers.csv"), LoadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	in.Warnings = []string{"from the reader"}
+	for _, name := range forms.Names() {
+		options := EmitOptions{Options: forms.Options{Form: forms.Form(name)}}
+		if options.Form == forms.SMTLibPlain {
+			options.AtLeast = new(0.9)
+		}
+		var file strings.Builder
+		e, err := Emit(t.Context(), &file, in, options)
+		if err != nil || !slices.Equal(e.Warnings, in.Warnings) || !strings.Contains(file.String(), " Warning: from the reader\n") {
+			t.Errorf("%s: got %+v and %v", name, e, err)
+		}
+	}
+	c, err := Crosscheck(t.Context(), in, CrosscheckOptions{Backends: []BackendOptions{{Name: "exhaustive"}}})
+	if err != nil || !slices.Equal(c.Warnings, in.Warnings) {
+		t.Errorf("got %+v and %v", c, err)
 	}
 }

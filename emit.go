@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"slices"
+	"strings"
 
 	"quorate/formulate"
 	"quorate/formulate/forms"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 )
 
@@ -29,8 +32,15 @@ type Emission struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// Emit writes the search for an input's best votes as a file for another solver.
+// Emit writes the search for an input's best votes as a file for another solver. Any
+// warnings are in the file too, as comments.
 func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Emission, error) {
+	if err := in.check(); err != nil {
+		return nil, err
+	}
+	if w == nil {
+		return nil, input.Invalidf("there is nothing to write the problem to")
+	}
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
@@ -42,10 +52,14 @@ func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Em
 	if err != nil {
 		return nil, err
 	}
+	warnings := slices.Concat(in.Warnings, est.Warnings)
+	for _, warning := range warnings {
+		options.Comment = strings.TrimPrefix(options.Comment+"\nWarning: "+warning, "\n")
+	}
 	if err := forms.Write(untilDone{ctx, w}, p, options.Options); err != nil {
 		return nil, err
 	}
-	return &Emission{Form: options.Form, Scale: p.Scale, Rounding: p.Rounding, Warnings: est.Warnings}, nil
+	return &Emission{Form: options.Form, Scale: p.Scale, Rounding: p.Rounding, Warnings: warnings}, nil
 }
 
 // posed returns what a problem is made from. It checks the requirements before it spends

@@ -15,6 +15,9 @@ type Backend interface {
 	// Solve returns the best votes that it can find. The end of ctx, by a
 	// deadline or otherwise, is no error: Solve then returns promptly with its
 	// best votes so far and a true bound, or with [ErrNoVotes] if it has none.
+	//
+	// A backend must honour every field of the problem's requirements. The votes
+	// that it returns must pass p.Allows.
 	Solve(ctx context.Context, p *formulate.Problem) (Solution, error)
 }
 

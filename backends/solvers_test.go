@@ -165,7 +165,7 @@ func TestSolversGiveVotesAndABoundAtTheDeadline(t *testing.T) {
 func TestSolversKeepToATotal(t *testing.T) {
 	table := testkit.IndependentTable([]float64{0.97, 0.93, 0.85, 0.84, 0.72, 0.7})
 	eachSolver(t, func(t *testing.T, _ solver, b backends.Backend) {
-		for _, r := range []formulate.Requirements{{MaxTotal: 8}, {MaxTotal: 6, MaxVote: 2}, {MaxTotal: 9, Fixed: []formulate.Fixed{{Server: 0, Votes: 3}}}} {
+		for _, r := range []formulate.Requirements{{MaxTotal: 8}, {MaxTotal: 6, MaxVote: 2}, {MaxTotal: 8, Fixed: []formulate.Fixed{{Server: 0, Votes: 3}}}} {
 			p := backendtest.Problem(t, table, r)
 			if free, _ := (exhaustive.Backend{}).Solve(t.Context(), p.WithoutTotal()); p.Allows(free.Votes) {
 				t.Fatalf("%+v makes a poor test: it allows %v", r, free.Votes)

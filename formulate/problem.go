@@ -1,5 +1,6 @@
 // Package formulate states the search for the best votes as a weighted partial
-// MAX-SMT problem, and writes that problem for other solvers.
+// MAX-SMT problem: hard constraints that must hold, and soft ones, whose satisfied weight
+// is maximized. Its subpackage forms writes that problem for other solvers.
 //
 // The formulation is that of Matsui, Kojima and Tsuchiya, "Maximizing the
 // Availability of Distributed Systems that Use Voting", §3.2. Each server p has an
@@ -46,7 +47,10 @@ type Problem struct {
 // New formulates the problem for a table at the finest scale that fits. One unit of
 // weight is then under 1e-17 of the probability that the weights share.
 func New(t *quorum.Table, r Requirements) (*Problem, error) {
-	// A power of two multiplies without error. The cap keeps it finite.
+	if err := checkTable(t); err != nil {
+		return nil, err
+	}
+	// Multiplying by a power of two is exact. The cap keeps the scale finite.
 	_, exponent := math.Frexp(softMass(t))
 	return NewScaled(t, r, math.Ldexp(1, min(weightBits-exponent, 1000)))
 }
@@ -64,12 +68,12 @@ func NewScaled(t *quorum.Table, r Requirements, scale float64) (*Problem, error)
 		return nil, input.Invalidf("the scale is %g; for this table it must be from 1 to %.3g", scale, 1<<weightBits/mass)
 	}
 	p := &Problem{Table: t, Requirements: r, Scale: scale, Soft: make([]Soft, 0, len(t.Groups))}
-	evened := evenOut(t.Groups)
+	merged := mergeNearTies(t.Groups)
 	for i, g := range t.Groups {
 		if g.Set == t.All() {
 			continue
 		}
-		weight := math.Round(evened[i] * scale)
+		weight := math.Round(merged[i] * scale)
 		p.Rounding += math.Abs(math.FMA(g.P, scale, -weight)) / scale
 		if weight > 0 {
 			p.Soft = append(p.Soft, Soft{Group: g.Set, Weight: int64(weight)})
@@ -82,17 +86,17 @@ func NewScaled(t *quorum.Table, r Requirements, scale float64) (*Problem, error)
 // same one, computed along different paths.
 const noise = 1e-13
 
-// evenOut returns the groups' probabilities with those that differ only by noise made
+// mergeNearTies returns the groups' probabilities with those that differ only by noise made
 // equal. Otherwise solvers would fit votes to the noise, and fail to see that servers
 // are interchangeable.
-func evenOut(groups []quorum.Group) []float64 {
-	evened := make([]float64, len(groups))
+func mergeNearTies(groups []quorum.Group) []float64 {
+	merged := make([]float64, len(groups))
 	for i, g := range groups {
-		evened[i] = g.P
+		merged[i] = g.P
 	}
-	sorted := slices.Clone(evened)
+	sorted := slices.Clone(merged)
 	slices.Sort(sorted)
-	standIn := make(map[float64]float64)
+	replacement := make(map[float64]float64)
 	for len(sorted) > 0 {
 		end := 1
 		for end < len(sorted) && sorted[end] <= sorted[0]*(1+noise) {
@@ -100,22 +104,52 @@ func evenOut(groups []quorum.Group) []float64 {
 		}
 		for _, p := range sorted[:end] {
 			if median := sorted[end/2]; p != median {
-				standIn[p] = median
+				replacement[p] = median
 			}
 		}
 		sorted = sorted[end:]
 	}
-	for i, p := range evened {
-		if median, found := standIn[p]; found {
-			evened[i] = median
+	for i, p := range merged {
+		if median, found := replacement[p]; found {
+			merged[i] = median
 		}
 	}
-	return evened
+	return merged
+}
+
+// Validate returns an error that wraps [quorum.ErrInvalid] unless p is well formed, as
+// every problem from [New] is. Backends call it, since callers can build or change a
+// problem themselves.
+func (p *Problem) Validate() error {
+	if p == nil {
+		return input.Invalidf("there is no problem to solve")
+	}
+	if err := checkTable(p.Table); err != nil {
+		return err
+	}
+	if !(p.Scale > 0) || math.IsInf(p.Scale, 0) {
+		return input.Invalidf("the problem's scale is %g; it must be positive", p.Scale)
+	}
+	var previous quorum.Set
+	room := int64(2 << weightBits) // rounding can take the sum just over 2^weightBits
+	for _, s := range p.Soft {
+		switch {
+		case s.Group <= previous || !s.Group.SubsetOf(p.Table.All()):
+			return input.Invalidf("the problem's groups are out of order or hold an unknown server")
+		case s.Weight <= 0 || s.Weight > room:
+			return input.Invalidf("the problem's weights must be positive, and sum to at most 2^%d", weightBits+1)
+		}
+		previous, room = s.Group, room-s.Weight
+	}
+	return p.check(p.Table.Servers)
 }
 
 // checkTable guards against tables that were put together in code; the readers
 // check files more closely.
 func checkTable(t *quorum.Table) error {
+	if t == nil {
+		return input.Invalidf("there is no table")
+	}
 	if n := len(t.Servers); n < 1 || n > quorum.MaxServers {
 		return input.Invalidf("the table has %d servers; it needs 1 to %d", n, quorum.MaxServers)
 	}
@@ -151,7 +185,7 @@ func (p *Problem) Weight(v quorum.Votes) int64 {
 	total := v.Total()
 	var weight int64
 	for _, s := range p.Soft {
-		if 2*v.Of(s.Group) > total {
+		if quorum.OverHalf(v.Of(s.Group), total) {
 			weight += s.Weight
 		}
 	}

@@ -46,6 +46,8 @@ func TestNonsenseIsRefused(t *testing.T) {
 		table *quorum.Table
 		formulate.Requirements
 	}{
+		"no table":        {},
+		"negative total":  {paper, formulate.Requirements{MaxTotal: -1}},
 		"no servers":      {table: &quorum.Table{}},
 		"not a number":    {table: quorum.NewTable(paper.Servers, []quorum.Group{{Set: 1, P: math.NaN()}})},
 		"unknown server":  {table: quorum.NewTable(paper.Servers, []quorum.Group{{Set: 8, P: 0.1}})},

@@ -52,9 +52,17 @@ func (b Backend) epsilon() float64 { return cmp.Or(b.Epsilon, DefaultEpsilon) }
 func logOdds(p float64) float64 { return math.Log2(1-p) - math.Log2(p) }
 
 // Votes returns the votes of Figure 1. A server's failure probability is that of being
-// in none of the table's groups. The constants must pass [Backend.Check].
-func (b Backend) Votes(t *quorum.Table) quorum.Votes { return b.votes(failures(t)) }
+// in none of the table's groups. It returns nil for constants that fail [Backend.Check],
+// and for a table with no servers or with groups of unknown ones.
+func (b Backend) Votes(t *quorum.Table) quorum.Votes {
+	if t == nil || len(t.Servers) == 0 || len(t.Servers) > quorum.MaxServers || b.Check() != nil ||
+		slices.ContainsFunc(t.Groups, func(g quorum.Group) bool { return !g.Set.SubsetOf(t.All()) || !(g.P >= 0) }) {
+		return nil
+	}
+	return b.votes(failures(t))
+}
 
+// failures returns the probability that each server is down.
 func failures(t *quorum.Table) []float64 {
 	down := make([]float64, len(t.Servers))
 	for i := range down {
@@ -94,9 +102,12 @@ func (b Backend) votes(down []float64) quorum.Votes {
 // Solve implements [backends.Backend]. It proves nothing, so its status is never
 // Optimal.
 //
-// The paper knows no requirements. Votes that break a limit are cut down to it, and
+// The paper has no requirements. Votes that break a limit are scaled down to it, and
 // if they then fail a scenario the error is [backends.ErrNoVotes].
 func (b Backend) Solve(_ context.Context, p *formulate.Problem) (backends.Solution, error) {
+	if err := p.Validate(); err != nil {
+		return backends.Solution{}, err
+	}
 	if err := b.Check(); err != nil {
 		return backends.Solution{}, err
 	}

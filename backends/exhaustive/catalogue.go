@@ -29,7 +29,7 @@ func newSystem(votes []uint8) system {
 	}
 	s.total = sums[len(sums)-1]
 	for g, sum := range sums {
-		if 2*sum > s.total {
+		if quorum.OverHalf(int64(sum), int64(s.total)) {
 			s.winners[g/8] |= 1 << (g % 8)
 		}
 	}

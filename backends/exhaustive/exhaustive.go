@@ -30,6 +30,9 @@ type Backend struct{}
 
 // Solve implements [backends.Backend].
 func (Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
+	if err := p.Validate(); err != nil {
+		return backends.Solution{}, err
+	}
 	if p.Size() > MaxServers {
 		return backends.Solution{}, fmt.Errorf("%w: the enumeration takes at most %d servers, and there are %d",
 			backends.ErrUnavailable, MaxServers, p.Size())

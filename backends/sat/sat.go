@@ -50,6 +50,9 @@ type Backend struct {
 
 // Solve implements [backends.Backend].
 func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
+	if err := p.Validate(); err != nil {
+		return backends.Solution{}, err
+	}
 	name, command, err := b.engine(ctx)
 	if err != nil {
 		return backends.Solution{}, err

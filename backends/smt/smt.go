@@ -49,6 +49,9 @@ type Backend struct {
 
 // Solve implements [backends.Backend].
 func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
+	if err := p.Validate(); err != nil {
+		return backends.Solution{}, err
+	}
 	program, err := process.Find(ctx, b.Solver, known)
 	if err != nil {
 		return backends.Solution{}, err

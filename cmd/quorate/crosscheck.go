@@ -47,7 +47,6 @@ exit status is 1.`,
 			if err != nil {
 				return err
 			}
-			warn(cmd, comparison.Warnings)
 			if err := writeResult(cmd, &output, comparison, report.Crosscheck); err != nil {
 				return err
 			}

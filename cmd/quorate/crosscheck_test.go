@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"math"
 	"os"
 	"runtime"
 	"strings"
@@ -92,4 +93,18 @@ func TestSolversMustFitTheirBackends(t *testing.T) {
 	refuse(t, "need --backend sat, smt or ilp", "solve", table, "--keep-files", t.TempDir())
 	refuse(t, "needs --backend ilp", "crosscheck", table, "--backend", "smt:cbc")
 	refuse(t, `unknown backend "magic"`, "crosscheck", table, "--backend", "magic")
+}
+
+// Step 5 of Amir and Wool's Figure 1 would let the first server decide ties, for 0.846.
+func TestCrosscheckAgreesWhenTheFirstServerIsMostlyDown(t *testing.T) {
+	model := testkit.File(t, "m.yaml", "servers:\n  a: {availability: 0.2}\n  b: {availability: 0.9}\n  c: {availability: 0.9}\n")
+	c := decode[quorate.Comparison](t, succeed(t, "crosscheck", model, "--backend", "bnb,exhaustive", "--format", "json"))
+	if !c.Agree || !c.AmirWool.Matches || len(c.Runs) != 3 {
+		t.Fatalf("got %+v", c)
+	}
+	for _, r := range c.Runs {
+		if math.Abs(r.Availability-0.9) > 1e-15 {
+			t.Errorf("%s: got %v, want 0.9", r.Name(), r.Availability)
+		}
+	}
 }

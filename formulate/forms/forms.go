@@ -6,10 +6,13 @@ package forms
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
+	"unicode"
 
 	"quorate/formulate"
 	"quorate/internal/logic"
@@ -40,6 +43,8 @@ type Options struct {
 	Form Form
 	// AtLeast is the availability that SMTLibPlain asks for. No other form takes one.
 	AtLeast *float64
+	// Comment is text to put among the comments at the top, such as warnings.
+	Comment string
 }
 
 // Check refuses options that do not fit together.
@@ -48,17 +53,18 @@ func (o Options) Check() error {
 	case !known:
 		return input.Invalidf("unknown form %q: choose one of %s", o.Form, strings.Join(Names(), ", "))
 	case o.Form == SMTLibPlain && o.AtLeast == nil:
-		return input.Invalidf("%s asks whether an availability can be reached: give one with --at-least", o.Form)
+		return input.Invalidf("%s asks whether an availability can be reached: give one with Options.AtLeast", o.Form)
 	case o.Form != SMTLibPlain && o.AtLeast != nil:
-		return input.Invalidf("--at-least is for %s; %s asks for the best votes", SMTLibPlain, o.Form)
+		return input.Invalidf("Options.AtLeast is for %s; %s asks for the best votes", SMTLibPlain, o.Form)
 	case o.AtLeast != nil && !(*o.AtLeast >= 0 && *o.AtLeast <= 1):
 		return input.Invalidf("the availability to reach is %g; it must be from 0 to 1", *o.AtLeast)
 	}
 	return nil
 }
 
-// Scale returns the largest power of ten that the form's solvers take well as the
-// scale of a table. The weights then sum to at most 1e15, which any 64-bit number
+// Scale returns the largest power of ten by which a table's probabilities can be
+// multiplied to give weights that suit the form's solvers.
+// The weights then sum to at most 1e15, which any 64-bit number
 // holds exactly, or to 1e9 for the tolerances of integer programming.
 func (f Form) Scale(t *quorum.Table) float64 {
 	digits := 15.0
@@ -66,7 +72,7 @@ func (f Form) Scale(t *quorum.Table) float64 {
 		digits = 9
 	}
 	mass := 1e-15 // keeps the scale finite
-	for _, g := range t.Groups {
+	for _, g := range cmp.Or(t, &quorum.Table{}).Groups {
 		if g.Set != t.All() {
 			mass += g.P
 		}
@@ -74,7 +80,8 @@ func (f Form) Scale(t *quorum.Table) float64 {
 	return math.Pow10(int(digits - math.Ceil(math.Log10(mass))))
 }
 
-// A file is a problem being written. Its writer keeps the first error.
+// A file is a problem being written. Its writer remembers the first error, and Flush
+// returns it.
 type file struct {
 	*bufio.Writer
 	*formulate.Problem
@@ -91,8 +98,14 @@ func Write(w io.Writer, p *formulate.Problem, o Options) error {
 	if err := o.Check(); err != nil {
 		return err
 	}
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	if w == nil {
+		return input.Invalidf("there is nothing to write the problem to")
+	}
 	if o.Form == WCNF && len(p.Soft) > maxClausalGroups {
-		return input.Invalidf("%s takes at most %d groups, and there are %d; a smaller --scale leaves out the rarest",
+		return input.Invalidf("%s takes at most %d groups, and there are %d; a smaller EmitOptions.Scale leaves out the rarest",
 			o.Form, maxClausalGroups, len(p.Soft))
 	}
 	f := file{bufio.NewWriter(w), p, o}
@@ -103,13 +116,37 @@ func Write(w io.Writer, p *formulate.Problem, o Options) error {
 // preface returns the comments that every form starts with. The formula for the
 // weight of the winning groups depends on what the solver prints.
 func (f file) preface(weight string) []string {
-	return []string{
+	return append([]string{
 		fmt.Sprintf("Votes for %d servers that make the winning groups as likely as can be.", f.Problem.Size()),
 		fmt.Sprintf("Each group weighs its probability times %g, rounded.", f.Scale),
 		fmt.Sprintf("Rounding can cost at most %.3g of availability.", roundedUp(f.Rounding)),
 		"The group of all servers always wins and is left out, so",
 		fmt.Sprintf("  availability = %v + %s / %g", f.Table.P(f.Table.All()), weight, f.Scale),
+	}, commentLines(f.Comment)...)
+}
+
+// commentWidth is the most characters in a line of the caller's comment. Even at four
+// bytes each, they fit the line buffers of solvers.
+const commentWidth = 60
+
+// commentLines wraps text at spaces. It leaves no character that could end a comment.
+func commentLines(text string) []string {
+	var lines []string
+	for paragraph := range strings.Lines(text) {
+		var line []rune
+		for word := range strings.FieldsFuncSeq(paragraph, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }) {
+			for piece := range slices.Chunk([]rune(word), commentWidth) {
+				if len(line) > 0 && len(line)+1+len(piece) > commentWidth {
+					lines, line = append(lines, string(line)), nil
+				} else if len(line) > 0 {
+					line = append(line, ' ')
+				}
+				line = append(line, piece...)
+			}
+		}
+		lines = append(lines, string(line))
 	}
+	return lines
 }
 
 // roundedUp rounds up to three digits, so that a bound stays one when it is printed.

@@ -29,6 +29,9 @@ func scaled(t *testing.T, table *quorum.Table, r formulate.Requirements, scale f
 
 func text(t *testing.T, p *formulate.Problem, o Options) string {
 	t.Helper()
+	if p.Table.Servers[0] == awkwardNames[0] {
+		o.Comment = awkwardComment
+	}
 	var b strings.Builder
 	if err := Write(&b, p, o); err != nil {
 		t.Fatal(err)
@@ -49,6 +52,9 @@ func TestPaperExample(t *testing.T) {
 
 // awkwardNames would each break some format if they were written as they are.
 var awkwardNames = []string{"New York", `say "hi"`, `a|b\`, "(x);\n(assert false)", "東京, Київ %7C"}
+
+// awkwardComment would end a comment, or overflow a solver's buffer for a line.
+var awkwardComment = "Warning: x\r(assert false)\x00\n\n(assert false) 0\nEnd " + strings.Repeat("東", 2000)
 
 // A question is a problem with its best weight, or -1 if no votes are allowed.
 type question struct {
@@ -170,6 +176,14 @@ func TestRefusesBadOptions(t *testing.T) {
 	} {
 		if err := Write(io.Discard, p, o); !errors.Is(err, quorum.ErrInvalid) {
 			t.Errorf("%+v: got %v", o, err)
+		}
+	}
+}
+
+func TestRefusesHandBuiltProblems(t *testing.T) {
+	for _, p := range []*formulate.Problem{nil, {}, {Table: testkit.PaperTable(), Scale: LP.Scale(nil), Soft: []formulate.Soft{{Group: 8, Weight: 1}}}} {
+		if err := Write(io.Discard, p, Options{Form: LP}); !errors.Is(err, quorum.ErrInvalid) {
+			t.Errorf("%+v: got %v", p, err)
 		}
 	}
 }
