@@ -44,9 +44,9 @@ func (s system) assignment(n int) quorum.Votes {
 	return v
 }
 
-// covers reports whether s dominates t: it needs no other voter and no greater total,
+// dominates reports whether s is at least as good as t: it needs no other voter and no greater total,
 // and every group that wins in t wins in s. No table and no requirement then favours t.
-func (s system) covers(t system) bool {
+func (s system) dominates(t system) bool {
 	for i, winners := range t.winners {
 		if winners&^s.winners[i] != 0 {
 			return false
@@ -62,7 +62,7 @@ var catalogues = struct {
 	made map[[2]int64][]system
 }{made: map[[2]int64][]system{}}
 
-// catalogue returns systems that between them cover all those of n servers with 0 to
+// catalogue returns systems that between them dominate all those of n servers with 0 to
 // limit votes each, in order of their totals.
 func catalogue(n int, limit int64) []system {
 	catalogues.Lock()
@@ -74,7 +74,7 @@ func catalogue(n int, limit int64) []system {
 	return catalogues.made[key]
 }
 
-// shapes returns the systems with ascending votes that no other covers, each with its
+// shapes returns the systems with ascending votes that no other dominates, each with its
 // smallest votes, in order of their totals.
 func shapes(n int, limit uint8) []system {
 	var all []system
@@ -93,8 +93,8 @@ func shapes(n int, limit uint8) []system {
 
 	var kept []system
 	for _, s := range all[1:] { // the first has no votes at all
-		if !slices.ContainsFunc(kept, func(k system) bool { return k.covers(s) }) {
-			kept = append(slices.DeleteFunc(kept, s.covers), s)
+		if !slices.ContainsFunc(kept, func(k system) bool { return k.dominates(s) }) {
+			kept = append(slices.DeleteFunc(kept, s.dominates), s)
 		}
 	}
 	return kept

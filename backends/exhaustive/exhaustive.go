@@ -52,7 +52,7 @@ func (Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Soluti
 // of least total for any system are within the limit that holds with no MaxTotal, so one
 // catalogue serves for every MaxTotal. A test checks this by enumeration.
 func bestListed(p *formulate.Problem) backends.Solution {
-	weights := newWeigher(p.Soft)
+	weights := newWeightTable(p.Soft)
 	best := backends.Solution{Status: backends.Infeasible}
 	for _, s := range catalogue(p.Size(), p.WithoutTotal().Enough()) {
 		if weight := weights.of(s.winners); best.Votes == nil || weight > best.Bound {
@@ -110,11 +110,11 @@ func advance(v quorum.Votes, free quorum.Set, limit int64) bool {
 	return false
 }
 
-// A weigher holds, for each byte of a family, the weight of each of its values.
-type weigher [len(family{})][256]int64
+// A weightTable holds, for each byte of a family, the weight of each of its values.
+type weightTable [len(family{})][256]int64
 
-func newWeigher(soft []formulate.Soft) *weigher {
-	var w weigher
+func newWeightTable(soft []formulate.Soft) *weightTable {
+	var w weightTable
 	for _, s := range soft {
 		for value := range 256 {
 			if value>>(s.Group%8)&1 != 0 {
@@ -125,7 +125,7 @@ func newWeigher(soft []formulate.Soft) *weigher {
 	return &w
 }
 
-func (w *weigher) of(f family) int64 {
+func (w *weightTable) of(f family) int64 {
 	var weight int64
 	for i, value := range f {
 		weight += w[i][value]

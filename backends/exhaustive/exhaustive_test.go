@@ -96,7 +96,7 @@ func TestCatalogueHasTheLeastTotals(t *testing.T) {
 				return
 			}
 			s := newSystem(votes)
-			if s.total > 0 && !slices.ContainsFunc(listed, func(k system) bool { return k.covers(s) }) {
+			if s.total > 0 && !slices.ContainsFunc(listed, func(k system) bool { return k.dominates(s) }) {
 				t.Fatalf("no listed system dominates %v", votes)
 			}
 		}

@@ -35,7 +35,7 @@ func readCBC(solution string, servers int) ([]float64, error) {
 		if strings.HasPrefix(verdict, "Stopped on time") { // with no integer solution
 			return nil, linearsearch.ErrOutOfTime
 		}
-		return nil, process.Nonsense(solution)
+		return nil, process.Unreadable(solution)
 	}
 	return readVotes(strings.ReplaceAll(columns, "**", ""), servers, func(words []string) (string, bool) {
 		return strings.CutPrefix(words[1], "v")
@@ -57,7 +57,7 @@ func readGLPK(solution string, servers int) ([]float64, error) {
 	words := strings.SplitN(status, " ", 4)
 	switch {
 	case len(words) < 4 || !slices.Contains([]string{"n", "u", "o", "f"}, words[2]):
-		return nil, process.Nonsense(solution)
+		return nil, process.Unreadable(solution)
 	case words[2] == "n": // none
 		return nil, nil
 	case words[2] == "u": // undefined
@@ -80,10 +80,10 @@ func readVotes(lines string, servers int, server func(words []string) (string, b
 		if number, ok := server(words); ok {
 			i, err := strconv.Atoi(number)
 			if err != nil || i < 1 || i > servers {
-				return nil, process.Nonsense(line)
+				return nil, process.Unreadable(line)
 			}
 			if values[i-1], err = strconv.ParseFloat(words[2], 64); err != nil {
-				return nil, process.Nonsense(line)
+				return nil, process.Unreadable(line)
 			}
 		}
 	}

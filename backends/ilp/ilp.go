@@ -28,11 +28,11 @@ const (
 	// maxVote loses nothing up to 14 servers. With more, big-M times a solver's
 	// tolerance would be over a whole vote.
 	maxVote = 1<<14 - 1
-	// maxCosts is enough for 13 servers, well past where proofs end.
+	// maxCosts is enough for 13 servers, more than these solvers can prove.
 	maxCosts = 8192
 	// precision makes the first budget a single row.
 	precision = 14
-	// objectiveBits is the size of the objective's coefficients, which only steer.
+	// objectiveBits is the size of the objective's coefficients. They only guide the solver.
 	objectiveBits = 20
 	// timeShare is the part of the time left that the solver is given. Stopping by
 	// itself, it reports its best votes; killed at the deadline, it would not.
@@ -141,7 +141,7 @@ func (s session) run(ctx context.Context, problem string, limit time.Duration) (
 	}
 	solution, err = process.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = process.Nonsense(log[max(0, len(log)-200):]) // the complaint comes last
+		err = process.Unreadable(log[max(0, len(log)-200):]) // the complaint comes last
 	}
 	return solution, log, err
 }

@@ -71,12 +71,12 @@ func readModel(output string, vars int) ([]bool, error) {
 			for _, word := range words[1:] {
 				l, err := strconv.Atoi(word)
 				if err != nil || l < -vars || l > vars {
-					return nil, process.Nonsense(word)
+					return nil, process.Unreadable(word)
 				}
 				model[max(l, -l)] = l > 0
 			}
 		default:
-			return nil, process.Nonsense(line)
+			return nil, process.Unreadable(line)
 		}
 	}
 	switch strings.Join(verdicts, " ") {
@@ -85,5 +85,5 @@ func readModel(output string, vars int) ([]bool, error) {
 	case "UNSATISFIABLE":
 		return nil, nil
 	}
-	return nil, process.Nonsense(strings.Join(rest, ""))
+	return nil, process.Unreadable(strings.Join(rest, ""))
 }

@@ -23,12 +23,12 @@ type session struct {
 	folder  *process.Folder // nil unless files are kept
 	soft    bool
 
-	process  *process.Process
-	replies  *bufio.Reader
-	commands strings.Builder // all that was sent
-	log      strings.Builder // all that came back
-	clauses  int             // how many of the formula's were sent
-	paid     map[logic.Lit]string
+	process   *process.Process
+	replies   *bufio.Reader
+	commands  strings.Builder // all that was sent
+	log       strings.Builder // all that came back
+	clauses   int             // how many of the formula's were sent
+	penalties map[logic.Lit]string
 }
 
 func (s *session) Close() {
@@ -75,7 +75,7 @@ func (s *session) ask(ctx context.Context) (quorum.Votes, error) {
 	case verdict.atom == "unsat":
 		return nil, nil
 	case verdict.atom != "sat":
-		return nil, s.nonsense(verdict)
+		return nil, s.unexpected(verdict)
 	}
 	v, err := s.votes()
 	if err == nil && s.soft && len(s.Formula.Costs) > 0 {
@@ -101,26 +101,26 @@ func (s *session) writeQuestion(w *bufio.Writer) {
 	if b := s.Formula.Budget; b != nil {
 		var terms []string
 		for _, c := range b.Costs {
-			terms = append(terms, fmt.Sprintf("(* %d %s)", c.Weight, s.payment(w, c.Unless)))
+			terms = append(terms, fmt.Sprintf("(* %d %s)", c.Weight, s.penalty(w, c.Unless)))
 		}
 		logic.Assert(w, "(<= %s %d)", logic.Sum(terms), b.Most)
 	}
 	fmt.Fprint(w, "(check-sat)\n")
 }
 
-// payment returns the symbol of a number that is never negative, and at least 1 unless l
+// penalty returns the symbol of a number that is never negative, and at least 1 unless l
 // holds. A solver can bound a sum of these before it has settled every literal, which it
 // cannot do with a sum of ite terms.
-func (s *session) payment(w *bufio.Writer, l logic.Lit) string {
-	if s.paid == nil {
-		s.paid = map[logic.Lit]string{}
+func (s *session) penalty(w *bufio.Writer, l logic.Lit) string {
+	if s.penalties == nil {
+		s.penalties = map[logic.Lit]string{}
 	}
-	if s.paid[l] == "" {
-		s.paid[l] = fmt.Sprint("p", len(s.paid)+1)
-		fmt.Fprintf(w, "(declare-const %s %s)\n", s.paid[l], s.Sort())
-		logic.Assert(w, "(and (>= %s 0) (or %s (>= %[1]s 1)))", s.paid[l], s.Lit(l))
+	if s.penalties[l] == "" {
+		s.penalties[l] = fmt.Sprint("p", len(s.penalties)+1)
+		fmt.Fprintf(w, "(declare-const %s %s)\n", s.penalties[l], s.Sort())
+		logic.Assert(w, "(and (>= %s 0) (or %s (>= %[1]s 1)))", s.penalties[l], s.Lit(l))
 	}
-	return s.paid[l]
+	return s.penalties[l]
 }
 
 // exchange sends commands, of which the last is the only one with a reply.
@@ -139,21 +139,21 @@ func (s *session) exchange(write func(*bufio.Writer)) (expression, error) {
 		reply, err := readExpression(s.replies, 0)
 		switch {
 		case errors.Is(err, io.EOF) || errors.Is(err, errSyntax):
-			return reply, process.Nonsense(s.log.String()[seen:])
+			return reply, process.Unreadable(s.log.String()[seen:])
 		case err != nil || reply.atom != "success":
 			return reply, err
 		}
 	}
 }
 
-func (s *session) nonsense(reply expression) error {
+func (s *session) unexpected(reply expression) error {
 	switch {
 	case len(reply.list) == 2 && reply.list[0].atom == "error":
 		return fmt.Errorf("it reports an error: %.300q", reply.list[1].atom)
 	case reply.atom == "unknown":
 		return errors.New("it gave up, with the answer unknown")
 	}
-	return process.Nonsense(reply.String())
+	return process.Unreadable(reply.String())
 }
 
 func (s *session) votes() (quorum.Votes, error) {
@@ -162,12 +162,12 @@ func (s *session) votes() (quorum.Votes, error) {
 		return nil, err
 	}
 	if len(reply.list) != len(s.Votes) {
-		return nil, s.nonsense(reply)
+		return nil, s.unexpected(reply)
 	}
 	values := make([]float64, len(s.Votes))
 	for i, pair := range reply.list {
 		if len(pair.list) != 2 || pair.list[0].atom != s.Votes[i] || pair.list[1].number() == nil {
-			return nil, s.nonsense(reply)
+			return nil, s.unexpected(reply)
 		}
 		values[i], _ = pair.list[1].number().Float64()
 	}
@@ -182,7 +182,7 @@ func (s *session) checkObjective(v quorum.Votes) error {
 		return err
 	}
 	if len(reply.list) != 2 || len(reply.list[1].list) != 1 || reply.list[1].list[0].number() == nil {
-		return s.nonsense(reply)
+		return s.unexpected(reply)
 	}
 	if claimed, cost := reply.list[1].list[0].number(), s.Formula.Cost(v); claimed.Cmp(big.NewRat(cost, 1)) != 0 {
 		return fmt.Errorf("it claims the cost %s for votes that cost %d", claimed.RatString(), cost)

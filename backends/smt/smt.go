@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// maxCosts is enough for 13 servers, well past where proofs end.
+	// maxCosts is enough for 13 servers, more than these solvers can prove.
 	maxCosts = 8192
 	// precision keeps the numbers in a solver's tableau small until more are needed.
 	precision = 16

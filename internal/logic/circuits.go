@@ -92,24 +92,25 @@ func (c *CNF) parity(x, y, z Lit) Lit {
 	return out
 }
 
-// A tally counts in unary: its literal i holds if more than i of its inputs do.
-type tally []Lit
+// A unaryCount is the output of the totalizer of Bailleux and Boufkhad. It counts in unary:
+// literal i holds if more than i of the inputs do.
+type unaryCount []Lit
 
 // addBudget keeps the costs within the budget by the polynomial watchdog of Bailleux,
-// Boufkhad and Roussel. Each binary place of the weights is tallied, with half of the
-// tally of the place below. Unlike with adders, unit propagation alone then notices
-// an overspent budget.
+// Boufkhad and Roussel. Each binary place of the weights has a totalizer, which also
+// counts half of the count of the place below. Unlike with adders, unit propagation alone
+// then detects a sum that is over the budget.
 func (c *CNF) addBudget(b Budget) {
 	top := 0
 	for _, cost := range b.Costs {
 		top = max(top, bits.Len64(uint64(cost.Weight))-1)
 	}
 	// The tare makes the first sum that is too large a multiple of 2^top, so that
-	// the last tally decides.
+	// the last count decides.
 	tare := -(b.Most + 1) & (1<<top - 1)
-	tooMuch := b.Most + 1 + tare
+	firstExcess := b.Most + 1 + tare
 
-	var below tally
+	var below unaryCount
 	for place := range top + 1 {
 		var inputs []Lit
 		for _, cost := range b.Costs {
@@ -117,23 +118,23 @@ func (c *CNF) addBudget(b Budget) {
 				inputs = append(inputs, -cost.Unless)
 			}
 		}
-		var carries tally
+		var carries unaryCount
 		if tare>>place&1 != 0 {
 			carries = append(carries, c.truth)
 		}
 		for i := 1; i < len(below); i += 2 {
 			carries = append(carries, below[i])
 		}
-		limit := int(min(tooMuch>>place, int64(len(inputs)+len(carries))))
+		limit := int(min(firstExcess>>place, int64(len(inputs)+len(carries))))
 		below = c.merge(c.count(inputs, limit), carries, limit)
 	}
-	if limit := tooMuch >> top; limit <= int64(len(below)) {
+	if limit := firstExcess >> top; limit <= int64(len(below)) {
 		c.add(-below[limit-1])
 	}
 }
 
-// count returns the tally of the inputs, which stops at limit.
-func (c *CNF) count(inputs []Lit, limit int) tally {
+// count returns the unary count of the inputs, which stops at limit.
+func (c *CNF) count(inputs []Lit, limit int) unaryCount {
 	if len(inputs) <= 1 {
 		return inputs
 	}
@@ -141,16 +142,16 @@ func (c *CNF) count(inputs []Lit, limit int) tally {
 	return c.merge(c.count(inputs[:half], limit), c.count(inputs[half:], limit), limit)
 }
 
-// merge returns the sum of two tallies, which stops at limit.
-func (c *CNF) merge(x, y tally, limit int) tally {
-	sum := make(tally, min(len(x)+len(y), limit))
+// merge returns the sum of two unary counts, which stops at limit.
+func (c *CNF) merge(x, y unaryCount, limit int) unaryCount {
+	sum := make(unaryCount, min(len(x)+len(y), limit))
 	if len(x) == 0 || len(y) == 0 {
 		return slices.Concat(x, y)[:len(sum)]
 	}
 	for i := range sum {
 		sum[i] = c.newVar()
 	}
-	atLeast := func(t tally, count int) Lit {
+	atLeast := func(t unaryCount, count int) Lit {
 		if count == 0 {
 			return c.truth
 		}

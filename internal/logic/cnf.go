@@ -76,8 +76,8 @@ func (c *CNF) addVotes(f *Formula) {
 	}
 }
 
-// sum returns the votes of a group. Halving the servers in the same places for every
-// group lets most sums cost one addition.
+// sum returns the votes of a group. Every group is divided along the same binary tree
+// of servers, so the halves are shared and most groups need only one new adder.
 func (c *CNF) sum(g quorum.Set) number {
 	if sum, ok := c.sums[g]; ok || g == 0 {
 		return sum

@@ -21,7 +21,7 @@ func (l Lit) Var() int { return int(max(l, -l)) }
 // A Clause holds if one of its literals does. An empty one never holds.
 type Clause []Lit
 
-// A Cost is a weight that is lost unless a literal holds.
+// A Cost is a soft constraint: its weight is lost unless its literal holds.
 type Cost struct {
 	Unless Lit
 	Weight int64 // positive
@@ -39,7 +39,7 @@ type Formula struct {
 	MaxVoters   int          // 0 for no limit
 	MaxTotal    int64        // 0 for no limit
 	// Groups gives variable i+1 its meaning: if it is true, Groups[i] wins. An empty
-	// group stands for a variable with no meaning of its own.
+	// group marks an auxiliary variable.
 	Groups []quorum.Set
 	// Paired says that there are no ties: if a variable is false, the complement of
 	// its group wins.
@@ -123,7 +123,7 @@ func (f *Formula) Find(g quorum.Set) (Lit, bool) {
 	return l, ok
 }
 
-// Free returns a new variable with no meaning of its own.
+// Free returns a new auxiliary variable, which only clauses constrain.
 func (f *Formula) Free() Lit {
 	f.Groups = append(f.Groups, 0)
 	return Lit(len(f.Groups))

@@ -92,8 +92,8 @@ func (f *Formula) Linear() *Program {
 	return p
 }
 
-// addWinning says that the literal's group leads the rest by a vote, or else by
-// 1 − M, with the least M that rules out no votes.
+// addWinning adds the big-M row of a literal. If the literal holds, its group leads the
+// rest by at least 1, and otherwise by at least 1 − M. M is the least that excludes no votes.
 func (p *Program) addWinning(f *Formula, l Lit) {
 	g := f.Group(l)
 	m := max(0, 1+f.Most.Of(f.Rest(g))-f.Least.Of(g))

@@ -11,7 +11,7 @@ import (
 
 const (
 	// latticeServers is the most servers for which every group gets a variable, even
-	// if it never occurs, so that implications run through unbroken.
+	// if it never occurs, so that unit propagation can follow any chain of supersets.
 	latticeServers = 9
 	// maxCuts keeps a formula to a size that solvers read in a moment.
 	maxCuts = 40000
@@ -24,8 +24,8 @@ type split struct {
 	other  int64 // the weight of the lighter side
 }
 
-// splitsOf returns the problem's splits. Single servers weigh nothing in them, since
-// one that wins is a king.
+// splitsOf returns the problem's splits. Single servers get no weight in them, since
+// one can win only in a monarchy.
 func splitsOf(p *formulate.Problem) []split {
 	weightOf := func(g quorum.Set) int64 {
 		i, found := slices.BinarySearchFunc(p.Soft, g, func(s formulate.Soft, g quorum.Set) int { return cmp.Compare(s.Group, g) })
@@ -54,21 +54,23 @@ func (d *search) formulate() {
 	f.Paired = p.WithoutTotal().Scalable() && p.Size() > 1
 	f.Real = f.Paired && p.MaxTotal == 0 && magnification(f)*p.Enough() <= cmp.Or(p.MaxVote, quorum.MaxVote)
 
-	stake := func(s split) int64 {
+	worstCost := func(s split) int64 {
 		if f.Paired {
 			return s.weight - s.other
 		}
 		return s.weight
 	}
-	slices.SortFunc(d.splits, func(a, b split) int { return cmp.Or(cmp.Compare(stake(b), stake(a)), cmp.Compare(a.group, b.group)) })
-	var favoured []quorum.Set
+	slices.SortFunc(d.splits, func(a, b split) int {
+		return cmp.Or(cmp.Compare(worstCost(b), worstCost(a)), cmp.Compare(a.group, b.group))
+	})
+	var heavier []quorum.Set
 	for _, s := range d.splits {
 		if len(d.costs) >= d.solver.MaxCosts {
 			break
 		}
 		if s.weight > s.other {
 			d.costs = append(d.costs, logic.Cost{Unless: f.Wins(s.group), Weight: s.weight - s.other})
-			favoured = append(favoured, s.group)
+			heavier = append(heavier, s.group)
 		}
 		if !f.Paired && s.other > 0 {
 			d.costs = append(d.costs, logic.Cost{Unless: f.Untied(s.group), Weight: s.other})
@@ -86,12 +88,12 @@ func (d *search) formulate() {
 		f.Wins(g)
 	}
 	addCuts(f)
-	addCliques(f, favoured)
+	addCliques(f, heavier)
 	d.formula = f
 }
 
-// addCuts tells the solver what holds for all votes, which it would otherwise have to
-// find out by arithmetic, again for each group:
+// addCuts adds clauses that hold for all votes. Without them the solver would have to
+// derive each one by arithmetic:
 //
 //   - A group and its complement do not both win.
 //   - A group that wins still does with one more server.
@@ -146,12 +148,12 @@ func addCuts(f *logic.Formula) {
 	}
 }
 
-// addCliques says that at most one wins of groups that share no server. It looks among
-// the groups that the costs favour, since a relaxation would let all of those win.
-func addCliques(f *logic.Formula, favoured []quorum.Set) {
-	for i, first := range favoured {
+// addCliques adds clique cuts: among pairwise disjoint groups, at most one wins. It builds
+// them greedily from the heavier sides of splits, all of which a relaxation would let win.
+func addCliques(f *logic.Formula, heavier []quorum.Set) {
+	for i, first := range heavier {
 		clique, taken := []logic.Lit{f.Wins(first)}, first
-		for _, g := range favoured[i+1:] {
+		for _, g := range heavier[i+1:] {
 			if g&taken == 0 {
 				clique, taken = append(clique, f.Wins(g)), taken|g
 			}

@@ -1,10 +1,12 @@
-// Package linearsearch finds and proves the best votes with a solver that can only answer
-// one question: are there votes that meet this formula?
+// Package linearsearch finds and proves the best votes with a solver that only decides
+// whether a formula is satisfiable.
 //
-// It starts from good votes and asks for better ones until there are none. No answer
-// is taken on trust but that last one: votes are checked and weighed here, in
-// integers. Each question is a relaxation, which all better votes meet, so that
-// rounding can cost another question but never a false proof.
+// It is the linear SAT-UNSAT search of MAX-SAT solvers. Local search gives the first
+// incumbent, which is the best solution known so far. Each query asks for votes of a
+// greater weight, and the first unsatisfiable query proves the incumbent optimal. Only that
+// last answer is taken on trust: votes are checked and weighed here, in integers. Each query
+// is a relaxation that all better votes satisfy, so rounding can cost a further query but
+// never gives a false proof.
 package linearsearch
 
 import (
@@ -35,14 +37,14 @@ type Session interface {
 type Solver struct {
 	Name string
 	Open func(*logic.Formula) Session
-	// MaxVote is the solver's own limit on votes. Where that may rule out the best
-	// ones, nothing is proved.
+	// MaxVote is the solver's own limit on votes. If that may rule out the best votes,
+	// an unsatisfiable query proves nothing.
 	MaxVote int64
-	// MaxCosts is how many costs it is given. The lightest of any more are left out.
+	// MaxCosts is the most soft constraints that it is given. The lightest are left out.
 	MaxCosts int
 	// Precision is how many bits of the weights its first budget has.
 	Precision int
-	// Optimizes says that it needs no budget, as its votes have the least cost there is.
+	// Optimizes says that the solver minimizes the costs itself, and so needs no budget.
 	Optimizes bool
 }
 
@@ -74,8 +76,8 @@ func (s Solver) Solve(ctx context.Context, p *formulate.Problem) (backends.Solut
 	return backends.Solution{Status: backends.Feasible, Votes: votes, Bound: max(d.bound, weight)}, nil
 }
 
-// control asks a question whose answer is known. A proof is the solver's word that
-// there are no votes, which is worth nothing from one that never finds any.
+// control asks a query that is known to be satisfiable. This catches a broken solver that
+// answers "unsatisfiable" to everything, which would otherwise pass for a proof.
 func (s Solver) control(ctx context.Context) error {
 	p, err := formulate.New(&quorum.Table{Servers: []string{"a", "b", "c"}}, formulate.Requirements{})
 	if err != nil {

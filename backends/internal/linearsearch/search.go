@@ -10,12 +10,13 @@ import (
 	"quorate/quorum"
 )
 
-// finer is how many bits the budget gains when rounding lets through votes that are
+// precisionStep is how many bits the budget gains when rounding lets through votes that are
 // no better than the best.
-const finer = 7
+const precisionStep = 7
 
-// A search is one descent. Monarchies are weighed apart, and any other votes weigh
-// the ideal less their costs.
+// A search is the state of one linear search. Monarchies, in which one server (the king)
+// wins alone, are scored separately. The weight of any other votes is rootBound less the
+// costs that they incur.
 type search struct {
 	problem *formulate.Problem
 	solver  Solver
@@ -24,18 +25,18 @@ type search struct {
 	weight int64        // of best; -1 until then
 	bound  int64        // no allowed votes with no king weigh more; -1 if there are none
 
-	ideal   int64
-	splits  []split
-	formula *logic.Formula
-	costs   []logic.Cost // those that are not clauses yet, the heaviest first
+	rootBound int64 // the weight if the heavier side of every split won
+	splits    []split
+	formula   *logic.Formula
+	costs     []logic.Cost // those that have not been hardened into clauses, the heaviest first
 }
 
 func newSearch(p *formulate.Problem, s Solver) *search {
 	d := &search{problem: p, solver: s, weight: -1, splits: splitsOf(p)}
 	for _, s := range d.splits {
-		d.ideal += s.weight
+		d.rootBound += s.weight
 	}
-	d.bound = d.ideal
+	d.bound = d.rootBound
 	for king := range p.Size() {
 		d.offer(monarchy(p, king))
 	}
@@ -106,11 +107,11 @@ func (d *search) run(ctx context.Context) error {
 			return err
 		}
 		if last, improved = v, d.offer(v); !improved {
-			d.solver.Precision += finer
+			d.solver.Precision += precisionStep
 		}
 		if d.solver.Optimizes {
 			if lossless {
-				d.bound = d.ideal - d.formula.Cost(v)
+				d.bound = d.rootBound - d.formula.Cost(v)
 			}
 			return nil
 		}
@@ -119,39 +120,39 @@ func (d *search) run(ctx context.Context) error {
 }
 
 // tighten makes the formula ask for better votes than the best, and rules out the
-// last ones. It reports false if the same answer could come again, because only costs
-// that were left out tell against it.
+// last ones. It reports false if the solver could give the same votes again, which
+// happens if they fall short only by costs that were left out.
 func (d *search) tighten(last quorum.Votes, improved bool) bool {
 	f := d.formula
 	f.Costs = d.costs
 	if d.best == nil {
 		return true
 	}
-	tooMuch := d.ideal - d.weight
-	if !d.ruleOut(last, tooMuch) && !improved {
+	costLimit := d.rootBound - d.weight // better votes cost less than this
+	if !d.ruleOut(last, costLimit) && !improved {
 		return false
 	}
-	for len(d.costs) > 0 && d.costs[0].Weight >= tooMuch {
+	for len(d.costs) > 0 && d.costs[0].Weight >= costLimit {
 		f.Clauses = append(f.Clauses, logic.Clause{d.costs[0].Unless})
 		d.costs = d.costs[1:]
 	}
 	f.Costs = d.costs
 	if !d.solver.Optimizes {
 		// Rounding down keeps a sum that is within the budget within it.
-		shift := max(0, bits.Len64(uint64(tooMuch))-d.solver.Precision)
-		f.Budget = &logic.Budget{Costs: Coarse(d.costs, shift), Most: (tooMuch - 1) >> shift}
+		shift := max(0, bits.Len64(uint64(costLimit))-d.solver.Precision)
+		f.Budget = &logic.Budget{Costs: Coarse(d.costs, shift), Most: (costLimit - 1) >> shift}
 	}
 	return true
 }
 
-// ruleOut asks that votes avoid one of the heaviest costs of v, if these add up to
-// too much.
-func (d *search) ruleOut(v quorum.Votes, tooMuch int64) bool {
+// ruleOut adds a cover clause: it takes the heaviest costs of v until they reach costLimit,
+// and asks that votes avoid at least one. It reports false if all of them fall short.
+func (d *search) ruleOut(v quorum.Votes, costLimit int64) bool {
 	var clause logic.Clause
 	for _, c := range d.costs {
 		if !d.formula.Holds(c.Unless, v) {
 			clause = append(clause, c.Unless)
-			if tooMuch -= c.Weight; tooMuch <= 0 {
+			if costLimit -= c.Weight; costLimit <= 0 {
 				d.formula.Clauses = append(d.formula.Clauses, clause)
 				return true
 			}

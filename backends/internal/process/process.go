@@ -15,8 +15,8 @@ import (
 const (
 	// MaxOutput is the most that is read from a solver, in bytes.
 	MaxOutput = 64 << 20
-	// maxComplaint is how much of a solver's own words go into a message.
-	maxComplaint = 300
+	// maxQuoted is how much of a solver's own words go into a message.
+	maxQuoted = 300
 	// lingerWait is how long a solver's children may hold its output open after it ends.
 	lingerWait = 200 * time.Millisecond
 )
@@ -44,8 +44,8 @@ func Start(ctx context.Context, path string, args ...string) (*Process, error) {
 		return nil, err
 	}
 	output, sink := io.Pipe()
-	var complaints head
-	cmd.Stdout, cmd.Stderr = sink, &complaints
+	var stderr head
+	cmd.Stdout, cmd.Stderr = sink, &stderr
 
 	p := &Process{Input: input, Output: io.LimitReader(output, MaxOutput), stop: stop, ended: make(chan struct{})}
 	context.AfterFunc(ctx, func() { _ = output.CloseWithError(ctx.Err()) })
@@ -59,7 +59,7 @@ func Start(ctx context.Context, path string, args ...string) (*Process, error) {
 			return
 		}
 		if err := cmd.Wait(); err != nil && !errors.Is(err, exec.ErrWaitDelay) {
-			p.err = fmt.Errorf("%w%s", err, complaints.suffix())
+			p.err = fmt.Errorf("%w%s", err, stderr.suffix())
 		}
 		_ = killAll(cmd.Process) // usually none are left
 		close(p.ended)
@@ -108,19 +108,19 @@ func readAll(r io.Reader) (string, error) {
 	return "", fmt.Errorf("it printed over %d MB", MaxOutput>>20)
 }
 
-// Nonsense returns the error for output that is no answer.
-func Nonsense(output string) error {
+// Unreadable returns the error for output that is no answer.
+func Unreadable(output string) error {
 	if output = strings.TrimSpace(output); output == "" {
 		return errors.New("it ended without an answer")
 	}
-	return fmt.Errorf("it gave no answer that can be read: %.*q", maxComplaint, output)
+	return fmt.Errorf("it gave no answer that can be read: %.*q", maxQuoted, output)
 }
 
 // A head keeps the start of what is written to it.
 type head []byte
 
 func (h *head) Write(p []byte) (int, error) {
-	*h = append(*h, p[:min(len(p), maxComplaint-len(*h))]...)
+	*h = append(*h, p[:min(len(p), maxQuoted-len(*h))]...)
 	return len(p), nil
 }
 
