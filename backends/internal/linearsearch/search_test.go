@@ -123,3 +123,22 @@ func TestSmallestGainIsFound(t *testing.T) {
 		}
 	}
 }
+
+func TestCliquesExcludeNoVotes(t *testing.T) {
+	for seed := range 200 {
+		rng := testkit.Rand(seed)
+		p := backendtest.Problem(t, testkit.RandomTable(rng, 6+seed%3), formulate.Requirements{})
+		d := newSearch(p, Solver{MaxVote: quorum.MaxVote, MaxCosts: 1000})
+		d.formulate()
+		for _, clique := range d.formula.Cliques {
+			var taken quorum.Set
+			for _, l := range clique {
+				g := d.formula.Group(l)
+				if g&taken != 0 {
+					t.Fatalf("seed %d: two groups of a clique share a server, so both can win", seed)
+				}
+				taken |= g
+			}
+		}
+	}
+}
