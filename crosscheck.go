@@ -9,6 +9,7 @@ import (
 
 	"quorate/backends"
 	"quorate/backends/amirwool"
+	"quorate/backends/catalog"
 	"quorate/backends/crosscheck"
 	"quorate/formulate"
 	"quorate/internal/read/input"
@@ -20,8 +21,8 @@ import (
 type CrosscheckOptions struct {
 	Partitions   netsim.Options
 	Requirements Requirements
-	// Backends are those to run, by their Name and Solver; none means all. One with no
-	// Solver runs once with each that it knows. Amir and Wool's is always run.
+	// Backends are those to run, by their Name and Solver or as Custom; none means all.
+	// One with no Solver runs once with each that it knows. Amir and Wool's is always run.
 	Backends  []BackendOptions
 	AmirWool  amirwool.Backend
 	TimeLimit time.Duration // for each backend; zero is no limit
@@ -95,7 +96,7 @@ func Crosscheck(ctx context.Context, in *Input, options CrosscheckOptions) (*Com
 		return nil, err
 	}
 	if options.TimeLimit < 0 {
-		return nil, input.Invalidf("the time limit is %v; it must not be negative", options.TimeLimit)
+		return nil, input.Invalidf("CrosscheckOptions.TimeLimit is %v; it must not be negative", options.TimeLimit)
 	}
 	entrants, err := options.entrants()
 	if err != nil {
@@ -158,11 +159,11 @@ func (o CrosscheckOptions) entrants() ([]entrant, error) {
 			chosen = append(chosen, BackendOptions{Name: name})
 		}
 	}
-	chosen = slices.DeleteFunc(chosen, func(b BackendOptions) bool { return b.Name == "amir-wool" })
+	chosen = slices.DeleteFunc(chosen, func(b BackendOptions) bool { return b.Name == "amir-wool" && b.Custom == nil })
 	var entrants []entrant
 	for _, b := range append(chosen, BackendOptions{Name: "amir-wool", AmirWool: o.AmirWool}) {
-		each := solvers[b.name()]
-		if b.Solver != "" || each == nil {
+		each := catalog.Solvers(b.name())
+		if b.Solver != "" || b.Custom != nil || each == nil {
 			each = []string{b.Solver}
 		}
 		for _, solver := range each {

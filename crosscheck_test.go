@@ -85,8 +85,8 @@ func TestEmitAndCrosscheckPassOnWarnings(t *testing.T) {
 			t.Errorf("%s: got %+v and %v", name, e, err)
 		}
 	}
-	c, err := Crosscheck(t.Context(), in, CrosscheckOptions{Backends: []BackendOptions{{Name: "exhaustive"}}})
-	if err != nil || !slices.Equal(c.Warnings, in.Warnings) {
+	c, err := Crosscheck(t.Context(), in, CrosscheckOptions{Backends: []BackendOptions{{Custom: exhaustive.Backend{}}}})
+	if err != nil || c.Runs[0].Name() != "custom" || !slices.Equal(c.Warnings, in.Warnings) {
 		t.Errorf("got %+v and %v", c, err)
 	}
 }

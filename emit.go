@@ -69,7 +69,7 @@ func (in *Input) posed(ctx context.Context, options netsim.Options, r Requiremen
 	if err != nil {
 		return nil, resolved, err
 	}
-	est, err := in.Partitions(ctx, options)
+	est, err := in.table(ctx, options, nil)
 	return est, resolved, err
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"quorate/backends"
 	"quorate/formulate"
+	"quorate/internal/budget"
 )
 
 // An Outcome is one backend's answer to a problem.
@@ -30,11 +31,8 @@ func Solve(ctx context.Context, b backends.Backend, p *formulate.Problem, limit 
 	if err := p.Validate(); err != nil {
 		return Outcome{Err: err}
 	}
-	if limit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, limit)
-		defer cancel()
-	}
+	ctx, cancel := budget.Limit(ctx, limit)
+	defer cancel()
 	start := time.Now()
 	found, err := b.Solve(ctx, p)
 	o := Outcome{Err: err, Elapsed: time.Since(start)}
