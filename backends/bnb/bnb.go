@@ -38,6 +38,9 @@ type Backend struct {
 
 // Solve implements [backends.Backend].
 func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
+	if err := p.Validate(); err != nil {
+		return backends.Solution{}, err
+	}
 	if !(b.Gap >= 0) || math.IsInf(b.Gap, 0) {
 		return backends.Solution{}, input.Invalidf("the gap is %g; it must be 0 or more", b.Gap)
 	}

@@ -41,6 +41,9 @@ var exactSearches = map[string]func(context.Context, *task.Task) int64{
 		return split.Ceiling(t.Splits)
 	},
 	"voters": func(ctx context.Context, t *task.Task) int64 { return searchVoters(ctx, t) },
+	"restricted": func(ctx context.Context, t *task.Task) int64 {
+		return searchAmong(ctx, t, t.Table.All().Without(0))
+	},
 }
 
 // coarseTask returns a task with small weights whose incumbent is one unit short of the
@@ -53,6 +56,8 @@ func coarseTask(t *testing.T, search string, seed int) (_ *task.Task, optimum in
 	switch {
 	case search == "cone" && seed%2 == 0:
 		r = formulate.Requirements{}
+	case search == "restricted":
+		r.Fixed = []formulate.Fixed{{Server: 0}}
 	case search == "integer":
 		n = min(n, 5)
 	case search == "voters", search == "lattice" && seed%2 == 0:

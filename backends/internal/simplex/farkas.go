@@ -6,14 +6,14 @@ import (
 	"quorate/quorum"
 )
 
-// Conflict appends to rows the row that [Vertex.Enter] has just refused, and the basis
+// explain sets Conflict to the row that [Vertex.Enter] has just refused, and the basis
 // rows that it contradicts. It reports whether the contradiction is proved.
 //
 // The proof is a Farkas certificate: non-negative integer multiples of the rows whose sum
 // has no positive coefficient and a positive right-hand side. No v ≥ 0 satisfies such a
 // sum. The certificate is checked from the rows alone, so a rounding error elsewhere can
 // make the check fail but cannot make it pass.
-func (v *Vertex) Conflict(refused Row, rows []Row) ([]Row, bool) {
+func (s *System) explain(v *Vertex, refused Row) bool {
 	largest := v.det
 	for _, a := range v.alpha {
 		largest = max(largest, -a)
@@ -22,16 +22,18 @@ func (v *Vertex) Conflict(refused Row, rows []Row) ([]Row, bool) {
 	_, exponent := math.Frexp(largest)
 	scale := math.Ldexp(1, min(0, 53-exponent))
 
-	var sum combination
-	sum.add(refused, int64(v.det*scale))
-	rows = append(rows, refused)
+	s.Conflict = append(s.Conflict[:0], refused)
+	s.Multipliers = append(s.Multipliers[:0], int64(v.det*scale))
 	for k, a := range v.alpha {
 		if -a > v.zeroTolerance() {
-			sum.add(v.basis[k], int64(-a*scale))
-			rows = append(rows, v.basis[k])
+			s.Conflict, s.Multipliers = append(s.Conflict, v.basis[k]), append(s.Multipliers, int64(-a*scale))
 		}
 	}
-	return rows, sum.provesInfeasible(len(v.basis))
+	var sum combination
+	for k, row := range s.Conflict {
+		sum.add(row, s.Multipliers[k])
+	}
+	return sum.provesInfeasible(len(v.basis))
 }
 
 // A combination is a sum of multiples of rows.

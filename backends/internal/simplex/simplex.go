@@ -102,7 +102,7 @@ func (v *Vertex) Negative() (Row, bool) {
 }
 
 // Enter brings a violated row into the basis. If the row contradicts the basis, it
-// leaves v where it is and returns false; [Vertex.Conflict] then says why.
+// leaves v where it is and returns false.
 func (v *Vertex) Enter(row Row) bool {
 	n := len(v.basis)
 	alpha := v.alpha

@@ -27,6 +27,8 @@ type System struct {
 	Rows []Row
 	// Conflict holds rows that cannot all be satisfied, after Solve has found so.
 	Conflict []Row
+	// Multipliers holds the Farkas certificate: the multiple of each row of Conflict.
+	Multipliers []int64
 	// Work counts the effort since the last Reset, in units of about a nanosecond.
 	Work int64
 
@@ -55,8 +57,7 @@ func (s *System) Solve(v *Vertex) Outcome {
 			return Feasible
 		}
 		if !v.Enter(row) {
-			var proved bool
-			if s.Conflict, proved = v.Conflict(row, s.Conflict[:0]); proved {
+			if s.explain(v, row) {
 				return Infeasible
 			}
 			break

@@ -69,9 +69,10 @@ func TestAnyDualsGiveValidBoundsAndFixings(t *testing.T) {
 			if seed%3 == 0 && rng.IntN(3) == 0 {
 				s.clauses[i].dual = wild[rng.IntN(len(wild))]
 			}
-			if seed%50 == 0 {
-				s.clauses[i].dual = 1<<59 - 1<<40 // only their sum overflows
-			}
+		}
+		if seed%50 == 0 { // Each of these duals fits an int64, but their sum does not.
+			s.clauses[0].dual = 1 << 58
+			s.clauses = slices.Repeat(s.clauses[:1], 20+rng.IntN(100))
 		}
 		weights, columns := solutions(s), newColumns(s.variables())
 		columns.assign(s)
