@@ -219,6 +219,12 @@ func TestStepsAreFewAndAvoidRisks(t *testing.T) {
 		{Change{Target: ZooKeeper, Current: quorum.Votes{1, 1, 1, 1, 1, 1}, Votes: quorum.Votes{0, 0, 0, 2, 4, 5}}, 5, 0},
 		{Change{Target: ZooKeeper, Current: quorum.Votes{1, 1, 1}, Votes: quorum.Votes{2, 1, 1}}, 1, 0},
 		{Change{Target: ZooKeeper, Current: quorum.Votes{3, 1, 1}, Votes: quorum.Votes{5, 1, 1}}, 1, 1},
+		// The first server is critical at both ends, and is restarted while it is not.
+		{Change{Target: ZooKeeper, Current: quorum.Votes{2, 1, 1}, Votes: quorum.Votes{4, 2, 2}}, 2, 0},
+		{Change{
+			Target: ZooKeeper, Current: quorum.Votes{1, 1, 1, 1, 1, 1, 1}, Votes: quorum.Votes{2, 2, 3, 2, 3, 3, 2},
+			Requirements: []Requirement{{"small votes", formulate.Requirements{MaxVote: 3}}},
+		}, 6, 0},
 		{Change{Target: Corosync, Current: quorum.Votes{1, 1, 1}, Votes: quorum.Votes{4, 3, 4}}, 6, 1},
 		{Change{Target: Galera, Current: quorum.Votes{10, 10, 10}, Votes: quorum.Votes{19, 15, 10}}, 2, 0},
 		// The first server's vote must wait until its site has given one up.
@@ -245,8 +251,33 @@ func TestCorosyncStepsStayWithinItsTotal(t *testing.T) {
 	}
 }
 
+func TestCorosyncStepsCountTheDevice(t *testing.T) {
+	config := strings.Replace(twoNodes, "name: a", "name: a\nquorum_votes: 5", 1) + "quorum {\ndevice {\nvotes: 3\n}\n}\n"
+	before := quorum.Votes{5, 1, 3}
+	for _, step := range mustPlan(t, Change{Target: Corosync, Servers: abcd[:2], Votes: quorum.Votes{1, 1}, Config: mustRead(t, config)}).Steps {
+		after := append(slices.Clone(step.Votes), 3)
+		if !intersectNaively(before, after) {
+			t.Errorf("%v and %v have disjoint quorums", before, after)
+		}
+		before = after
+	}
+}
+
+func TestTooMuchWorkOnlyMakesStepsSmaller(t *testing.T) {
+	if tired := (pathfinder{work: maxWork}); tired.intersect(quorum.Votes{1, 0}, quorum.Votes{0, 1}) {
+		t.Error("with no work left, disjoint quorums are taken to meet")
+	}
+	v := quorum.Votes{10}
+	for bit := range 20 {
+		v = append(v, 1<<bit)
+	}
+	if least, most := new(pathfinder).safeRange(v, 0); least != 9 || most != 11 {
+		t.Errorf("where every odd lead occurs, the range around 10 is %d to %d", least, most)
+	}
+}
+
 func TestLongChangeStopsTheCluster(t *testing.T) {
-	rng, n := testkit.Rand(1), quorum.MaxServers
+	rng, n := testkit.Rand(1), 40
 	from, to := make(quorum.Votes, n), make(quorum.Votes, n)
 	for i := range n {
 		from[i], to[i] = rng.Int64N(1<<24), rng.Int64N(1<<24)

@@ -44,12 +44,12 @@ func (e etcdLab) run(from, to quorum.Votes, member int, prelude string) (string,
 }
 
 // runUntil runs the script again, as an operator would, while a busy machine makes a
-// health check fail. It returns the first output that holds the wanted text.
-func (e etcdLab) runUntil(want string, from, to quorum.Votes, member int, prelude string) (output string) {
+// health check fail. It ends once the output holds the wanted text.
+func (e etcdLab) runUntil(want string, from, to quorum.Votes, member int, prelude string) {
 	e.t.Helper()
 	lab.Await(e.t, "the script's output", want, func() string {
-		var err error
-		if output, err = e.run(from, to, member, prelude); err == nil {
+		output, err := e.run(from, to, member, prelude)
+		if err == nil {
 			output += "\nsuccess"
 		}
 		if strings.Contains(output, want) {
@@ -57,7 +57,6 @@ func (e etcdLab) runUntil(want string, from, to quorum.Votes, member int, prelud
 		}
 		return output
 	})
-	return output
 }
 
 // awaitVotes waits until a member lists exactly these voters, and the rest as learners.
@@ -77,8 +76,9 @@ func (e etcdLab) awaitVotes(asked int, want quorum.Votes) {
 	})
 }
 
-func without(n int, learners ...int) quorum.Votes {
-	votes := slices.Repeat(quorum.Votes{1}, n)
+// without returns the votes of four members, of which some are learners.
+func without(learners ...int) quorum.Votes {
+	votes := slices.Repeat(quorum.Votes{1}, 4)
 	for _, i := range learners {
 		votes[i] = 0
 	}
@@ -90,8 +90,8 @@ func TestLabEtcdDemotesALeaderAndAFollower(t *testing.T) {
 	e := newEtcdLab(t, "a", "b", "c", "d")
 	// The script is pointed at the very member that it removes.
 	leader := e.leader()
-	e.runUntil("success", without(4), without(4, leader), leader, "")
-	e.awaitVotes((leader+1)%4, without(4, leader))
+	e.runUntil("success", without(), without(leader), leader, "")
+	e.awaitVotes((leader+1)%4, without(leader))
 	e.Rejoin(e.members[leader])
 
 	follower := (leader + 1) % 4
@@ -99,8 +99,8 @@ func TestLabEtcdDemotesALeaderAndAFollower(t *testing.T) {
 		follower = (leader + 2) % 4
 	}
 	for range 2 { // the second run finds nothing left to do
-		e.runUntil("success", without(4, leader), without(4, follower), follower, "")
-		e.awaitVotes(leader, without(4, follower))
+		e.runUntil("success", without(leader), without(follower), follower, "")
+		e.awaitVotes(leader, without(follower))
 	}
 	lab.Await(t, "the former learner serves", "true", func() string { return fmt.Sprint(e.Serves(e.members[leader])) })
 }
@@ -108,20 +108,20 @@ func TestLabEtcdDemotesALeaderAndAFollower(t *testing.T) {
 func TestLabEtcdStopsHarmlessly(t *testing.T) {
 	t.Parallel()
 	e := newEtcdLab(t, "a", "b", "c", "d")
-	e.runUntil("would leave 2 learners, and etcd allows 1", without(4), without(4, 2, 3), 0, "ETCD_MAX_LEARNERS=2\n")
-	e.runUntil("a voter that these steps do not know", without(4, 2), without(4, 2, 3), 0, "")
+	e.runUntil("would leave 2 learners, and etcd allows 1", without(), without(2, 3), 0, "ETCD_MAX_LEARNERS=2\n")
+	e.runUntil("a voter that these steps do not know", without(2), without(2, 3), 0, "")
 	e.lab.Host("b").Crash()
-	if output, err := e.run(without(4), without(4, 3), 0, ""); err == nil {
+	if output, err := e.run(without(), without(3), 0, ""); err == nil {
 		t.Errorf("with a voter down, the script went through:\n%s", output)
 	}
-	e.runUntil("is not healthy", without(4), without(4, 3), 0, "")
-	e.awaitVotes(0, without(4))
+	e.runUntil("is not healthy", without(), without(3), 0, "")
+	e.awaitVotes(0, without())
 
 	// A run that dies between removing the member and adding it back is made good by the next.
 	e.Start("b")
 	const failingAdd = `ETCD_PATIENCE=2; etcdctl() { [ "$3" != add ] && command etcdctl "$@"; }` + "\n"
-	e.runUntil("removed and not yet added back", without(4), without(4, 3), 3, failingAdd)
+	e.runUntil("removed and not yet added back", without(), without(3), 3, failingAdd)
 	e.awaitVotes(0, quorum.Votes{1, 1, 1, -1})
-	e.runUntil("success", without(4), without(4, 3), 3, "")
-	e.awaitVotes(0, without(4, 3))
+	e.runUntil("success", without(), without(3), 3, "")
+	e.awaitVotes(0, without(3))
 }
