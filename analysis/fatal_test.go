@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"os"
@@ -209,4 +210,29 @@ func BenchmarkFatalSets(b *testing.B) {
 			}
 		})
 	}
+}
+
+func TestUnlistedBoundsTheSetsThatAreLeftOut(t *testing.T) {
+	// Any 8 of 15 servers are fatal, which makes more sets than the search lists.
+	m, rng := &netsim.Model{}, testkit.Rand(1)
+	for range 15 {
+		m.Components = append(m.Components, netsim.Component{Failure: netsim.Failure{Down: math.Pow(10, -1-3*rng.Float64())}})
+	}
+	all, err := FatalSets(t.Context(), m, quorum.EqualVotes(15), Limits{})
+	if err != nil || !all.Complete {
+		t.Fatalf("got %v", err)
+	}
+	some, err := FatalSets(t.Context(), m, quorum.EqualVotes(15), Limits{MaxSets: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, set := range all.Likeliest {
+		if i >= len(some.Likeliest) || !slices.Equal(set.Components, some.Likeliest[i].Components) {
+			if set.P > some.Unlisted*(1+1e-9) {
+				t.Errorf("a set of probability %g is left out, and the bound is %g", set.P, some.Unlisted)
+			}
+			return
+		}
+	}
+	t.Error("no set was left out")
 }

@@ -81,7 +81,7 @@ func TestRoundingIsBelowTheResolution(t *testing.T) {
 	if down := e.Table.Score(quorum.EqualVotes(11)).Unavailability; down >= e.Resolution || e.Resolution > 1e-14 {
 		t.Errorf("4.6e-22 came out as %g, with the resolution %g", down, e.Resolution)
 	}
-	dropping := estimateOf(t, modelOf(t, sitesModel(4, 6, "0.99")), Options{})
+	dropping := estimateOf(t, modelOf(t, sitesModel(4, 6, "0.995")), Options{})
 	if dropping.Dropped < roundingError || dropping.Resolution < 2*dropping.Dropped {
 		t.Errorf("got the resolution %g after dropping %g", dropping.Resolution, dropping.Dropped)
 	}

@@ -61,7 +61,7 @@ func estimate(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 	case o.Method == Simulate || o.Duration > 0:
 		return simulate(ctx, m, o)
 	case o.Method == Sample:
-		return sample(ctx, m, o, m.effort(usualFailures))
+		return sample(ctx, m, o, usualFailures*m.effort())
 	}
 	e, err := exact(ctx, m, o.Method != Exact)
 	if !errors.Is(err, frontier.ErrTooLarge) {
@@ -70,7 +70,7 @@ func estimate(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 	if o.Method == Exact {
 		return nil, fmt.Errorf("%w; use netsim.Options.Method auto or netsim.Options.Method sample", err)
 	}
-	if e, err = sample(ctx, m, o, m.effort(usualFailures)); err == nil {
+	if e, err = sample(ctx, m, o, usualFailures*m.effort()); err == nil {
 		e.Summary += " (too large for the exact method)"
 	}
 	return e, err

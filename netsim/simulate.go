@@ -29,7 +29,7 @@ const (
 func simulate(ctx context.Context, m *Model, o Options) (*Estimate, error) {
 	duration, hastened := o.Duration, 0
 	if duration == 0 {
-		duration = min(m.effort(usualEvents)/m.eventRate(), longestDuration)
+		duration = min(usualEvents*m.effort()/m.eventRate(), longestDuration)
 		m, hastened = m.hasten(duration)
 	}
 	if events := duration * m.eventRate(); !(events <= mostEvents) {
@@ -78,7 +78,7 @@ func (m *Model) hasten(duration float64) (*Model, int) {
 	changed, count := *m, 0
 	changed.Components = slices.Clone(m.Components)
 	// In a large model, this at most doubles the events.
-	cycle := duration / min(leastFailures, m.effort(usualEvents)/2/float64(len(m.Components)))
+	cycle := duration / min(leastFailures, usualEvents*m.effort()/2/float64(len(m.Components)))
 	for id := range changed.Components {
 		f := &changed.Components[id].Failure
 		// A component within a factor of ten of that is seen often enough as it is.
@@ -90,11 +90,12 @@ func (m *Model) hasten(duration float64) (*Model, int) {
 	return &changed, count
 }
 
-func (m *Model) effort(usual float64) float64 {
+// effort returns the share of the usual events or samples to spend on m.
+func (m *Model) effort() float64 {
 	if len(m.OfKind(Server)) > manyServers {
-		return usual / manyServersCut
+		return 1.0 / manyServersCut
 	}
-	return usual
+	return 1
 }
 
 // eventRate returns the mean number of failures and repairs an hour.

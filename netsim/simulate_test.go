@@ -218,7 +218,7 @@ func TestCertainComponents(t *testing.T) {
 
 func TestCaution(t *testing.T) {
 	m := exampleModel(t, "three-sites.yaml")
-	for years, want := range map[float64]string{0.01: "none at all", 20: "known only to", 5000: ""} {
+	for years, want := range map[float64]string{0.01: "none at all", 20: "known only to", 100: "known only to ±", 5000: ""} {
 		got := estimateOf(t, m, Options{Duration: years * hoursPerYear}).Caution(m.Votes)
 		if !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("%g years: got %q, want %q", years, got, want)

@@ -49,6 +49,9 @@ func TestEveryStepCountsWhatItDrops(t *testing.T) {
 			var carried float64
 			for _, st := range s.now.states {
 				source := layer{[]state{st}, s.now.entries}
+				if source.mass() > st.mass*(1+1e-9) {
+					t.Fatalf("%+v, step %d: a state holds %g, and would be dropped as %g", budget, i, source.mass(), st.mass)
+				}
 				for _, b := range s.expand(st.pattern, step) {
 					carried += source.mass() * b.factor.Float64()
 				}
