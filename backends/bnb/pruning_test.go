@@ -40,7 +40,7 @@ var exactSearches = map[string]func(context.Context, *task.Task) int64{
 		}
 		return split.Ceiling(t.Splits)
 	},
-	"voters": func(ctx context.Context, t *task.Task) int64 { return searchVoters(ctx, t) },
+	"voters": searchVoters,
 	"restricted": func(ctx context.Context, t *task.Task) int64 {
 		return searchAmong(ctx, t, t.Table.All().Without(0))
 	},
