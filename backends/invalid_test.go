@@ -31,9 +31,6 @@ func TestHandBuiltProblemsAreRefused(t *testing.T) {
 		"unknown is fixed": {Table: paper, Scale: 1, Requirements: formulate.Requirements{Fixed: []formulate.Fixed{{Server: 3}}}},
 	} {
 		for _, b := range []backends.Backend{bnb.Backend{}, amirwool.Backend{}, exhaustive.Backend{}, sat.Backend{}, smt.Backend{}, ilp.Backend{}} {
-			if _, isBnb := b.(bnb.Backend); isBnb {
-				continue
-			}
 			if _, err := b.Solve(t.Context(), p); !errors.Is(err, quorum.ErrInvalid) {
 				t.Errorf("%s, %T: got %v", name, b, err)
 			}
