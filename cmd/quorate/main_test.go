@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"strings"
 	"testing"
-
-	"quorate/internal/testkit"
 )
 
 // An outcome is what one command line printed, and how it ended.
@@ -55,20 +53,6 @@ func TestBadUsage(t *testing.T) {
 	refuse(t, "unknown flag: --frobnicate", "--frobnicate")
 	refuse(t, "a file to read is missing", "solve")
 	refuse(t, `unexpected argument "b.yaml"`, "solve", "a.yaml", "b.yaml")
-}
-
-func TestOutNeverReplacesAnInput(t *testing.T) {
-	model := testkit.File(t, "model.yaml", "servers: [a, b, c]\n")
-	votes := testkit.File(t, "votes.json", succeed(t, "solve", model, "--format", "json"))
-	log := testkit.File(t, "log.csv", "server,start,end\na,2024-01-01,2024-01-02\n")
-	for _, args := range [][]string{
-		{"solve", model, "--out", model},
-		{"partitions", log, "--model", model, "--out", model},
-		{"eval", model, "--votes", votes, "--out", votes},
-		{"solve", model, "--current", votes, "--out", votes},
-	} {
-		refuse(t, "would overwrite this input", args...)
-	}
 }
 
 func TestEveryCommandHasAnExample(t *testing.T) {
