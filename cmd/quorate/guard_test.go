@@ -56,7 +56,7 @@ func TestOutNeverReplacesAnInput(t *testing.T) {
 		"quorate export m.yaml --target galera --out m.yaml --overwrite":              input,
 		"quorate batch plan.yaml --out plan.yaml":                                     input,
 		"quorate batch plan.yaml --out net.yaml":                                      input,
-		"quorate batch plan.yaml --out net.csv":                                       input,
+		"quorate batch plan.yaml --out net.csv":                                       "not a file of batch results",
 		"quorate batch summary log.csv --out log.csv":                                 input,
 		"quorate solve m.yaml --out zoo.cfg":                                          config,
 		"ln -s zoo.cfg link; quorate solve m.yaml --out link":                         config,

@@ -14,6 +14,7 @@ import (
 
 	"quorate"
 	"quorate/backends"
+	"quorate/internal/app/optionname"
 	"quorate/quorum"
 )
 
@@ -27,7 +28,7 @@ var (
 // pageTemplate is parsed on first use, so that other commands do not wait for it.
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
-		"name": Name, "names": nameList, "percent": Percent, "nines": Nines, "downtime": Downtime, "share": shareOf,
+		"name": Name, "flags": optionname.Flags, "names": nameList, "percent": Percent, "nines": Nines, "downtime": Downtime, "share": shareOf,
 		"quorumRule": quorumRule, "survival": survival, "fatalSummary": fatalSummary, "outcome": outcomeVerdict,
 		"state": sideState, "sensitivity": sensitivitySummary, "worst": worstVariations, "sentence": sentence,
 		"style": func() template.CSS { return template.CSS(pageCSS) },
@@ -47,13 +48,14 @@ const (
 
 // A webPage is what the template shows.
 type webPage struct {
-	Title, Input, Verdict string
-	Votes                 quorate.Assignment
-	Score                 quorum.Score
-	Servers               []serverRow
-	Bars                  []bar
-	Drawing               *drawing
-	Warnings, Notes       []string
+	Title, Input, Verdict   string
+	Votes                   quorate.Assignment
+	Score                   quorum.Score
+	Servers                 []serverRow
+	Bars                    []bar
+	Drawing                 *drawing
+	Advice, Warnings, Notes []string
+	Resolution              Resolution
 
 	Result     *quorate.Result     // nil on the page of eval
 	Eval       *quorate.Evaluation // nil if there was no time for one
@@ -79,6 +81,7 @@ type bar struct {
 // EvalHTML writes an evaluation as one web page that needs no other file.
 func EvalHTML(w io.Writer, in *quorate.Input, e *quorate.Evaluation) error {
 	p := webPage{Title: "What these votes survive", Verdict: survival(e), Votes: e.Votes, Score: e.Score, Warnings: e.Warnings}
+	p.Resolution = Resolution(e.Source.Resolution)
 	p.Notes = paragraphs(func(text *page) { text.source(e.Source) })
 	return p.write(w, in, e, evalContenders(e), e.Baselines.Current)
 }
@@ -87,6 +90,7 @@ func EvalHTML(w io.Writer, in *quorate.Input, e *quorate.Evaluation) error {
 // evaluation, which is of the result's votes, may be nil.
 func SolveHTML(w io.Writer, in *quorate.Input, r *quorate.Result, e *quorate.Evaluation) error {
 	p := webPage{Title: "Best votes", Votes: r.Votes, Score: r.Score, Result: r, Warnings: slices.Clone(r.Warnings)}
+	p.Resolution = Resolution(r.Source.Resolution)
 	within := ""
 	if len(r.Requirements) > 0 {
 		within = " that meet the requirements"
@@ -94,7 +98,7 @@ func SolveHTML(w io.Writer, in *quorate.Input, r *quorate.Result, e *quorate.Eva
 	switch r.Status {
 	case backends.Infeasible:
 		p.Title, p.Verdict, p.Input = "No votes meet the requirements", "It is proved that none can.", inputName(in)
-		return pageTemplate().Execute(w, p)
+		return p.execute(w)
 	case backends.Optimal:
 		p.Verdict = fmt.Sprintf("Proved optimal: no votes%s keep this cluster up more.", within)
 	default:
@@ -104,11 +108,12 @@ func SolveHTML(w io.Writer, in *quorate.Input, r *quorate.Result, e *quorate.Eva
 	if e != nil {
 		p.Verdict += " " + survival(e)
 		for _, warning := range e.Warnings {
-			if !slices.Contains(p.Warnings, warning) {
+			if warning = optionname.Flags(warning); !slices.Contains(p.Warnings, warning) {
 				p.Warnings = append(p.Warnings, warning)
 			}
 		}
 	}
+	p.Advice = paragraphs(func(text *page) { text.recommendation(r) })
 	p.Notes = paragraphs(
 		func(text *page) { text.cost(r) },
 		func(text *page) { text.source(r.Source) },
@@ -142,7 +147,17 @@ func (p *webPage) write(w io.Writer, in *quorate.Input, e *quorate.Evaluation, r
 	for _, c := range rivals {
 		p.Bars = append(p.Bars, bar{c.name, c.Rated, c.Unavailability / cmp.Or(worst.Unavailability, 1)})
 	}
-	return pageTemplate().Execute(w, p)
+	return p.execute(w)
+}
+
+// execute fills in the template, with figures that stop at the page's resolution.
+func (p *webPage) execute(w io.Writer) error {
+	t, err := pageTemplate().Clone()
+	if err != nil {
+		return err
+	}
+	r := p.Resolution
+	return t.Funcs(template.FuncMap{"percent": r.Percent, "nines": r.Nines, "downtime": r.Downtime}).Execute(w, p)
 }
 
 func (p *webPage) listServers(today *quorate.Rated) {
@@ -177,7 +192,7 @@ func paragraphs(parts ...func(*page)) (all []string) {
 
 // sentence gives a message a capital and a full stop.
 func sentence(message string) string {
-	message = strings.TrimSuffix(Name(message), ".") + "."
+	message = strings.TrimSuffix(Name(optionname.Flags(message)), ".") + "."
 	if first := message[0]; 'a' <= first && first <= 'z' {
 		return strings.ToUpper(message[:1]) + message[1:]
 	}
