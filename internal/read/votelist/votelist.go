@@ -64,7 +64,8 @@ func parsePositional(text string) (List, error) {
 }
 
 func (l *List) add(server, text string) error {
-	votes, err := strconv.ParseInt(text, 10, 64)
+	// Data frames and spreadsheets write whole numbers as 2.0.
+	votes, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64)
 	switch {
 	case err != nil || votes < 0 || votes > quorum.MaxVote:
 		return input.Invalidf("%q is given %q; that must be a whole number from 0 to %d", server, text, int64(quorum.MaxVote))
