@@ -119,10 +119,11 @@ func TestLibraryNamesFieldsAndNotFlags(t *testing.T) {
 	flag := regexp.MustCompile(`(?:^|[\s(])--([a-z][a-z-]*)`)
 	// A whole command line, ours or another program's, has to spell its flags.
 	commandLine := regexp.MustCompile(`\b(quorate|etcdctl|kubectl) [a-z]`)
+	// Result.Requirements names each requirement by its flag, and scripts read that from the JSON.
+	requirement := regexp.MustCompile(`^--(max-vote|max-voters|fix|survive|target|max-latency|leader|rule) (%[a-z]\S*)?$`)
 	eachLibraryString(t, func(where token.Position, text string) {
-		written := flag.FindAllStringSubmatch(text, -1)
-		for _, m := range written {
-			if slices.Contains(flags, m[1]) && !commandLine.MatchString(text) {
+		for _, m := range flag.FindAllStringSubmatch(text, -1) {
+			if slices.Contains(flags, m[1]) && !commandLine.MatchString(text) && !requirement.MatchString(text) {
 				t.Errorf("%s names the flag --%s; name the Go field", where, m[1])
 			}
 		}
