@@ -110,7 +110,7 @@ func (o outputFile) sameAs(other outputFile) bool {
 	return errA == nil && errB == nil && a == b
 }
 
-// isConfig reports whether the file is a zoo.cfg or a corosync.conf, by its name, the
+// isConfig reports whether the file is a cluster's configuration, by its name, the
 // name that it links to, or its content.
 func (o outputFile) isConfig() bool {
 	if o.old == nil || o.old.Size() == 0 {
@@ -126,11 +126,7 @@ func (o outputFile) isConfig() bool {
 		return false
 	}
 	data, err := input.ReadFile(o.path)
-	if err != nil {
-		return false
-	}
-	config, err := export.ReadConfig(o.path, data)
-	return err == nil && (config.Target == export.ZooKeeper || config.Target == export.Corosync)
+	return err == nil && export.IsConfig(data)
 }
 
 // mayOverwrite reports whether the user has asked for a configuration to be replaced by
