@@ -101,7 +101,7 @@ func TestPageStopsAtTheResolution(t *testing.T) {
 	model := testkit.File(t, "model.yaml", "servers: [a, b, c, d, e]\ndefaults: {server: {availability: 0.99999999}}\n")
 	for _, command := range []string{"solve", "eval"} {
 		if page := succeed(t, command, model, "--format", "html"); !strings.Contains(page, "&gt;99.9999999999") || !strings.Contains(page, "&gt;15.0") {
-			t.Errorf("%s: the page does not give an unavailability of 1e-23 as a bound:\n%s", command, page[strings.Index(page, "<main>"):])
+			t.Errorf("%s: the page does not give an unavailability of 1e-23 as a bound:\n%s", command, page)
 		}
 	}
 }
