@@ -30,7 +30,7 @@ fuzz: ## Run every fuzz target, or with FUZZ=regexp some of them, each for FUZZT
 	test -n "$$targets" || { echo 'no fuzz target matches $(FUZZ)' >&2; exit 1; }; \
 	for t in $$targets; do \
 		echo "$$t"; \
-		$(GO) test -run '^$$' -fuzz "^$${t#*:}\$$" -fuzztime '$(FUZZTIME)' "$${t%:*}"; \
+		$(GO) test -run '^$$' -fuzz "^$${t#*:}\$$" -fuzztime '$(FUZZTIME)' -fuzzminimizetime 100x "$${t%:*}"; \
 	done
 
 lint: ## Run go vet, and golangci-lint with gofmt
