@@ -107,9 +107,12 @@ func TestSolversAgreeWithExhaustive(t *testing.T) {
 			rng := testkit.Rand(seed)
 			n := 7 - seed%7
 			r := backendtest.RandomRequirements(rng, n)
-			r.MaxTotal = backendtest.RandomTotal(rng, n)
+			r.MaxTotal, r.Leaders = backendtest.RandomTotal(rng, n), backendtest.RandomLeaders(rng, n)
 			if n > 5 && r.MaxVote == 0 {
 				r.Fixed = nil // too much for the exhaustive search
+				if r.Leaders != nil {
+					r.MaxTotal = 0
+				}
 			}
 			agree(t, b, backendtest.Problem(t, testkit.RandomTable(rng, n), r), seed)
 		}

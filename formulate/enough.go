@@ -20,8 +20,11 @@ import (
 // and an integer point can be moved along at most k integer rays, each within D(k-1),
 // until it is less than one step of each from the hull of the vertices.
 //
-// Neither argument keeps the total from growing. So where MaxTotal can bind, the limit
-// is all that MaxTotal leaves for one server.
+// A leader must keep a vote. Doubling all votes makes room for one more that changes no
+// winner. Beside fixed votes, the leader's first vote counts as one more that is fixed.
+//
+// None of these arguments keeps the total from growing. So where MaxTotal can bind, the
+// limit is all that MaxTotal leaves for one server.
 func (p *Problem) Enough() int64 {
 	if p.TotalBinds() {
 		return min(p.ceiling(), max(p.MaxTotal-p.FixedTotal(), 0))
@@ -77,8 +80,14 @@ func (p *Problem) freeVoters() int {
 func (p *Problem) cramerLimit() int64 {
 	voters := p.freeVoters()
 	limit := determinantBound(voters)
+	var leader float64 // the votes that a leader needs
+	if p.Leaders != nil {
+		leader = 1
+	}
 	if fixed := p.FixedTotal(); fixed > 0 {
-		limit = float64(fixed+1)*limit + float64(voters)*determinantBound(voters-1)
+		limit = (float64(fixed+1)+leader)*limit + float64(voters)*determinantBound(voters-1) + leader
+	} else {
+		limit *= 1 + leader
 	}
 	return int64(min(limit, float64(p.ceiling())))
 }

@@ -80,6 +80,9 @@ func TestLimitsThatCannotBindChangeNothing(t *testing.T) {
 		{5, formulate.Requirements{MaxTotal: 200, Fixed: []formulate.Fixed{{Votes: 20}}}, 180, true, false},
 		{5, formulate.Requirements{MaxTotal: 204, Fixed: []formulate.Fixed{{Votes: 20}}}, 46, false, false},
 		{5, formulate.Requirements{MaxTotal: 10, Fixed: []formulate.Fixed{{Votes: 20}}}, 0, true, false},
+		{7, formulate.Requirements{Leaders: []formulate.Leader{}}, 18, false, true},
+		{7, formulate.Requirements{Leaders: []formulate.Leader{}, MaxVote: 17}, 17, false, false},
+		{5, formulate.Requirements{Leaders: []formulate.Leader{}, Fixed: []formulate.Fixed{{Votes: 20}}}, 49, false, false},
 		{64, formulate.Requirements{}, quorum.MaxVote, false, false},
 	} {
 		p := problemOf(t, c.servers, c.Requirements)

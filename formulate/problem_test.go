@@ -47,6 +47,7 @@ func TestNonsenseIsRefused(t *testing.T) {
 		formulate.Requirements
 	}{
 		"no table":        {},
+		"unknown leader":  {paper, formulate.Requirements{Leaders: []formulate.Leader{{Server: 3}}}},
 		"negative total":  {paper, formulate.Requirements{MaxTotal: -1}},
 		"no servers":      {table: &quorum.Table{}},
 		"not a number":    {table: quorum.NewTable(paper.Servers, []quorum.Group{{Set: 1, P: math.NaN()}})},

@@ -15,7 +15,19 @@ type Requirements struct {
 	MaxTotal  int64      // the most votes on all servers together; 0 for no limit
 	Fixed     []Fixed    // servers whose votes are given
 	Survive   []Scenario // failures that must leave a quorum
+	// Leaders limits the latency of a commit: votes meet it if one of these leaders
+	// leads. Nil is no limit, but an empty list that is not nil can never be met.
+	Leaders []Leader
 }
+
+// A Leader is a server that may lead the cluster. A server can be listed more than once.
+type Leader struct {
+	Server int
+	Near   quorum.Set // the servers that it hears from in time, itself included
+}
+
+// Leads reports whether the leader has a vote under v, and the servers near it win.
+func (l Leader) Leads(v quorum.Votes) bool { return v[l.Server] > 0 && v.Wins(l.Near) }
 
 // Fixed gives one server its votes.
 type Fixed struct {
@@ -62,6 +74,9 @@ func (r Requirements) Allows(v quorum.Votes) bool {
 	if voters == 0 || r.MaxVoters > 0 && voters > r.MaxVoters || r.MaxTotal > 0 && v.Total() > r.MaxTotal {
 		return false
 	}
+	if r.Leaders != nil && !slices.ContainsFunc(r.Leaders, func(l Leader) bool { return l.Leads(v) }) {
+		return false
+	}
 	return !slices.ContainsFunc(r.Survive, func(s Scenario) bool { return !s.SurvivedBy(v) })
 }
 
@@ -88,6 +103,11 @@ func (r Requirements) check(servers []string) error {
 			return input.Invalidf("the votes of %q are fixed at %d; they must be from 0 to %d", servers[f.Server], f.Votes, int64(quorum.MaxVote))
 		}
 		seen = seen.With(f.Server)
+	}
+	for _, l := range r.Leaders {
+		if l.Server < 0 || l.Server >= len(servers) || !l.Near.SubsetOf(quorum.All(len(servers))) {
+			return input.Invalidf("the leader %d, or a server near it, is not one of the %d servers", l.Server, len(servers))
+		}
 	}
 	for _, s := range r.Survive {
 		left := quorum.All(len(servers))

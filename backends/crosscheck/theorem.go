@@ -46,7 +46,7 @@ func AmirWool(p *formulate.Problem, best quorum.Score) (Theorem, error) {
 	}
 	distance := dependence(p.Table)
 	t := Theorem{Independent: distance <= nearlyIndependent*best.Unavailability+arithmeticSlack}
-	free := p.MaxVote == 0 && p.MaxVoters == 0 && len(p.Fixed)+len(p.Survive) == 0 && !p.TotalBinds()
+	free := p.MaxVote == 0 && p.MaxVoters == 0 && len(p.Fixed)+len(p.Survive) == 0 && p.Leaders == nil && !p.TotalBinds()
 	if t.Applies = t.Independent && free; !t.Applies {
 		return t, nil
 	}

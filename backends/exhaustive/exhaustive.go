@@ -22,10 +22,10 @@ const MaxServers = 7
 const maxCounted = 1 << 22
 
 // Backend is the exhaustive search. Among equally good votes it returns those with
-// the smallest total.
+// the smallest total, except where it doubles them to give a leader a vote.
 //
-// Its answer is always proved, unless some votes are fixed above zero and the others
-// range too widely to count through.
+// Its answer is always proved, unless some votes are fixed above zero or a leader's vote
+// meets a limit on their size, and the votes range too widely to count through.
 type Backend struct{}
 
 // Solve implements [backends.Backend].
@@ -41,27 +41,63 @@ func (Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Soluti
 	// fixed size. Without those it gives a bound.
 	relaxed := *p
 	relaxed.Fixed = slices.DeleteFunc(slices.Clone(p.Fixed), func(f formulate.Fixed) bool { return f.Votes > 0 })
-	best := bestListed(&relaxed)
-	if best.Status == backends.Infeasible || p.FixedTotal() == 0 {
-		return best, nil
+	best, bound := bestListed(&relaxed)
+	switch {
+	case bound == noWeight:
+		return backends.Solution{Status: backends.Infeasible}, nil
+	case best != nil && p.FixedTotal() == 0:
+		return backends.Solution{Status: backends.Optimal, Votes: best, Bound: bound}, nil
 	}
-	return bestCounted(ctx, p, best.Bound)
+	return bestCounted(ctx, p, bound)
 }
 
-// bestListed returns the best allowed system in the catalogue. Up to 7 servers, the votes
-// of least total for any system are within the limit that holds with no MaxTotal, so one
-// catalogue serves for every MaxTotal. A test checks this by enumeration.
-func bestListed(p *formulate.Problem) backends.Solution {
-	weights := newWeightTable(p.Soft)
-	best := backends.Solution{Status: backends.Infeasible}
-	for _, s := range catalogue(p.Size(), p.WithoutTotal().Enough()) {
-		if weight := weights.of(s.winners); best.Votes == nil || weight > best.Bound {
-			if v := s.assignment(p.Size()); p.Allows(v) {
-				best = backends.Solution{Status: backends.Optimal, Votes: v, Bound: weight}
+// noWeight is less than the weight of any votes.
+const noWeight = -1
+
+// bestListed returns a bound on the weight of allowed votes, and allowed votes from the
+// catalogue that reach it. There always are such votes, unless no votes are allowed or a
+// leader's vote takes them over a limit on their size.
+//
+// Up to 7 servers, the votes of least total for any system are within the limit that holds
+// with no MaxTotal, so one catalogue serves for every MaxTotal. A test checks this by
+// enumeration.
+func bestListed(p *formulate.Problem) (best quorum.Votes, bound int64) {
+	listed, anySize := *p, *p
+	listed.MaxTotal, listed.Leaders = 0, nil
+	anySize.MaxTotal, anySize.MaxVote = 0, 0
+	weights, bound := newWeightTable(p.Soft), int64(noWeight)
+	for _, s := range catalogue(p.Size(), listed.Enough()) {
+		weight := weights.of(s.winners)
+		if weight < bound || weight == bound && best != nil || p.MaxTotal > 0 && int64(s.total) > p.MaxTotal {
+			continue
+		}
+		for _, v := range withLeaders(s.assignment(p.Size()), p.Leaders) {
+			if weight > bound && anySize.Allows(v) {
+				best, bound = nil, weight
+			}
+			if best == nil && weight == bound && p.Allows(v) {
+				best = v
 			}
 		}
 	}
-	return best
+	return best, bound
+}
+
+// withLeaders returns v, and for each leader with no vote in v, votes in which it has one
+// and every winner of v still wins.
+func withLeaders(v quorum.Votes, leaders []formulate.Leader) []quorum.Votes {
+	all := []quorum.Votes{v}
+	for _, l := range leaders {
+		if v[l.Server] == 0 {
+			doubled := make(quorum.Votes, len(v))
+			for i := range v {
+				doubled[i] = 2 * v[i]
+			}
+			doubled[l.Server] = 1
+			all = append(all, doubled)
+		}
+	}
+	return all
 }
 
 // bestCounted counts through the votes of the servers that are not fixed.
@@ -75,7 +111,7 @@ func bestCounted(ctx context.Context, p *formulate.Problem, bound int64) (backen
 	complete := limit == p.Enough() || free == 0
 
 	var best quorum.Votes
-	bestWeight := int64(-1)
+	bestWeight := int64(noWeight)
 	for tried, more := 1, true; more; tried, more = tried+1, advance(v, free, limit) {
 		weight := p.Weight(v)
 		if (weight > bestWeight || weight == bestWeight && v.Total() < best.Total()) && p.Allows(v) {

@@ -35,7 +35,7 @@ func naive(p *formulate.Problem, limit int64) int64 {
 
 // The naive search goes well past Enough, so this tests that limit too.
 func TestAgreesWithNaiveSearch(t *testing.T) {
-	for seed := range 400 {
+	for seed := range 800 {
 		rng := testkit.Rand(seed)
 		n := 1 + seed%4
 		r, limit := backendtest.RandomRequirements(rng, n), int64(16)
@@ -44,7 +44,7 @@ func TestAgreesWithNaiveSearch(t *testing.T) {
 			r, limit = backendtest.RandomRequirements(rng, n), 1+rng.Int64N(3)
 			r.MaxVote = limit
 		}
-		r.MaxTotal = backendtest.RandomTotal(rng, n)
+		r.MaxTotal, r.Leaders = backendtest.RandomTotal(rng, n), backendtest.RandomLeaders(rng, n)
 		p := backendtest.Problem(t, testkit.RandomTable(rng, n), r)
 		got, err := Backend{}.Solve(t.Context(), p)
 		if err != nil {

@@ -73,6 +73,8 @@ func questions(t *testing.T, form Form) (all []question) {
 		{MaxVote: 1},
 		{MaxVoters: 4},
 		{MaxTotal: 2},
+		{MaxVoters: 2, Fixed: []formulate.Fixed{{Server: 0}}, Leaders: []formulate.Leader{{Server: 0, Near: 0b01111}, {Server: 4, Near: 0b10100}, {Server: 4, Near: 0b11000}}},
+		{Leaders: []formulate.Leader{}},
 		{MaxTotal: 3, Fixed: []formulate.Fixed{{Server: 3, Votes: 2}, {Server: 4, Votes: 2}}},
 		{MaxVote: 2, Fixed: []formulate.Fixed{{Server: 4, Votes: 2}, {Server: 1, Votes: 0}}},
 		{Survive: []formulate.Scenario{{Groups: []quorum.Set{0b11000, 0b00100}}, {Groups: []quorum.Set{0b11111}}}},

@@ -42,6 +42,9 @@ func (f *Formula) CNF() *CNF {
 			c.add(wins, c.greater(outside, inside))
 		}
 	}
+	for _, lead := range f.Leads {
+		c.add(append(Clause{-lead.Lit}, c.Votes[lead.Server]...)...)
+	}
 	for _, clause := range slices.Concat(f.Clauses, f.Cuts) {
 		c.add(clause...)
 	}

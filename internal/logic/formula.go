@@ -33,6 +33,13 @@ type Budget struct {
 	Most  int64 // not negative
 }
 
+// A Lead is a variable that is true only if a leader has a vote. A clause among the cuts
+// says that the servers near it then win.
+type Lead struct {
+	formulate.Leader
+	Lit Lit
+}
+
 // A Formula is a set of constraints on votes, of which at least one is positive.
 type Formula struct {
 	Least, Most quorum.Votes // the range of each server's votes
@@ -47,6 +54,8 @@ type Formula struct {
 	// Real says that the votes of a paired formula may be real numbers, under which
 	// each winner leads by at least 1.
 	Real bool
+	// Leads are the auxiliary variables that stand for leaders.
+	Leads []Lead
 	// Clauses are what is asked of the votes.
 	Clauses []Clause
 	// Cuts and Cliques rule out no votes: they relate the variables to each other.
@@ -93,7 +102,7 @@ func Plain(p *formulate.Problem, limit int64) *Formula {
 	for _, s := range p.Soft {
 		f.Costs = append(f.Costs, Cost{Unless: f.Wins(s.Group), Weight: s.Weight})
 	}
-	f.Survive(p.Survive)
+	f.Require(p.Requirements)
 	return f
 }
 
@@ -137,9 +146,21 @@ func (f *Formula) Untied(g quorum.Set) Lit {
 	return l
 }
 
-// Survive asks that one group of each scenario wins.
-func (f *Formula) Survive(scenarios []formulate.Scenario) {
-	for _, s := range scenarios {
+// Require adds the requirements that are clauses: one group of each scenario wins, and one
+// of the leaders leads.
+func (f *Formula) Require(r formulate.Requirements) {
+	if r.Leaders != nil {
+		var clause Clause
+		for _, leader := range r.Leaders {
+			if leader.Near != 0 {
+				l := f.Free()
+				f.Leads, clause = append(f.Leads, Lead{leader, l}), append(clause, l)
+				f.Cuts = append(f.Cuts, Clause{-l, f.Wins(leader.Near)})
+			}
+		}
+		f.Clauses = append(f.Clauses, clause)
+	}
+	for _, s := range r.Survive {
 		if slices.Contains(s.Groups, f.Rest(0)) {
 			continue // all servers together always win
 		}
@@ -161,11 +182,16 @@ func (f *Formula) Group(l Lit) quorum.Set {
 	return f.Groups[l-1]
 }
 
-// Holds reports whether the votes v make true a literal from [Formula.Wins] or
-// [Formula.Untied].
+// Holds reports whether the votes v make true a literal from [Formula.Wins],
+// [Formula.Untied] or Leads.
 func (f *Formula) Holds(l Lit, v quorum.Votes) bool {
 	if g, ok := f.untied[l]; ok {
 		return v.Wins(g) || v.Wins(f.Rest(g))
+	}
+	for _, lead := range f.Leads {
+		if lead.Lit == l {
+			return lead.Leads(v)
+		}
 	}
 	return v.Wins(f.Group(l))
 }

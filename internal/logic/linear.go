@@ -75,6 +75,11 @@ func (f *Formula) Linear() *Program {
 	if f.MaxVoters > 0 {
 		p.addVoters(f)
 	}
+	for _, lead := range f.Leads {
+		r := row{terms: []term{{lead.Server, 1}}}
+		p.addLit(&r, lead.Lit, -1)
+		p.rows = append(p.rows, r)
+	}
 	for _, c := range slices.Concat(f.Clauses, f.Cuts) {
 		p.addCount(c, 1, 1)
 	}

@@ -49,6 +49,9 @@ func NamedTerms(f *Formula, servers []string) Terms {
 	for _, g := range f.Groups {
 		t.Vars = append(t.Vars, "|x_{"+strings.Join(g.Names(escaped), ",")+"}|")
 	}
+	for i, lead := range f.Leads {
+		t.Vars[lead.Lit-1] = fmt.Sprintf("|leader%d_%s|", i+1, escaped[lead.Server])
+	}
 	return t
 }
 
@@ -153,8 +156,14 @@ func (t Terms) AssertHard(w *bufio.Writer) {
 			Assert(w, "(= %s (> (* 2 %s) %s))", t.Vars[i], t.votesOf(g), total)
 		}
 	}
+	if len(f.Leads) > 0 {
+		fmt.Fprint(w, "\n; A leader has a vote.\n")
+	}
+	for _, lead := range f.Leads {
+		Assert(w, "(or %s (>= %s 1))", t.Lit(-lead.Lit), t.Votes[lead.Server])
+	}
 	if len(f.Clauses)+len(f.Cuts) > 0 {
-		fmt.Fprint(w, "\n; In each line, one of the groups must win.\n")
+		fmt.Fprint(w, "\n; In each line, one of the terms must hold.\n")
 	}
 	for _, c := range slices.Concat(f.Clauses, f.Cuts) {
 		Assert(w, "%s", t.Clause(c))

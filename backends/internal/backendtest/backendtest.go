@@ -53,3 +53,17 @@ func RandomRequirements(rng *rand.Rand, n int) formulate.Requirements {
 func RandomTotal(rng *rand.Rand, n int) int64 {
 	return [...]int64{0, 0, 1 + rng.Int64N(int64(n)), 1 + rng.Int64N(int64(3*n)), 509}[rng.IntN(5)]
 }
+
+// RandomLeaders returns no limit on latency half of the time, and else up to three leaders
+// among n servers, or rarely an empty list.
+func RandomLeaders(rng *rand.Rand, n int) []formulate.Leader {
+	if rng.IntN(2) == 0 {
+		return nil
+	}
+	leaders := make([]formulate.Leader, (rng.IntN(20)+7)/8)
+	for i := range leaders {
+		server := rng.IntN(n)
+		leaders[i] = formulate.Leader{Server: server, Near: (quorum.Set(rng.Uint64()) & quorum.All(n)).With(server)}
+	}
+	return leaders
+}

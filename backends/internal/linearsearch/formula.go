@@ -78,7 +78,7 @@ func (d *search) formulate() {
 	}
 	slices.SortStableFunc(d.costs, func(a, b logic.Cost) int { return cmp.Compare(b.Weight, a.Weight) })
 
-	f.Survive(p.Survive)
+	f.Require(p.Requirements)
 	if f.Paired {
 		for i := range p.Size() {
 			f.Clauses = append(f.Clauses, logic.Clause{-f.Wins(quorum.SetOf(i))})

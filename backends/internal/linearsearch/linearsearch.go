@@ -69,6 +69,9 @@ func (s Solver) Solve(ctx context.Context, p *formulate.Problem) (backends.Solut
 		return backends.Solution{}, backends.ErrNoVotes
 	}
 	votes := localsearch.Smallest(ctx, p, d.best)
+	if !p.Allows(votes) {
+		votes = d.best
+	}
 	weight := p.Weight(votes)
 	if answered && weight >= d.bound {
 		return backends.Solution{Status: backends.Optimal, Votes: votes, Bound: weight}, nil

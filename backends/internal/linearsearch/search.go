@@ -38,18 +38,22 @@ func newSearch(p *formulate.Problem, s Solver) *search {
 	}
 	d.bound = d.rootBound
 	for king := range p.Size() {
-		d.offer(monarchy(p, king))
+		d.offer(monarchy(p, king, king))
+		for _, l := range p.Leaders {
+			d.offer(monarchy(p, king, l.Server))
+		}
 	}
 	return d
 }
 
-// monarchy returns the least votes under which king wins alone. If any such votes are
-// allowed, these are.
-func monarchy(p *formulate.Problem, king int) quorum.Votes {
+// monarchy returns the least votes under which king wins alone and leader has a vote. If
+// any such votes are allowed with that leader, these are.
+func monarchy(p *formulate.Problem, king, leader int) quorum.Votes {
 	v := make(quorum.Votes, p.Size())
 	for _, f := range p.Fixed {
 		v[f.Server] = f.Votes
 	}
+	v[leader] = max(v[leader], 1)
 	v[king] = max(v[king], v.Total()-v[king]+1)
 	return v
 }

@@ -83,6 +83,7 @@ func TestBoundIsTrueUnderAnyLimitsOfTheSolver(t *testing.T) {
 		rng := testkit.Rand(seed)
 		n := 2 + seed%4
 		r := backendtest.RandomRequirements(rng, n)
+		r.Leaders = backendtest.RandomLeaders(rng, n)
 		if r.MaxTotal = backendtest.RandomTotal(rng, n); r.FixedTotal() > 0 {
 			r.MaxVote = 3 // keeps the enumeration short
 		}
