@@ -147,7 +147,7 @@ func (e *Evaluation) record(a *analysis.Attribution) {
 	}
 	for _, g := range a.Gains {
 		c := a.Model.Components[g.Component]
-		e.Improvements = append(e.Improvements, Improvement{c.Name, c.Kind.String(), g.Saves, g.Share, !a.ExactGains})
+		e.Improvements = append(e.Improvements, Improvement{c.Name, c.Noun(), g.Saves, g.Share, !a.ExactGains})
 	}
 	if len(a.Sets) == 1 && len(a.Sets[0].Components) == 0 {
 		e.warn("there is no quorum even when nothing has failed: the network is in pieces")

@@ -92,23 +92,29 @@ func (m *Model) Warnings() []string {
 
 // describeAssumed counts the components of each kind that rest on a default.
 func (m *Model) describeAssumed() string {
-	var counts [Domain + 1]int
-	var onlyMTTR [Domain + 1]bool
+	type class struct {
+		noun     string
+		kind     Kind
+		count    int
+		onlyMTTR bool
+	}
+	classes := []class{{noun: "server", kind: Server}, {noun: "router", kind: Router}, {noun: "link", kind: Link}, {noun: "domain", kind: Domain}, {noun: "site", kind: Domain}}
 	for _, id := range m.Assumed() {
-		c := m.Components[id]
-		counts[c.Kind]++
-		onlyMTTR[c.Kind] = onlyMTTR[c.Kind] || c.Failure.Down != assumedFailure(c.Kind).Down
+		c := &m.Components[id]
+		of := &classes[slices.IndexFunc(classes, func(k class) bool { return k.noun == c.Noun() })]
+		of.count++
+		of.onlyMTTR = of.onlyMTTR || c.Failure.Down != assumedFailure(c.Kind).Down
 	}
 	var parts []string
-	for kind := range Domain + 1 {
-		figure := fmt.Sprintf("up %.6g%%", 100*(1-assumedFailure(kind).Down))
-		if onlyMTTR[kind] {
+	for _, k := range classes {
+		figure := fmt.Sprintf("up %.6g%%", 100*(1-assumedFailure(k.kind).Down))
+		if k.onlyMTTR {
 			figure = fmt.Sprintf("repaired in %s, or %s", formatHours(defaultMTTR), figure)
 		}
-		if n := counts[kind]; n == 1 {
-			parts = append(parts, fmt.Sprintf("1 %s (%s)", kind, figure))
-		} else if n > 1 {
-			parts = append(parts, fmt.Sprintf("%d %ss (%s)", n, kind, figure))
+		if k.count == 1 {
+			parts = append(parts, fmt.Sprintf("1 %s (%s)", k.noun, figure))
+		} else if k.count > 1 {
+			parts = append(parts, fmt.Sprintf("%d %ss (%s)", k.count, k.noun, figure))
 		}
 	}
 	return strings.Join(parts, ", ")

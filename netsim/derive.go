@@ -18,7 +18,7 @@ func (m *Model) WithDown(down func(ID) float64) *Model {
 
 // WithServer returns a copy of m with one more server, which has the model's default
 // figures and no vote. It is linked to each server or router in attach, unless the
-// network is perfect, and joins each domain in attach.
+// network is perfect, and joins each domain or site in attach.
 //
 // The new server comes after the others, so in the copy the ID of every router, link
 // and domain is one higher. The name must be new, and m must have room for a server.
@@ -32,7 +32,9 @@ func (m *Model) WithServer(name string, attach ...ID) *Model {
 	}
 	grown := *m
 	grown.Components = renumbered(m.Components, moved)
-	grown.Components = slices.Insert(grown.Components, int(server), Component{Name: name, Failure: m.defaultFailure(Server)})
+	added := m.usualOf(Server)
+	added.Name = name
+	grown.Components = slices.Insert(grown.Components, int(server), added)
 	if m.Votes != nil {
 		grown.Votes = append(slices.Clone(m.Votes), 0)
 	}
@@ -40,22 +42,35 @@ func (m *Model) WithServer(name string, attach ...ID) *Model {
 		if to := &grown.Components[moved(id)]; to.Kind == Domain {
 			to.Members = append(to.Members, server)
 		} else if !m.perfect() {
-			grown.Components = append(grown.Components, Component{
-				Name:    freeName(grown.linkName(server, moved(id)), func(name string) bool { return grown.index(name) >= 0 }),
-				Kind:    Link,
-				Failure: m.defaultFailure(Link),
-				Ends:    [2]ID{server, moved(id)},
-			})
+			grown.addUsualLink(server, moved(id))
 		}
 	}
 	return &grown
 }
 
-func (m *Model) defaultFailure(kind Kind) Failure {
-	if f, given := m.defaults[kind]; given {
-		return f
+// usualOf returns a component with the model's defaults for a kind, and no name.
+func (m *Model) usualOf(kind Kind) Component {
+	if c, given := m.defaults[kind]; given {
+		return c
 	}
-	return assumedFailure(kind)
+	return Component{Kind: kind, Failure: assumedFailure(kind)}
+}
+
+func (m *Model) usualSite() Component {
+	site := m.usualOf(Domain)
+	if m.siteDefault != nil {
+		site = *m.siteDefault
+	}
+	site.Site = true
+	return site
+}
+
+// addUsualLink adds a link with the model's defaults.
+func (m *Model) addUsualLink(a, b ID) *Component {
+	link := m.usualOf(Link)
+	link.Name, link.Ends = freeName(m.linkName(a, b), m.isTaken), [2]ID{a, b}
+	m.Components = append(m.Components, link)
+	return &m.Components[len(m.Components)-1]
 }
 
 // renumbered returns a copy of the components that refers to each by its new ID.

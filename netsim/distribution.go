@@ -104,14 +104,20 @@ func (l *lifetime) draw(rng *rand.Rand) float64 {
 	}
 }
 
-// drawRest returns what is left of the state that is met at a random moment. Such a
-// moment falls evenly within a state that is chosen in proportion to its length, so
-// the density f(t) becomes t·f(t)/mean, which has a closed form in every family.
+// drawRest returns what is left of the state that is met at a random moment.
 func (l *lifetime) drawRest(rng *rand.Rand) float64 {
+	if l.Family == Exponential {
+		return l.draw(rng)
+	}
+	return l.drawBiased(rng) * (1 - rng.Float64())
+}
+
+// drawBiased returns the whole length of the state that is met at a random moment, for
+// any family but the exponential. Such a moment chooses a state in proportion to its
+// length, so the density f(t) becomes t·f(t)/mean, which has a closed form.
+func (l *lifetime) drawBiased(rng *rand.Rand) float64 {
 	length := 1.0
 	switch l.Family {
-	case Exponential:
-		return l.draw(rng)
 	case Pareto:
 		length = math.Exp(rng.ExpFloat64() / (l.Shape - 1))
 	case Weibull:
@@ -119,5 +125,31 @@ func (l *lifetime) drawRest(rng *rand.Rand) float64 {
 	case LogNormal:
 		length = math.Exp(l.Shape * (l.Shape + rng.NormFloat64()))
 	}
-	return l.scale * length * (1 - rng.Float64())
+	return l.scale * length
+}
+
+// lifetime returns the law of a component's spells down, or of its spells up.
+func (f Failure) lifetime(down bool) lifetime {
+	mttf, mttr := f.MeanTimes()
+	if down {
+		return f.Downtime.withMean(mttr)
+	}
+	return f.Uptime.withMean(mttf)
+}
+
+// Spell draws the length in hours of a spell down, or up, that has just begun.
+func (f Failure) Spell(rng *rand.Rand, down bool) float64 {
+	l := f.lifetime(down)
+	return l.draw(rng)
+}
+
+// SpellAround draws the hours since the start, and until the end, of the spell down, or
+// up, that is met at a random moment.
+func (f Failure) SpellAround(rng *rand.Rand, down bool) (before, after float64) {
+	l := f.lifetime(down)
+	if l.Family == Exponential {
+		return l.draw(rng), l.draw(rng)
+	}
+	length, share := l.drawBiased(rng), rng.Float64()
+	return length * share, length * (1 - share)
 }

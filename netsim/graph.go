@@ -6,8 +6,9 @@ import "slices"
 // indexed by ID, and must not be changed.
 type Graph struct {
 	// Components starts with those of the model. What the model only implies follows
-	// as routers and links that have no name and never fail: a perfect network is a
-	// hub with a link to each server and router. So no algorithm needs a case for it.
+	// as routers and links that have no name and never fail. A site has a router, with a
+	// link to each of its servers, and a perfect network has one with a link to every
+	// server and router. So no algorithm needs a case for either.
 	Components []Component
 	// Arcs holds the links at each server and router, but for loops.
 	Arcs [][]Arc
@@ -23,6 +24,14 @@ type Arc struct {
 
 // Graph compiles a valid model.
 func (m *Model) Graph() *Graph { return newGraph(m.wired()) }
+
+// Node returns the router of a site, and any other component itself.
+func (g *Graph) Node(id ID) ID {
+	if c := &g.Components[id]; c.Site {
+		return c.Members[len(c.Members)-1]
+	}
+	return id
+}
 
 func newGraph(components []Component) *Graph {
 	g := &Graph{Components: components, Arcs: make([][]Arc, len(components)), Domains: make([][]ID, len(components))}
@@ -45,15 +54,48 @@ func (m *Model) perfect() bool {
 
 // wired returns [Graph.Components].
 func (m *Model) wired() []Component {
+	components := withSiteRouters(m.Components)
 	if !m.perfect() {
-		return m.Components
+		return components
 	}
-	hub := ID(len(m.Components))
-	components := append(slices.Clone(m.Components), Component{Kind: Router})
-	for id, c := range m.Components {
-		if c.Kind != Domain {
+	hub := ID(len(components))
+	components = append(slices.Clip(components), Component{Kind: Router})
+	for id, c := range components[:hub] {
+		if _, housed := m.SiteOf(ID(id)); c.Kind <= Router && !housed {
 			components = append(components, Component{Kind: Link, Ends: [2]ID{ID(id), hub}})
 		}
 	}
 	return components
+}
+
+// withSiteRouters gives each site a router as its last member, and moves to that the
+// site's links, clients and memberships.
+func withSiteRouters(components []Component) []Component {
+	routers := map[ID]ID{}
+	for id, c := range components {
+		if c.Site {
+			routers[ID(id)] = ID(len(components) + len(routers))
+		}
+	}
+	if len(routers) == 0 {
+		return components
+	}
+	wired := renumbered(components, func(id ID) ID {
+		if router, isSite := routers[id]; isSite {
+			return router
+		}
+		return id
+	})
+	var links []Component
+	for id, c := range components {
+		if c.Site {
+			router := routers[ID(id)]
+			wired = append(wired, Component{Kind: Router, Demand: c.Demand, Place: c.Place})
+			wired[id].Members, wired[id].Demand = append(wired[id].Members, router), 0
+			for _, server := range c.Members {
+				links = append(links, Component{Kind: Link, Ends: [2]ID{server, router}})
+			}
+		}
+	}
+	return append(wired, links...)
 }

@@ -41,10 +41,30 @@ type Component struct {
 	Kind    Kind
 	Failure Failure
 
-	Ends    [2]ID     // of a link: the servers or routers that it joins
-	Members []ID      // of a domain: the servers, routers and links that fail with it
-	Demand  float64   // of a server or router: the weight of the clients there
-	Place   *Location // of a server or router: where it stands, if that is known
+	Ends    [2]ID     // of a link: the servers, routers or sites that it joins
+	Members []ID      // of a domain: the servers, routers, links and sites that fail with it
+	Demand  float64   // of a server, router or site: the weight of the clients there
+	Place   *Location // of a server, router or site: where it stands, if that is known
+
+	// Site marks a domain of servers that also joins them, and that links can end at.
+	Site bool
+	// Role is that of a server.
+	Role Role
+	// NoForward marks a server that passes on no traffic for others, and NoTransit a
+	// link that is a tunnel: a path may hold only one. See [State].
+	NoForward, NoTransit bool
+	// RTT is the stated round trip of a link in milliseconds, or nil. KM is its stated
+	// length, or 0.
+	RTT *float64
+	KM  float64
+}
+
+// Noun says what a component is: its kind, or "site".
+func (c *Component) Noun() string {
+	if c.Site {
+		return "site"
+	}
+	return c.Kind.String()
 }
 
 // Failure says how much of the time a component is down.
@@ -62,8 +82,8 @@ type Failure struct {
 // defaultMTTR is the mean time to repair, in hours, where a model gives none.
 const defaultMTTR = 4
 
-// meanTimes returns the mean times to failure and to repair, in hours.
-func (f Failure) meanTimes() (mttf, mttr float64) {
+// MeanTimes returns the mean times to failure and to repair, in hours.
+func (f Failure) MeanTimes() (mttf, mttr float64) {
 	mttr = cmp.Or(f.MTTR, defaultMTTR)
 	return mttr * (1 - f.Down) / f.Down, mttr
 }
@@ -84,7 +104,7 @@ type Location struct {
 
 // A Model is a network with its failure rates.
 //
-// Live servers forward traffic, as routers do. A model with no links at all has a
+// Live servers forward traffic, as routers do, unless they have NoForward. A model with no links at all has a
 // perfect network.
 type Model struct {
 	// Components lists the servers first, so that a server's ID is also its
@@ -94,10 +114,20 @@ type Model struct {
 	Votes quorum.Votes
 	// Topology is the path of the topology file that the model drew on, if any.
 	Topology string
+	// Latency is the matrix of round trips, or nil.
+	Latency *Latency
 
-	defaults  map[Kind]Failure
-	graph     *topology.Graph
-	nodeNames []string // of the components that the graph's nodes became
+	// Target names the product that runs on the servers, Options holds the settings of
+	// its quorum rule, and Config is the path of its configuration file. Each may be
+	// empty. This package keeps them as the file gives them, and does not use them.
+	Target  string
+	Options map[string]string
+	Config  string
+
+	defaults    map[Kind]Component // what a new component of each kind is like
+	siteDefault *Component
+	graph       *topology.Graph
+	nodeNames   []string // of the components that the graph's nodes became
 }
 
 // Servers returns the names of the servers, in order.
@@ -207,5 +237,7 @@ func (m *Model) findNode(name string) (int, error) {
 func (m *Model) index(name string) ID {
 	return ID(slices.IndexFunc(m.Components, func(c Component) bool { return c.Name == name }))
 }
+
+func (m *Model) isTaken(name string) bool { return m.index(name) >= 0 }
 
 func (m *Model) linkName(a, b ID) string { return m.Components[a].Name + "--" + m.Components[b].Name }

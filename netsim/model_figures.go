@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"quorate/internal/read/input"
+	"quorate/internal/read/quantity"
 	"quorate/internal/read/yamldoc"
 )
 
@@ -21,10 +22,59 @@ type figures struct {
 	mttf      float64 // if this was stated last, and not an availability
 	knownMTTR bool
 	cuts      float64 // of a link: cable cuts a year on 1000 km
+
+	// These are built up in the same way, though they are no failure figures.
+	role                 Role
+	noForward, noTransit bool
+	rtt                  *float64
+}
+
+// component returns an unnamed component with these figures.
+func (f figures) component(kind Kind) Component {
+	return Component{Kind: kind, Failure: f.Failure, Role: f.role, NoForward: f.noForward, NoTransit: f.noTransit, RTT: f.rtt}
+}
+
+// readTraits reads what a map states beside failure figures.
+func (f *figures) readTraits(given fields) error {
+	if n := given["role"]; n != nil {
+		name, err := n.Choice("role", roleNames...)
+		if err != nil {
+			return err
+		}
+		f.role = Role(slices.Index(roleNames, name))
+	}
+	if err := cmp.Or(readDenial(given["forwards"], &f.noForward), readDenial(given["transit"], &f.noTransit)); err != nil {
+		return err
+	}
+	if n := given["rtt"]; n != nil {
+		text, err := n.Text()
+		if err != nil {
+			return err
+		}
+		seconds, err := quantity.Seconds(text, quantity.Millisecond)
+		if err != nil {
+			return n.Errorf("the round trip: %w", err)
+		}
+		f.rtt = new(1000 * seconds)
+	}
+	return nil
+}
+
+// readDenial sets denied to the opposite of a truth value, if one is given.
+func readDenial(n *yamldoc.Node, denied *bool) error {
+	if n == nil {
+		return nil
+	}
+	allowed, err := n.Bool()
+	*denied = !allowed
+	return err
 }
 
 // with returns f overridden by what a map states.
 func (f figures) with(given fields) (figures, error) {
+	if err := f.readTraits(given); err != nil {
+		return f, err
+	}
 	mttf, err := readTime(given["mttf"], given["failure"], &f.Uptime)
 	if err != nil {
 		return f, err

@@ -13,7 +13,7 @@ import (
 func (r *reader) readAttachments() error {
 	for id, s := range r.stated {
 		for _, n := range s.fields["attach"].OneOrMore() {
-			to, err := r.resolve(r.preferNode(n), Server, Router)
+			to, err := r.resolveNode(r.preferNode(n))
 			if err != nil {
 				return err
 			}
@@ -68,7 +68,7 @@ func (r *reader) readLink(item *yamldoc.Node) (err error) {
 	}
 	var ends [2]ID
 	for i, n := range names {
-		if ends[i], err = r.resolve(n, Server, Router); err != nil {
+		if ends[i], err = r.resolveNode(n); err != nil {
 			return err
 		}
 	}
@@ -111,7 +111,11 @@ func (r *reader) addLink(name string, ends [2]ID, f figures, km *float64) {
 			r.parallel[base]++
 		}
 	}
-	link := Component{Name: name, Kind: Link, Ends: ends, Failure: f.Failure}
+	link := f.component(Link)
+	link.Name, link.Ends = name, ends
+	if km != nil {
+		link.KM = *km
+	}
 	if a, b := r.Components[ends[0]].Place, r.Components[ends[1]].Place; km == nil && a != nil && b != nil {
 		km = new(topology.Place(*a).Distance(topology.Place(*b)))
 	}

@@ -12,14 +12,19 @@ import (
 
 // The keys of a model file. A test holds docs/model.schema.json to them.
 var (
-	modelKeys        = []string{"topology", "defaults", "routers", "servers", "links", "domains", "clients", "$schema"}
+	modelKeys = []string{
+		"topology", "defaults", "sites", "routers", "servers", "links", "domains", "clients", "latency", "target", "options", "config", "$schema",
+	}
 	figureKeys       = []string{"availability", "mttf", "mttr", "failure", "repair"}
 	topologyKeys     = []string{"file", "attributes"}
-	attributeKeys    = []string{"availability", "mttf", "mttr", "km"}
+	attributeKeys    = []string{"availability", "mttf", "mttr", "km", "rtt"}
 	distributionKeys = []string{"distribution", "shape", "scale"}
-	linkFigureKeys   = append([]string{"cuts_per_1000km"}, figureKeys...)
+	serverFigureKeys = append([]string{"role", "forwards"}, figureKeys...)
+	linkFigureKeys   = append([]string{"cuts_per_1000km", "transit", "rtt"}, figureKeys...)
+	defaultKeys      = [...][]string{Server: serverFigureKeys, Router: figureKeys, Link: linkFigureKeys, Domain: figureKeys}
+	siteKeys         = append([]string{"servers", "attach", "latitude", "longitude"}, figureKeys...)
 	componentKeys    = [...][]string{
-		Server: append([]string{"attach", "votes", "latitude", "longitude"}, figureKeys...),
+		Server: append([]string{"attach", "votes", "latitude", "longitude"}, serverFigureKeys...),
 		Router: append([]string{"attach", "latitude", "longitude"}, figureKeys...),
 		Link:   append([]string{"between", "name", "km"}, linkFigureKeys...),
 		Domain: append([]string{"members"}, figureKeys...),
@@ -32,12 +37,14 @@ const longestName = 256
 // A reader builds a model from a file.
 type reader struct {
 	*Model
-	file     string
-	sections fields
-	usual    [Domain + 1]figures
-	ids      map[string]ID
-	stated   []statement    // by component
-	parallel map[string]int // how many links have been named after these ends
+	file        string
+	sections    fields
+	usual       [Domain + 1]figures
+	usualOfSite figures
+	sites       []siteEntry
+	ids         map[string]ID
+	stated      []statement    // by component
+	parallel    map[string]int // how many links have been named after these ends
 }
 
 // A statement is what the model file itself says of a component.
@@ -59,13 +66,18 @@ func ReadModel(name string, data []byte) (*Model, error) {
 	}
 	for _, step := range []func() error{
 		r.readDefaults,
+		r.readSiteEntries,
 		func() error { return r.readServers(root) },
 		func() error { return r.declare("routers", Router) },
 		r.readTopology,
+		r.declareSites,
 		r.readAttachments,
 		r.readLinks,
+		r.linkSites,
 		r.readDomains,
 		r.readClients,
+		r.readProduct,
+		r.readLatency,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -75,17 +87,13 @@ func ReadModel(name string, data []byte) (*Model, error) {
 }
 
 func (r *reader) readDefaults() error {
-	byKind, err := r.sections["defaults"].Fields("server", "router", "link", "domain")
+	byKind, err := r.sections["defaults"].Fields("server", "router", "link", "domain", "site")
 	if err != nil {
 		return err
 	}
-	r.defaults = map[Kind]Failure{}
+	r.defaults = map[Kind]Component{}
 	for kind := range Domain + 1 {
-		keys := figureKeys
-		if kind == Link {
-			keys = linkFigureKeys
-		}
-		given, err := byKind[kind.String()].Fields(keys...)
+		given, err := byKind[kind.String()].Fields(defaultKeys[kind]...)
 		if err != nil {
 			return err
 		}
@@ -94,9 +102,15 @@ func (r *reader) readDefaults() error {
 		if r.usual[kind], err = assumed.with(given); err != nil {
 			return err
 		}
-		r.defaults[kind] = r.usual[kind].Failure
+		r.defaults[kind] = r.usual[kind].component(kind)
 	}
-	return nil
+	given, err := byKind["site"].Fields(figureKeys...)
+	if err != nil {
+		return err
+	}
+	r.usualOfSite, err = r.usual[Domain].with(given)
+	r.siteDefault = new(r.usualOfSite.component(Domain))
+	return err
 }
 
 func (r *reader) readServers(root *yamldoc.Node) error {
@@ -140,25 +154,38 @@ func (r *reader) declare(section string, kind Kind) error {
 	} else if err != nil {
 		return err
 	}
+	if kind == Server {
+		if entries, err = r.housedFirst(entries); err != nil {
+			return err
+		}
+	}
 	for _, e := range entries {
 		given, err := e.Value.Fields(componentKeys[kind]...)
 		if err != nil {
 			return err
 		}
-		if err := r.checkName(e.Key); err != nil {
+		if _, err := r.declareOne(e.Key, kind, r.usual[kind], given); err != nil {
 			return err
 		}
-		f, err := r.usual[kind].with(given)
-		if err != nil {
-			return err
-		}
-		place, err := readPlace(given)
-		if err != nil {
-			return err
-		}
-		r.add(Component{Name: e.Key.Value, Kind: kind, Failure: f.Failure, Place: place}, statement{e.Key.Line, given})
 	}
 	return nil
+}
+
+// declareOne adds a component, whose own figures override the usual ones.
+func (r *reader) declareOne(name *yamldoc.Node, kind Kind, usual figures, given fields) (ID, error) {
+	if err := r.checkName(name); err != nil {
+		return 0, err
+	}
+	f, err := usual.with(given)
+	if err != nil {
+		return 0, err
+	}
+	c := f.component(kind)
+	c.Name = name.Value
+	if c.Place, err = readPlace(given); err != nil {
+		return 0, err
+	}
+	return r.add(c, statement{name.Line, given}), nil
 }
 
 // checkName makes sure that n can name a new component.
@@ -170,7 +197,7 @@ func (r *reader) checkName(n *yamldoc.Node) error {
 		return n.Errorf("a name may have at most %d bytes and no control characters, found %s", longestName, n)
 	}
 	if id, taken := r.ids[n.Value]; taken {
-		return n.Errorf("repeated name %s: a %s has it already", n, r.Components[id].Kind)
+		return n.Errorf("repeated name %s: a %s has it already", n, r.Components[id].Noun())
 	}
 	return nil
 }
@@ -188,7 +215,7 @@ func (r *reader) taken(name string) bool {
 	return taken
 }
 
-// resolve returns the component that n names, which must be of one of the kinds.
+// resolve returns the component that n names, which must be a site or of one of the kinds.
 func (r *reader) resolve(n *yamldoc.Node, kinds ...Kind) (ID, error) {
 	name, err := n.Text()
 	if err != nil {
@@ -200,10 +227,20 @@ func (r *reader) resolve(n *yamldoc.Node, kinds ...Kind) (ID, error) {
 			return 0, n.Errorf("%w", err)
 		}
 	}
-	if kind := r.Components[id].Kind; !slices.Contains(kinds, kind) {
-		return 0, n.Errorf("%s is a %s, which cannot stand here", n, kind)
+	if c := &r.Components[id]; !c.Site && !slices.Contains(kinds, c.Kind) {
+		return 0, n.Errorf("%s is a %s, which cannot stand here", n, c.Kind)
 	}
 	return id, nil
+}
+
+// resolveNode returns the end of a link that n names. Domains have not been read yet.
+func (r *reader) resolveNode(n *yamldoc.Node) (ID, error) {
+	id, err := r.resolve(n, Server, Router)
+	domains, _ := r.sections["domains"].Entries() // reading the domains reports any error
+	if err != nil && slices.ContainsFunc(domains, func(e yamldoc.Entry) bool { return e.Key.Value == n.Value }) {
+		return 0, n.Errorf("%s is a domain, and a link joins servers, routers or sites; to link two places, list them under sites instead", n)
+	}
+	return id, err
 }
 
 func (r *reader) readDomains() error {
@@ -224,6 +261,13 @@ func (r *reader) readDomains() error {
 			}
 			listed[member] = true
 			domain.Members = append(domain.Members, member)
+		}
+		for _, member := range domain.Members {
+			for _, server := range r.Components[member].Members { // of a site
+				if !listed[server] {
+					listed[server], domain.Members = true, append(domain.Members, server)
+				}
+			}
 		}
 		if domain.Members == nil {
 			return input.Errorf(r.file, r.stated[id].line, "the domain %q has no members", domain.Name)

@@ -27,8 +27,8 @@ func newProcess(components []Component, rng *rand.Rand) *process {
 		f, c := component.Failure, &p.clocks[id]
 		c.down = rng.Float64() < f.Down
 		if f.uncertain() {
-			mttf, mttr := f.meanTimes()
-			c.states = [2]lifetime{f.Uptime.withMean(mttf), f.Downtime.withMean(mttr)}
+			mttf, mttr := f.MeanTimes()
+			c.states = [2]lifetime{f.lifetime(false), f.lifetime(true)}
 			p.queue.set(id, c.state().drawRest(rng))
 			p.horizon = min(p.horizon, min(mttf, mttr)*(1<<30))
 		}

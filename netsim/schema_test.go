@@ -32,7 +32,7 @@ func TestSchemaHasTheReadersKeys(t *testing.T) {
 	schema.Definitions["model"] = schema.object
 	for name, keys := range map[string][]string{
 		"model": modelKeys, "topology": topologyKeys, "attributes": attributeKeys, "distribution": distributionKeys,
-		"figures": figureKeys, "linkFigures": linkFigureKeys,
+		"figures": figureKeys, "serverFigures": serverFigureKeys, "site": siteKeys, "linkFigures": linkFigureKeys,
 		"server": componentKeys[Server], "router": componentKeys[Router], "link": componentKeys[Link], "domain": componentKeys[Domain],
 	} {
 		got, want := slices.Sorted(maps.Keys(schema.Definitions[name].Properties)), slices.Sorted(slices.Values(keys))

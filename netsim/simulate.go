@@ -82,7 +82,7 @@ func (m *Model) hasten(duration float64) (*Model, int) {
 	for id := range changed.Components {
 		f := &changed.Components[id].Failure
 		// A component within a factor of ten of that is seen often enough as it is.
-		if mttf, mttr := f.meanTimes(); f.uncertain() && mttf+mttr > 10*cycle {
+		if mttf, mttr := f.MeanTimes(); f.uncertain() && mttf+mttr > 10*cycle {
 			f.MTTR = cycle * f.Down
 			count++
 		}
@@ -103,7 +103,7 @@ func (m *Model) eventRate() float64 {
 	var rate float64
 	for _, c := range m.Components {
 		if c.Failure.uncertain() {
-			mttf, mttr := c.Failure.meanTimes()
+			mttf, mttr := c.Failure.MeanTimes()
 			rate += 2 / (mttf + mttr)
 		}
 	}

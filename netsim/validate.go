@@ -50,14 +50,20 @@ func (m *Model) flaw(c *Component) string {
 		return "has a time to repair that is negative or not finite"
 	case !f.Uptime.valid() || !f.Downtime.valid():
 		return "has a distribution whose family or shape is out of range"
-	case !(c.Demand >= 0) || math.IsInf(c.Demand, 1) || c.Demand > 0 && c.Kind > Router:
-		return "has a demand that is out of range; only servers and routers can have any"
+	case !(c.Demand >= 0) || math.IsInf(c.Demand, 1) || c.Demand > 0 && c.Kind > Router && !c.Site:
+		return "has a demand that is out of range; only servers, routers and sites can have any"
 	case c.Kind == Link && (!m.isNode(c.Ends[0]) || !m.isNode(c.Ends[1])):
-		return "has an end that is not one of the model's servers or routers"
+		return "has an end that is not one of the model's servers, routers or sites"
 	case c.Kind != Domain && len(c.Members) > 0:
 		return "has members, and is not a domain"
-	case slices.ContainsFunc(c.Members, func(id ID) bool { return !m.has(id) || m.Components[id].Kind > Link }):
-		return "has a member that is not one of the model's servers, routers or links"
+	case slices.ContainsFunc(c.Members, func(id ID) bool { return !m.has(id) || m.Components[id].Kind > Link && !m.Components[id].Site }):
+		return "has a member that is not one of the model's servers, routers, links or sites"
+	case c.Site && (c.Kind != Domain || slices.ContainsFunc(c.Members, func(id ID) bool { return m.Components[id].Kind != Server })):
+		return "is a site, and is not a domain of servers"
+	case c.Role > Witness:
+		return "has no known role"
+	case c.RTT != nil && !(*c.RTT >= 0 && *c.RTT <= largestAmount) || !(c.KM >= 0 && c.KM <= largestAmount):
+		return "has a round trip or a length that is out of range"
 	}
 	return ""
 }
@@ -65,7 +71,9 @@ func (m *Model) flaw(c *Component) string {
 func (m *Model) has(id ID) bool { return id >= 0 && int(id) < len(m.Components) }
 
 // isNode reports whether a link can end at a component.
-func (m *Model) isNode(id ID) bool { return m.has(id) && m.Components[id].Kind <= Router }
+func (m *Model) isNode(id ID) bool {
+	return m.has(id) && (m.Components[id].Kind <= Router || m.Components[id].Site)
+}
 
 func isFraction(x float64) bool { return 0 <= x && x <= 1 }
 

@@ -95,6 +95,12 @@ func (f *Forest) LiveServers() quorum.Set { return f.live }
 // LoadWith returns the load of the part that holds the live vertex v.
 func (f *Forest) LoadWith(v int32) Load { return f.parts[f.root[v]].Load }
 
+// Live reports whether an element is not blocked, nor either end of it.
+func (f *Forest) Live(id int32) bool { return f.blocks[id] == 0 }
+
+// PartOf returns a vertex that stands for the part of the live vertex v.
+func (f *Forest) PartOf(v int32) int32 { return f.root[v] }
+
 // Block removes an element until there has been an [Forest.Unblock] for each Block.
 func (f *Forest) Block(id int32) {
 	if f.blocks[id]++; f.blocks[id] > 1 {
