@@ -25,7 +25,7 @@ func (a Assignment) list() votelist.List {
 	return votelist.List{Servers: a.Servers, Votes: a.Votes, Positional: a.positional}
 }
 
-// ParseAssignment parses votes such as "a=2,b=1,c=1". A name may be in double
+// ParseAssignment parses votes such as "a=2,b=1" or "a=2 b=1". A name may be in double
 // quotes, with Go's escapes. A bare list such as "2,1,1" goes by the order of the
 // servers, and names them s1, s2 and so on.
 func ParseAssignment(text string) (Assignment, error) {

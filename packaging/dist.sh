@@ -39,6 +39,7 @@ deb() {
   root=$stage/deb-$2
   sh packaging/install.sh "$1/quorate" "$native" "$root/usr"
   mv "$root/usr/share/zsh/site-functions" "$root/usr/share/zsh/vendor-completions"
+  gzip -9n "$root"/usr/share/man/man1/*.1
   cat LICENSE "$1/NOTICES" >"$root/usr/share/doc/quorate/copyright"
   mkdir "$root/DEBIAN"
   sed "s/@VERSION@/$version/; s/@ARCH@/$2/; s/@SIZE@/$(du -sk "$root" | cut -f 1)/" packaging/control >"$root/DEBIAN/control"

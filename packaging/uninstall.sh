@@ -8,4 +8,5 @@ share=$prefix/share
 
 rm -f "$prefix/bin/quorate" "$share/bash-completion/completions/quorate" \
   "$share/zsh/site-functions/_quorate" "$share/fish/vendor_completions.d/quorate.fish"
+rm -f "$share/man/man1/quorate.1" "$share"/man/man1/quorate-*.1
 rm -rf "$share/doc/quorate"

@@ -7,13 +7,14 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"quorate/internal/atomicfile"
+	"quorate/internal/read/input"
 )
 
 // outputFlags say where a command's result goes, and in what form.
@@ -25,8 +26,38 @@ type outputFlags struct {
 // register adds --out and --format. The first format is the default.
 func (f *outputFlags) register(cmd *cobra.Command, formats ...string) {
 	f.format = formats[0]
-	cmd.Flags().StringVarP(&f.path, "out", "o", "", "write the result to this `file`, atomically, instead of standard output")
+	cmd.Flags().StringVarP(&f.path, "out", "o", "", "write the result to this `file`; a name such as x.json picks the format")
 	choiceFlag(cmd, &f.format, "format", "form of the result", formats...)
+	cmd.Flags().Lookup("format").Annotations = map[string][]string{formatOfOut: nil}
+}
+
+// formatOfOut marks a --format that is the form of --out. That of batch is not.
+const formatOfOut = "format of --out"
+
+// formatsByExtension are the endings of file names that promise a format.
+var formatsByExtension = map[string]string{
+	".html": "html", ".htm": "html", ".json": "json", ".csv": "csv", ".svg": "svg", ".png": "png", ".pdf": "pdf",
+}
+
+// settleFormat takes the format from the name of --out, unless --format is given, and
+// keeps binary formats off a terminal.
+func settleFormat(cmd *cobra.Command) error {
+	flag := cmd.Flags().Lookup("format")
+	if flag == nil {
+		return nil
+	}
+	if _, ok := flag.Annotations[formatOfOut]; !ok {
+		return nil
+	}
+	c, out := consoleOf(cmd), cmd.Flag("out").Value.String()
+	if named, ok := formatsByExtension[strings.ToLower(filepath.Ext(out))]; ok && !flag.Changed && flag.Value.Set(named) != nil {
+		// This is about the command line and not the result, so it stays out of the result.
+		cmd.PrintErr(c.message("warning", fmt.Sprintf("%s has no format %s, so %s will hold %s", cmd.Name(), named, input.Printable(out), flag.Value)))
+	}
+	if format := flag.Value.String(); (format == "png" || format == "pdf") && (out == "" || out == "-") && isTerminal(c.stdout) {
+		return input.Invalidf("a terminal cannot show a %s file; name one, as in --out plot.%s", strings.ToUpper(format), format)
+	}
+	return nil
 }
 
 // replaces reports whether --out is the regular file at path, under any name.
@@ -41,6 +72,9 @@ func (f *outputFlags) toFile() bool { return f.path != "" && f.path != "-" }
 // write sends what fill writes to --out or standard output.
 func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) error {
 	if f.toFile() {
+		if strings.HasPrefix(f.path, "/dev/") {
+			consoleOf(cmd).line.Close() // it may be the terminal
+		}
 		return atomicfile.Write(f.path, fill)
 	}
 	w := bufio.NewWriter(cmd.OutOrStdout())
@@ -57,7 +91,7 @@ func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) erro
 // field, and a text report that goes to a file ends with those that it does not show.
 func writeResult[T any](cmd *cobra.Command, f *outputFlags, result T, render func(io.Writer, T) error) error {
 	inJSON := shareWarnings(cmd, reflect.Indirect(reflect.ValueOf(&result)))
-	warnings := warningLogOf(cmd).all
+	warnings := consoleOf(cmd).warnings
 	return f.write(cmd, func(w io.Writer) error {
 		switch {
 		case f.format == "json" && (inJSON || len(warnings) == 0):
@@ -101,28 +135,4 @@ func encodeJSONWithWarnings[T any](w io.Writer, result T, warnings []string) err
 	}
 	_, err := io.WriteString(w, text)
 	return err
-}
-
-// choiceFlag adds a flag that takes one of a few words, which shells can complete.
-func choiceFlag[T ~string](cmd *cobra.Command, value *T, name, usage string, words ...string) {
-	cmd.Flags().Var(choice[T]{value, words}, name, usage+": "+strings.Join(words, ", "))
-	// This fails only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
-}
-
-type choice[T ~string] struct {
-	value *T
-	words []string
-}
-
-func (c choice[T]) String() string    { return string(*c.value) }
-func (c choice[T]) choices() []string { return c.words }
-func (c choice[T]) Type() string      { return "string" }
-
-func (c choice[T]) Set(word string) error {
-	if !slices.Contains(c.words, word) {
-		return fmt.Errorf("choose one of %s", strings.Join(c.words, ", "))
-	}
-	*c.value = T(word)
-	return nil
 }

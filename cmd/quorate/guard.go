@@ -19,13 +19,13 @@ var outputFlagNames = []string{"out", "certificate"}
 // largestConfig is the size above which a file is not taken for a cluster's configuration.
 const largestConfig = 1 << 20
 
-// guardOutputs runs before every command. It refuses to write over a cluster's
+// guardOutputs refuses to write over a cluster's
 // configuration, standard input, or a file that an argument or another flag names.
 func guardOutputs(cmd *cobra.Command, args []string) error {
 	named := slices.Clone(args)
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
 		// The word of a choice, as in --format json, is never a path.
-		if _, isChoice := flag.Value.(interface{ choices() []string }); !isChoice && flag.Value.Type() == "string" && !slices.Contains(outputFlagNames, flag.Name) {
+		if _, isChoice := flag.Value.(chooser); !isChoice && flag.Value.Type() == "string" && !slices.Contains(outputFlagNames, flag.Name) {
 			named = append(named, flag.Value.String())
 		}
 	})

@@ -38,12 +38,14 @@ func main() {
 // run runs one command line and returns its exit status.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := rootCommand()
-	root.SetArgs(args)
+	root.SetArgs(joinValues(args))
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	err := root.ExecuteContext(withWarningLog(ctx))
+	c := &console{stdout: stdout, stderr: stderr}
+	err := root.ExecuteContext(c.attach(ctx))
+	c.line.Close()
 	switch {
 	case err == nil:
 		return exitAnswer
@@ -52,7 +54,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case errors.Is(err, context.Canceled):
 		err = errors.New("interrupted")
 	}
-	_, _ = fmt.Fprintln(stderr, "quorate:", optionname.Flags(err.Error())) // there is nowhere left to report to
+	_, _ = fmt.Fprint(stderr, c.message("quorate", optionname.Flags(err.Error()))) // there is nowhere left to report to
 	if errors.Is(err, quorum.ErrInvalid) {
 		return exitInvalid
 	}

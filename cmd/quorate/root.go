@@ -23,15 +23,30 @@ Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.
 		Version:           version.String(),
 		Args:              cobra.ArbitraryArgs,
 		RunE:              helpOrUnknown,
-		PersistentPreRunE: guardOutputs,
+		PersistentPreRunE: prepare,
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 	}
-	root.SetFlagErrorFunc(usageError)
+	root.SetFlagErrorFunc(flagError)
+	root.SetHelpFunc(printHelp)
 	addGroup(root, "Votes for a cluster:", solveCommand(), evalCommand(), placeCommand(), exportCommand())
 	addGroup(root, "Models, solvers and experiments:", partitionsCommand(), generateCommand(), emitCommand(), crosscheckCommand(), batchCommand())
 	addGroup(root, "Quorum systems:", balanceCommand(), verifyCommand())
+	root.AddCommand(manCommand())
+	eachCommand(root, acceptHumanSpellings)
 	return root
+}
+
+// prepare runs before every command, once its flags are parsed.
+func prepare(cmd *cobra.Command, args []string) error {
+	if err := settleFormat(cmd); err != nil {
+		return err
+	}
+	if err := guardOutputs(cmd, args); err != nil {
+		return err
+	}
+	consoleOf(cmd).startStatus(cmd, args)
+	return nil
 }
 
 // addGroup adds commands that the help lists under one title.
@@ -50,7 +65,9 @@ func helpOrUnknown(root *cobra.Command, args []string) error {
 	}
 	var names []string
 	for _, c := range root.Commands() {
-		names = append(names, c.Name())
+		if !c.Hidden {
+			names = append(names, c.Name())
+		}
 	}
 	return input.Invalidf("unknown command %q%s", args[0], input.Suggest(args[0], names))
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"reflect"
 	"slices"
 
@@ -10,29 +9,14 @@ import (
 	"quorate/internal/app/optionname"
 )
 
-// A warningLog holds the warnings of one command line, each once, in the order in which
-// they arose. They come from the input, from files of votes and from the result.
-type warningLog struct{ all []string }
-
-type warningLogKey struct{}
-
-// withWarningLog returns a context in which [warn] can record warnings.
-func withWarningLog(ctx context.Context) context.Context {
-	return context.WithValue(ctx, warningLogKey{}, new(warningLog))
-}
-
-func warningLogOf(cmd *cobra.Command) *warningLog {
-	return cmd.Context().Value(warningLogKey{}).(*warningLog)
-}
-
 // warn prints the warnings that are new on standard error, and records them for
 // [writeResult] to put in the result.
 func warn(cmd *cobra.Command, warnings []string) {
-	log := warningLogOf(cmd)
+	c := consoleOf(cmd)
 	for _, w := range warnings {
-		if w = optionname.Flags(w); !slices.Contains(log.all, w) {
-			log.all = append(log.all, w)
-			cmd.PrintErrln("warning:", w)
+		if w = optionname.Flags(w); !slices.Contains(c.warnings, w) {
+			c.warnings = append(c.warnings, w)
+			cmd.PrintErr(c.message("warning", w))
 		}
 	}
 }
@@ -46,7 +30,7 @@ func shareWarnings(cmd *cobra.Command, result reflect.Value) (inJSON bool) {
 		return false
 	}
 	warn(cmd, field.Interface().([]string))
-	field.Set(reflect.ValueOf(slices.Clone(warningLogOf(cmd).all)))
+	field.Set(reflect.ValueOf(slices.Clone(consoleOf(cmd).warnings)))
 
 	// One result can hold another, as an export holds its search.
 	for outer, value := range reflect.Indirect(result).Fields() {

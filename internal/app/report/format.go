@@ -121,21 +121,32 @@ func (p *page) item(marker, text string) {
 
 // wrap adds words, with one prefix on the first line and another on the rest.
 func (p *page) wrap(first, rest string, words []string) {
-	p.WriteString(first)
+	p.line("%s", fill(first, rest, words, screenWidth))
+}
+
+// Wrap breaks text at spaces into lines of at most width cells, with one prefix on the
+// first line and another on the rest. A word that is wider than that stays whole.
+func Wrap(first, rest, text string, width int) string {
+	return fill(first, rest, strings.Fields(text), width)
+}
+
+func fill(first, rest string, words []string, width int) string {
+	var b strings.Builder
+	b.WriteString(first)
 	column := cells(first)
 	for i, word := range words {
 		switch {
 		case i == 0:
-		case column+1+cells(word) > screenWidth:
-			p.WriteString("\n" + rest)
+		case column+1+cells(word) > width:
+			b.WriteString("\n" + rest)
 			column = cells(rest)
 		default:
 			word = " " + word
 		}
-		p.WriteString(word)
+		b.WriteString(word)
 		column += cells(word)
 	}
-	p.WriteByte('\n')
+	return b.String()
 }
 
 // table adds indented rows in columns. Each letter of align is l or r, for a column

@@ -24,13 +24,14 @@ type List struct {
 
 var (
 	bareVotes = regexp.MustCompile(`^[\s\d,.+-]+$`)
-	// A name runs up to the first "=" that is followed by a number and a comma, so
-	// most names that hold either sign need no quotes.
-	namedVotes = regexp.MustCompile(`^(?s)\s*("(?:[^"\\]|\\.)*"|.+?)\s*=\s*([^=,\s]*)\s*(?:,|$)`)
+	// A name runs up to the first "=" that is followed by a value and a comma, or by a
+	// number and a space, so most names that hold any of these need no quotes.
+	namedVotes = regexp.MustCompile(`^(?s)\s*("(?:[^"\\]|\\.)*"|.+?)\s*=\s*(?:([^=,\s]*)\s*(?:,|$)|(\d+)\s+)`)
+	separator  = regexp.MustCompile(`\s*,\s*|\s+`)
 )
 
-// Parse parses a list such as "a=2,b=1,c=1" or "2,1,1". A name may be in double quotes,
-// with Go's escapes.
+// Parse parses a list such as "a=2,b=1,c=1" or "2,1,1". Spaces and line breaks separate
+// as commas do. A name may be in double quotes, with Go's escapes.
 func Parse(text string) (List, error) {
 	if bareVotes.MatchString(text) {
 		return parsePositional(text)
@@ -45,7 +46,7 @@ func Parse(text string) (List, error) {
 		if unquoted, err := strconv.Unquote(name); err == nil && name[0] == '"' {
 			name = unquoted
 		}
-		if err := l.add(name, m[2]); err != nil {
+		if err := l.add(name, m[2]+m[3]); err != nil {
 			return List{}, err
 		}
 		rest = rest[len(m[0]):]
@@ -55,8 +56,8 @@ func Parse(text string) (List, error) {
 
 func parsePositional(text string) (List, error) {
 	l := List{Positional: true}
-	for i, votes := range strings.Split(text, ",") {
-		if err := l.add("s"+strconv.Itoa(i+1), strings.TrimSpace(votes)); err != nil {
+	for i, votes := range separator.Split(strings.TrimSpace(text), -1) {
+		if err := l.add("s"+strconv.Itoa(i+1), votes); err != nil {
 			return List{}, err
 		}
 	}
