@@ -17,13 +17,7 @@ func (d direct) faultChoices(sets int) []zdd.Choice {
 	return slices.Repeat([]zdd.Choice{{From: d.faults}}, sets)
 }
 
-// inconsistent looks for two quorums that leave every element outside one of them,
-// or inside a fail-prone set.
-func (d direct) inconsistent(kind Kind) *Witness {
-	outside := zdd.Choice{From: d.quorums.Diagram, Complement: true}
-	choices := append([]zdd.Choice{outside, outside}, d.faultChoices(kind.faultSets())...)
-	return d.witness(2, d.quorums.Store.Cover(d.quorums.System.Votes, choices...))
-}
+func (d direct) inconsistent(kind Kind) *Witness { return d.sharingTooLittle(d.quorums, kind) }
 
 func (d direct) covering(sets int) *Witness {
 	return d.witness(0, d.quorums.Store.Cover(nil, d.faultChoices(sets)...))

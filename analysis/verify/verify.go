@@ -60,6 +60,12 @@ type Result struct {
 	// that some dissemination, or masking, system exists for them.
 	Q3 bool `json:"q3"`
 	Q4 bool `json:"q4"`
+	// Exists says that some system of this kind exists for the fail-prone sets. If this
+	// system is not one, Example is.
+	Exists  bool     `json:"exists"`
+	Example *Example `json:"example,omitempty"`
+	// ReadWriteVerdicts is set by [CheckReadWrite].
+	*ReadWriteVerdicts
 
 	// Witnesses has the evidence for each verdict that is false, under its JSON name.
 	Witnesses map[string]*Witness `json:"witnesses"`
@@ -91,9 +97,9 @@ type checker interface {
 
 // Check verifies a system against a fail-prone system over its elements.
 func Check(ctx context.Context, sys *quorum.System, failProne quorum.FailProne, opts Options) (*Result, error) {
-	r := &Result{Kind: cmp.Or(opts.Kind, Classical), Method: cmp.Or(opts.Method, Direct)}
-	if !slices.Contains(allKinds, r.Kind) {
-		return nil, input.Invalidf("unknown kind of quorum system %q", r.Kind)
+	r, err := newResult(opts)
+	if err != nil {
+		return nil, err
 	}
 	p, err := newProblem(ctx, sys, failProne)
 	if err != nil {
@@ -101,31 +107,54 @@ func Check(ctx context.Context, sys *quorum.System, failProne quorum.FailProne, 
 	}
 	r.Elements, r.QuorumCount, r.FailProneCount = sys.Elements, p.quorums.Count(), p.faults.Count()
 
-	var c checker
-	switch r.Method {
-	case Direct:
-		c = direct{p}
-	case Groebner:
+	var c checker = direct{p}
+	if r.Method == Groebner {
 		if c, err = newAlgebra(ctx, p, opts.Bases, &r.Ideals); err != nil {
 			return nil, err
 		}
-	default:
+	}
+	r.Consistent = r.note("consistent", c.inconsistent(r.Kind))
+	r.Available = r.note("available", c.unavailable())
+	return r.finish(c, p)
+}
+
+func newResult(opts Options) (*Result, error) {
+	r := &Result{Kind: cmp.Or(opts.Kind, Classical), Method: cmp.Or(opts.Method, Direct), Witnesses: map[string]*Witness{}}
+	switch {
+	case !slices.Contains(allKinds, r.Kind):
+		return nil, input.Invalidf("unknown kind of quorum system %q", r.Kind)
+	case r.Method != Direct && r.Method != Groebner:
 		return nil, input.Invalidf("unknown method %q", r.Method)
 	}
-	r.Witnesses = map[string]*Witness{}
-	note := func(verdict string, w *Witness) bool {
-		if w != nil {
-			r.Witnesses[verdict] = w
-		}
-		return w == nil
+	return r, nil
+}
+
+// note records the outcome of a test, which passed if it has no witness.
+func (r *Result) note(verdict string, w *Witness) bool {
+	if w != nil {
+		r.Witnesses[verdict] = w
 	}
-	r.Consistent = note("consistent", c.inconsistent(r.Kind))
-	r.Available = note("available", c.unavailable())
+	return w == nil
+}
+
+// finish adds the verdicts that depend on the fail-prone sets alone.
+func (r *Result) finish(c checker, p *problem) (*Result, error) {
 	three := c.covering(3)
-	if r.Q3 = note("q3", three); r.Q3 {
-		r.Q4 = note("q4", c.covering(4))
+	if r.Q3 = r.note("q3", three); r.Q3 {
+		r.Q4 = r.note("q4", c.covering(4))
 	} else { // three sets that cover, with one repeated, refute Q4 without its costly basis
-		note("q4", &Witness{FailProne: slices.Concat(three.FailProne, three.FailProne[:1])})
+		r.note("q4", &Witness{FailProne: slices.Concat(three.FailProne, three.FailProne[:1])})
+	}
+	switch r.Kind {
+	case Classical:
+		r.Exists = r.Sound() || r.Q3 || direct{p}.covering(Classical.coverSize()) == nil
+	case Dissemination:
+		r.Exists = r.Q3
+	case Masking:
+		r.Exists = r.Q4
+	}
+	if r.Exists && !r.Sound() {
+		r.Example = p.example()
 	}
 	if err := c.err(); err != nil {
 		return nil, err
@@ -146,6 +175,11 @@ func newProblem(ctx context.Context, sys *quorum.System, failProne quorum.FailPr
 	if err != nil {
 		return nil, err
 	}
+	return withFaults(quorums, failProne)
+}
+
+func withFaults(quorums *family.Family, failProne quorum.FailProne) (*problem, error) {
+	sys := quorums.System
 	n, all, store := len(sys.Elements), sys.All(), quorums.Store
 	faults := store.Of(failProne.Sets...)
 	switch {

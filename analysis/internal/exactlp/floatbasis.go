@@ -56,13 +56,6 @@ func (p *Program[K]) floatBasis(ctx context.Context, objective Objective[K]) []v
 	return g.basis
 }
 
-func dot(cells []float64, column []int8) (sum float64) {
-	for i, entry := range column {
-		sum += cells[i] * float64(entry)
-	}
-	return sum
-}
-
 func (g *floatSimplex[K]) chooseEntering(p *Program[K], objective Objective[K]) (entering variable[K], reducedCost float64, ok bool) {
 	duals := g.duals[:len(g.rows)]
 	greatest := floats.Norm(duals, 1)
@@ -80,7 +73,7 @@ func (g *floatSimplex[K]) chooseEntering(p *Program[K], objective Objective[K]) 
 	}
 	for key := range objective.Pricing(fixed, big.NewInt(1<<dualFractionBits)) {
 		coefficient, _ := objective.Coefficient(key).Float64()
-		if own := dot(duals, p.column(key)) - coefficient; own < reducedCost {
+		if own := p.column(key).dot(duals) - coefficient; own < reducedCost {
 			return variable[K]{key: key}, own, true
 		}
 		if ok {
@@ -91,11 +84,11 @@ func (g *floatSimplex[K]) chooseEntering(p *Program[K], objective Objective[K]) 
 }
 
 // pivot runs the ratio test and pivots. It reports false if no row bounds the entering variable.
-func (g *floatSimplex[K]) pivot(entering variable[K], column []int8, reducedCost float64) bool {
+func (g *floatSimplex[K]) pivot(entering variable[K], c column, reducedCost float64) bool {
 	entries, leaving, least := make([]float64, len(g.rows)), -1, math.Inf(1)
 	for i, r := range g.rows {
-		entries[i] = dot(r, column)
-		if step := max(0, r[len(column)]) / entries[i]; entries[i] > pivotTolerance && step < least {
+		entries[i] = c.dot(r)
+		if step := max(0, r[len(g.rows)]) / entries[i]; entries[i] > pivotTolerance && step < least {
 			leaving, least = i, step
 		}
 	}

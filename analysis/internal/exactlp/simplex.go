@@ -3,7 +3,7 @@
 //
 //	maximize c·x subject to A·x ≤ b and x ≥ 0
 //
-// where b ≥ 0 and the entries of A are 0, 1 and −1. The columns are never listed: the
+// where b ≥ 0 and the entries of A and b are integers. The columns are never listed: the
 // caller is given the dual values of the rows, and solves the pricing problem, which is
 // to find a column of negative reduced cost (Gilmore and Gomory, A Linear Programming
 // Approach to the Cutting-Stock Problem). A floating-point phase proposes a starting
@@ -48,7 +48,7 @@ func slack[K comparable](row int) variable[K] { return variable[K]{isSlack: true
 
 // A Program is the constraints with a feasible basis, from which the next objective starts.
 type Program[K comparable] struct {
-	column      func(K) []int8
+	column      func(K) column
 	rows        []*row
 	basis       []variable[K]
 	duals       *row
@@ -59,14 +59,28 @@ type Program[K comparable] struct {
 	entries  []big.Int // of the entering column, each over its row's scale
 }
 
-// New returns the program with the right-hand side b and the given columns, at x = 0.
-func New[K comparable](b []int64, column func(K) []int8) *Program[K] {
-	p := &Program[K]{column: column, entries: make([]big.Int, len(b)), rng: rand.New(rand.NewPCG(1, 1))}
+// New returns the program with the right-hand side b and the given columns, whose entries
+// are 0, 1 and −1, at x = 0.
+func New[K comparable](b []int64, entries func(K) []int8) *Program[K] {
+	wide := make([]big.Int, len(b))
+	for i := range b {
+		wide[i].SetInt64(b[i])
+	}
+	return newProgram(wide, func(key K) column { return column{signs: entries(key)} })
+}
+
+// NewWide is like [New], for integers of any size.
+func NewWide[K comparable](b []big.Int, entries func(K) []big.Int) *Program[K] {
+	return newProgram(b, func(key K) column { return wideColumn(entries(key)) })
+}
+
+func newProgram[K comparable](b []big.Int, columnOf func(K) column) *Program[K] {
+	p := &Program[K]{column: columnOf, entries: make([]big.Int, len(b)), rng: rand.New(rand.NewPCG(1, 1))}
 	p.determinant.SetInt64(1)
-	for i, limit := range b {
+	for i := range b {
 		r := newRow(len(b))
 		r.cells[i].SetInt64(1)
-		r.value().SetInt64(limit)
+		r.value().Set(&b[i])
 		p.rows, p.basis = append(p.rows, r), append(p.basis, slack[K](i))
 	}
 	p.perturb()
@@ -148,21 +162,21 @@ func (p *Program[K]) chooseEntering(objective Objective[K]) (entering variable[K
 	return entering, reducedCost
 }
 
-func (p *Program[K]) columnOf(v variable[K]) []int8 {
+func (p *Program[K]) columnOf(v variable[K]) column {
 	if !v.isSlack {
 		return p.column(v.key)
 	}
-	column := make([]int8, len(p.rows))
-	column[v.row] = 1
-	return column
+	signs := make([]int8, len(p.rows))
+	signs[v.row] = 1
+	return column{signs: signs}
 }
 
 // setEntering makes v the entering variable, and computes its column B⁻¹·A_v.
 func (p *Program[K]) setEntering(v variable[K]) {
 	p.entering = v
-	column := p.columnOf(v)
+	c := p.columnOf(v)
 	for i, r := range p.rows {
-		r.times(&p.entries[i], column)
+		r.times(&p.entries[i], c)
 	}
 }
 

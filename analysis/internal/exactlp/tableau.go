@@ -44,17 +44,7 @@ func (r *row) value() *big.Int    { return &r.cells[len(r.cells)-2] }
 func (r *row) perturbation() *big.Int { return &r.cells[len(r.cells)-1] }
 
 // times sets product to the row's entry in a column, over the row's scale.
-func (r *row) times(product *big.Int, column []int8) {
-	product.SetInt64(0)
-	for i, entry := range column {
-		switch entry {
-		case 1:
-			product.Add(product, &r.cells[i])
-		case -1:
-			product.Sub(product, &r.cells[i])
-		}
-	}
-}
+func (r *row) times(product *big.Int, c column) { c.times(product, r.cells) }
 
 // rescale writes the same row over another scale, at which it must be whole.
 func (r *row) rescale(scale *big.Int) {

@@ -134,10 +134,7 @@ func Err(store *zdd.Store) error {
 }
 
 // Disjoint returns two quorums that do not meet, or nil if there are none.
-func (f *Family) Disjoint() []quorum.Subset {
-	outside := zdd.Choice{From: f.Diagram, Complement: true}
-	return f.Store.Cover(f.System.Votes, outside, outside)
-}
+func (f *Family) Disjoint() []quorum.Subset { return Pair{f, f}.Disjoint() }
 
 // Minimal returns the quorums that contain no other.
 func (f *Family) Minimal() zdd.Node {
