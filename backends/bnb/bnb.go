@@ -34,6 +34,8 @@ type Backend struct {
 	// Gap ends the search once no votes can lower the unavailability by more than
 	// this share of it; 0 asks for a proof.
 	Gap float64
+	// Observer, if not nil, follows the search.
+	Observer Observer
 }
 
 // Solve implements [backends.Backend].
@@ -50,7 +52,8 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 	if p.MaxTotal > 0 && !p.TotalBinds() {
 		// The search is quickest when it may scale votes freely. Its answer is then
 		// shrunk, and nearly always fits the limit.
-		s, err := b.Solve(ctx, p.WithoutTotal())
+		unobserved := Backend{Threads: b.Threads, Gap: b.Gap} // its votes may break the limit
+		s, err := unobserved.Solve(ctx, p.WithoutTotal())
 		if err != nil || s.Status == backends.Infeasible || p.Allows(s.Votes) {
 			return s, err
 		}
@@ -60,6 +63,9 @@ func (b Backend) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 		threads = runtime.GOMAXPROCS(0)
 	}
 	t := task.New(p, threads, b.Gap)
+	if b.Observer != nil {
+		t.Report = reportTo(b.Observer, t)
+	}
 	t.Incumbent.Offer(amirwool.Backend{}.Votes(p.Table))
 	t.Incumbent.Offer(t.Landscape.Start(ctx))
 	bound := search(ctx, t)

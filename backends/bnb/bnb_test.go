@@ -33,6 +33,14 @@ func TestAgreesWithExhaustive(t *testing.T) {
 		"max vote": func(rng *rand.Rand, _ int) formulate.Requirements {
 			return formulate.Requirements{MaxVote: 1 + rng.Int64N(5)}
 		},
+		"leaders": func(rng *rand.Rand, n int) formulate.Requirements {
+			return formulate.Requirements{Leaders: backendtest.RandomLeaders(rng, n)}
+		},
+		"leaders and others": func(rng *rand.Rand, n int) formulate.Requirements {
+			r := backendtest.RandomRequirements(rng, n)
+			r.Leaders = backendtest.RandomLeaders(rng, n)
+			return r
+		},
 		"any requirements": backendtest.RandomRequirements,
 	}
 	for name, requirements := range kinds {
@@ -154,5 +162,26 @@ func TestGapIsKept(t *testing.T) {
 	}
 	if early == 0 {
 		t.Error("no search ended early")
+	}
+}
+
+func TestObserverSeesTrueBoundsAndAllowedVotes(t *testing.T) {
+	calls := 0
+	for seed := range 30 {
+		rng := testkit.Rand(seed)
+		r := formulate.Requirements{Fixed: []formulate.Fixed{{Server: 2}}[:seed%2]}
+		p := backendtest.Problem(t, testkit.RandomTable(rng, 9), r)
+		var seen []backends.Solution
+		best := solve(t, bnb.Backend{Observer: bnb.ObserverFunc(func(s backends.Solution) { seen = append(seen, s) })}, p)
+		for i, s := range seen {
+			previous := seen[max(i-1, 0)]
+			if !p.Allows(s.Votes) || s.Bound < best.Bound || s.Bound > previous.Bound || p.Weight(s.Votes) < p.Weight(previous.Votes) {
+				t.Fatalf("seed %d: saw %+v after %+v, and the answer is %+v", seed, s, previous, best)
+			}
+		}
+		calls += len(seen)
+	}
+	if calls <= 30 {
+		t.Errorf("only %d calls in 30 searches", calls)
 	}
 }

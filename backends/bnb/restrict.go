@@ -95,16 +95,32 @@ func dropRequirements(r formulate.Requirements, server int, drop func(quorum.Set
 		}
 		rest.Survive = append(rest.Survive, formulate.Scenario{Groups: groups})
 	}
+	if r.Leaders != nil {
+		rest.Leaders = []formulate.Leader{} // with none left, no votes are allowed
+	}
+	for _, l := range r.Leaders {
+		if l.Server != server {
+			rest.Leaders = append(rest.Leaders, formulate.Leader{Server: drop(quorum.SetOf(l.Server)).First(), Near: drop(l.Near)})
+		}
+	}
 	return rest
 }
 
 // search looks in e for votes that beat t.Incumbent, and returns a bound on t's weight.
-func (e restriction) search(ctx context.Context, t *task.Task) int64 {
+// If report is not nil, it is told that bound after each step.
+func (e restriction) search(ctx context.Context, t *task.Task, report func(bound int64)) int64 {
 	sub := task.New(e.problem, t.Threads, t.Gap)
 	sub.Incumbent.Weight = max(split.NoWeight, t.Incumbent.Weight-e.constant)
 	sub.Incumbent.Offer(sub.Landscape.BestMonarchy())
-	bound := search(ctx, sub)
-	if found := sub.Incumbent.Votes; found != nil {
+	if report != nil {
+		sub.Report = func(bound int64) { report(e.lift(t, sub, bound)) }
+	}
+	return e.lift(t, sub, search(ctx, sub))
+}
+
+// lift offers t the incumbent of sub, the task for e, and returns a bound on sub as one on t.
+func (e restriction) lift(t, sub *task.Task, bound int64) int64 {
+	if found := sub.Incumbent.Votes; found != nil && sub.Incumbent.Weight+e.constant > t.Incumbent.Weight {
 		votes := make(quorum.Votes, t.Size())
 		for k, server := range slices.Collect(e.voters.Members()) {
 			votes[server] = found[k]

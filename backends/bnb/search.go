@@ -23,6 +23,9 @@ type portfolio struct {
 // search improves t.Incumbent, which must be as good as every monarchy. It returns a
 // weight that no allowed votes exceed, which is [split.NoWeight] if no votes are allowed.
 func search(ctx context.Context, t *task.Task) int64 {
+	for _, v := range t.Landscape.Minimal() {
+		t.Incumbent.Offer(v)
+	}
 	r := portfolio{task: t, bound: max(split.Ceiling(t.Splits), t.Incumbent.Weight)}
 	if r.finished(ctx) {
 		return r.bound
@@ -89,7 +92,12 @@ func (r *portfolio) advance(ctx context.Context, work int64) {
 }
 
 // tighten records that no votes better than the incumbent weigh more than bound.
-func (r *portfolio) tighten(bound int64) { r.bound = max(min(r.bound, bound), r.task.Incumbent.Weight) }
+func (r *portfolio) tighten(bound int64) {
+	r.bound = max(min(r.bound, bound), r.task.Incumbent.Weight)
+	if r.task.Report != nil {
+		r.task.Report(r.bound)
+	}
+}
 
 // finished reports whether the gap is closed or the time is up.
 func (r *portfolio) finished(ctx context.Context) bool {

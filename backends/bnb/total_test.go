@@ -32,11 +32,14 @@ func bestWithinTotal(p *formulate.Problem) (best int64, found bool) {
 
 func TestMaxTotalAgreesWithEnumeration(t *testing.T) {
 	t.Parallel()
-	for seed := range 800 {
+	for seed := range 1500 {
 		rng := testkit.Rand(seed)
 		n := 1 + rng.IntN(7)
 		r := backendtest.RandomRequirements(rng, n)
 		r.MaxTotal = 1 + rng.Int64N(int64(18-n))
+		if seed%2 == 0 {
+			r.Leaders = backendtest.RandomLeaders(rng, n)
+		}
 		p := backendtest.Problem(t, testkit.RandomTable(rng, n), r)
 		got := solve(t, bnb.Backend{Threads: 1}, p)
 		want, feasible := bestWithinTotal(p)

@@ -36,7 +36,7 @@ func searchAmong(ctx context.Context, t *task.Task, voters quorum.Set) int64 {
 			e = e.without(i)
 		}
 	}
-	return e.search(ctx, t)
+	return e.search(ctx, t, t.Report)
 }
 
 // searchVoters searches the votes of every choice of MaxVoters servers, depth first,
@@ -66,7 +66,7 @@ func (s *voterSearch) search(e restriction, next int, barred quorum.Set) int64 {
 		return trivial
 	}
 	if surplus == 0 {
-		return e.search(s.ctx, s.Task)
+		return e.search(s.ctx, s.Task, nil)
 	}
 	bound := split.NoWeight
 	for k := next; k+surplus <= len(s.order); k++ {

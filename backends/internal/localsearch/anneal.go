@@ -116,7 +116,27 @@ func (ch *chain) collectNearSplits() (regret float64) {
 			ch.addNearSplit(g, tally.Margin(g), reward, 0)
 		}
 	}
+	if near, found := ch.leadersGroup(&tally); found {
+		ch.addNearSplit(near, tally.Margin(near), reward, 0)
+	}
 	return regret
+}
+
+// leadersGroup returns the group near one possible leader, for the sweep to keep winning.
+// Several such groups can win at once, so they cannot all be rewarded. It picks one of
+// the winners at random, or else the group that is closest to winning.
+func (ch *chain) leadersGroup(tally *split.Tally[int64]) (near quorum.Set, found bool) {
+	var top int64
+	for _, leader := range ch.problem.Leaders {
+		score := tally.Margin(leader.Near)
+		if score > 0 {
+			score = 1 + ch.rng.Int64N(1<<20)
+		}
+		if ch.most[leader.Server] > 0 && (!found || score > top) {
+			near, top, found = leader.Near, score, true
+		}
+	}
+	return near, found
 }
 
 // sweep makes a round of moves, and returns the visited votes that were best on the near

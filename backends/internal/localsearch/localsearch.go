@@ -5,6 +5,7 @@ package localsearch
 import (
 	"context"
 	"math"
+	"slices"
 
 	"quorate/backends/internal/split"
 	"quorate/formulate"
@@ -125,13 +126,26 @@ func (l *Landscape) BestMonarchy() quorum.Votes {
 	var best quorum.Votes
 	bestWeight := split.NoWeight
 	for king, weight := range l.kingWeights() {
-		v := append(quorum.Votes(nil), l.least...)
-		v[king] = max(v[king], v.Total()-v[king]+1)
-		if weight > bestWeight && l.problem.Allows(v) {
-			best, bestWeight = v, weight
+		for _, v := range l.Minimal() {
+			v[king] = max(v[king], v.Total()-v[king]+1)
+			if weight > bestWeight && l.problem.Allows(v) {
+				best, bestWeight = v, weight
+			}
 		}
 	}
 	return best
+}
+
+// Minimal returns the votes in which each server has its least, followed by those votes
+// with a vote for each possible leader in turn. They need not be allowed.
+func (l *Landscape) Minimal() []quorum.Votes {
+	minimal := []quorum.Votes{slices.Clone(l.least)}
+	for _, leader := range l.problem.Leaders {
+		v := slices.Clone(l.least)
+		v[leader.Server] = max(v[leader.Server], 1)
+		minimal = append(minimal, v)
+	}
+	return minimal
 }
 
 // byReliability returns votes in proportion to the log-odds that each server is in

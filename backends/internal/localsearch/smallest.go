@@ -41,7 +41,7 @@ func (l *Landscape) Smallest(ctx context.Context, v quorum.Votes) quorum.Votes {
 // WithinLimits returns allowed votes that are at least as good as v, which may break
 // the limits on votes, or nil if it finds none.
 func (l *Landscape) WithinLimits(ctx context.Context, v quorum.Votes) quorum.Votes {
-	if !(formulate.Requirements{MaxVoters: l.problem.MaxVoters, Survive: l.problem.Survive}).Allows(v) {
+	if !(formulate.Requirements{MaxVoters: l.problem.MaxVoters, Survive: l.problem.Survive, Leaders: l.problem.Leaders}).Allows(v) {
 		return nil
 	}
 	return l.shrink(ctx, v, nil)
@@ -103,6 +103,12 @@ func (s *shrinker) collect(v quorum.Votes) {
 		s.lazy = append(s.lazy, scenario.Groups[slices.IndexFunc(scenario.Groups, v.Wins)])
 	}
 	s.system.Rows = append(s.system.Rows, simplex.Wins(all, all))
+	for _, leader := range s.problem.Leaders {
+		if leader.Leads(v) {
+			s.system.Rows = append(s.system.Rows, simplex.Wins(leader.Near, all), simplex.AtLeast(leader.Server, 1))
+			break
+		}
+	}
 	if limit := s.problem.MaxTotal; limit > 0 {
 		s.system.Rows = append(s.system.Rows, simplex.TotalAtMost(all, limit))
 	}

@@ -90,8 +90,8 @@ func sidesOf(t *task.Task) []quorum.Set {
 	for _, s := range t.Splits {
 		add(s.Side)
 	}
-	for _, scenario := range t.Survive {
-		for _, g := range scenario.Groups {
+	for _, groups := range t.Clauses {
+		for _, g := range groups {
 			add(g)
 		}
 	}

@@ -2,6 +2,7 @@ package cone
 
 import (
 	"context"
+	"math"
 
 	"quorate/backends/bnb/internal/intsearch"
 	"quorate/backends/bnb/internal/task"
@@ -15,7 +16,7 @@ import (
 // incumbent.
 type worker struct {
 	task      *task.Task
-	scenarios [][]literal // the clause of each failure to survive
+	required  [][]literal // the clauses of the requirements
 	incumbent localsearch.Incumbent
 
 	state
@@ -32,12 +33,15 @@ func newWorker(t *task.Task, s *space) *worker {
 		relaxation:      relaxation{columns: newColumns(s.variables())},
 		farkasSeparator: farkasSeparator{limits: intsearch.Limits(t), vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
 	}
-	for _, scenario := range t.Survive {
+	for _, groups := range t.Clauses {
+		if len(groups) > math.MaxUint8 {
+			continue // too long for a clause, so it is left to the integer search
+		}
 		var clause []literal
-		for _, g := range scenario.Groups {
+		for _, g := range groups {
 			clause = append(clause, s.group(g))
 		}
-		w.scenarios = append(w.scenarios, clause)
+		w.required = append(w.required, clause)
 	}
 	return w
 }
@@ -141,7 +145,7 @@ func (w *worker) separate(ctx context.Context, r scope, thorough bool) {
 	const few = 200 // under one new clause for this many old ones counts as few
 	w.indexClauses()
 	w.setUnconstrained()
-	for _, clause := range w.scenarios {
+	for _, clause := range w.required {
 		if w.violates(clause) {
 			w.add(clause...)
 		}

@@ -3,7 +3,7 @@
 // It is LP-based branch and bound with no cuts (Land and Doig, "An Automatic Method of
 // Solving Discrete Programming Problems"), which is quick only once most splits are
 // decided. It branches on a fractional vote, on an even total, on the groups of a
-// scenario that is not survived, or on which side of a split wins.
+// scenario that is not survived, on the leader, or on which side of a split wins.
 package intsearch
 
 import (
@@ -15,6 +15,7 @@ import (
 	"quorate/backends/internal/localsearch"
 	"quorate/backends/internal/simplex"
 	"quorate/backends/internal/split"
+	"quorate/formulate"
 	"quorate/quorum"
 )
 
@@ -70,9 +71,9 @@ type searcher struct {
 	budget, depth int
 }
 
-// explore searches the subproblem that has one more row than the one solved at parent,
+// explore searches the subproblem that has some more rows than the one solved at parent,
 // and reports whether it finished. No votes in the subproblem weigh more than ceiling.
-func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, row simplex.Row) bool {
+func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, rows ...simplex.Row) bool {
 	if ceiling <= s.incumbent.Weight {
 		return true
 	}
@@ -80,10 +81,10 @@ func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, row simplex.Ro
 		return false
 	}
 	s.depth++
-	s.system.Rows = append(s.system.Rows, row)
+	s.system.Rows = append(s.system.Rows, rows...)
 	defer func() {
 		s.depth--
-		s.system.Rows = s.system.Rows[:len(s.system.Rows)-1]
+		s.system.Rows = s.system.Rows[:len(s.system.Rows)-len(rows)]
 	}()
 
 	vertex := parent.Clone()
@@ -107,6 +108,11 @@ func (s *searcher) explore(parent *simplex.Vertex, ceiling int64, row simplex.Ro
 				return !s.explore(vertex, ceiling, simplex.Wins(g, s.Table.All()))
 			})
 		}
+	}
+	if s.Leaders != nil && !slices.ContainsFunc(s.Leaders, func(l formulate.Leader) bool { return l.Leads(votes) }) {
+		return !slices.ContainsFunc(s.Leaders, func(l formulate.Leader) bool {
+			return !s.explore(vertex, ceiling, simplex.Wins(l.Near, s.Table.All()), simplex.AtLeast(l.Server, 1))
+		})
 	}
 	s.incumbent.Offer(votes)
 	if k, found := s.worstSplit(votes); found {

@@ -16,7 +16,6 @@ import (
 
 	"quorate/backends/bnb/internal/task"
 	"quorate/backends/internal/split"
-	"quorate/formulate"
 	"quorate/quorum"
 )
 
@@ -115,7 +114,7 @@ func (s *searcher) explore(depth, voters int) int64 {
 	least, most := s.choices(here, voters)
 	for votes := most; votes >= least; votes-- {
 		s.votes[here.server] = votes
-		if slices.ContainsFunc(s.Survive, s.cannotSurvive) {
+		if slices.ContainsFunc(s.Clauses, s.allLose) {
 			continue
 		}
 		ceiling := here.fold(&s.levels[depth+1], votes-s.least[here.server], s.most[here.server]-votes)
@@ -158,9 +157,9 @@ func voteRange(t *task.Task, server int) (least, most int64) {
 	return least, most
 }
 
-// cannotSurvive reports whether no group of a scenario can still win.
-func (s *searcher) cannotSurvive(scenario formulate.Scenario) bool {
-	return !slices.ContainsFunc(scenario.Groups, func(g quorum.Set) bool {
+// allLose reports whether none of the groups can still win.
+func (s *searcher) allLose(groups []quorum.Set) bool {
+	return !slices.ContainsFunc(groups, func(g quorum.Set) bool {
 		rest := s.Table.All() &^ g
 		return s.votes.Of(g&s.decided)+s.most.Of(g&^s.decided) > s.votes.Of(rest&s.decided)+s.least.Of(rest&^s.decided)
 	})

@@ -3,6 +3,8 @@
 package task
 
 import (
+	"slices"
+
 	"quorate/backends/internal/localsearch"
 	"quorate/backends/internal/split"
 	"quorate/formulate"
@@ -17,16 +19,21 @@ import (
 //   - Votes that differ from others only by swapping twins, which are interchangeable
 //     servers.
 //   - Votes with an even total, and so all ties. Under an even total each winner leads by
-//     at least two, so a server that is not fixed can gain or lose a vote at no cost.
+//     at least two, so a server that is not fixed can gain or lose a vote at no cost. The
+//     exception is [localsearch.Landscape.Minimal] votes, which are scored beforehand.
 type Task struct {
 	*formulate.Problem
 	Landscape *localsearch.Landscape
 	Splits    []split.Split // without kings
 	Twins     []quorum.Set  // classes of interchangeable servers
+	// Clauses holds lists of groups. Under allowed votes, a group of each list wins.
+	Clauses   [][]quorum.Set
 	Incumbent localsearch.Incumbent
 	Threads   int
 	// Gap is the share of the unavailability by which a search may miss the optimum.
 	Gap float64
+	// Report, if not nil, is told the bound after each step of the search.
+	Report func(bound int64)
 
 	perfect float64 // the weight of an availability of 1
 }
@@ -37,8 +44,28 @@ func New(p *formulate.Problem, threads int, gap float64) *Task {
 	landscape := localsearch.NewLandscape(p, splits)
 	return &Task{
 		Problem: p, Landscape: landscape, Splits: landscape.WithoutKings(), Incumbent: landscape.NewIncumbent(),
-		Threads: threads, Gap: gap, perfect: (1 - p.Table.P(p.Table.All())) * p.Scale,
+		Clauses: clausesOf(p), Threads: threads, Gap: gap, perfect: (1 - p.Table.P(p.Table.All())) * p.Scale,
 	}
+}
+
+// clausesOf returns a clause for each scenario, and one for the groups near the leaders.
+func clausesOf(p *formulate.Problem) [][]quorum.Set {
+	var clauses [][]quorum.Set
+	for _, s := range p.Survive {
+		clauses = append(clauses, s.Groups)
+	}
+	if p.Leaders == nil {
+		return clauses
+	}
+	var near []quorum.Set
+	for _, leader := range p.Leaders {
+		// A group is redundant beside a superset, which wins whenever it does.
+		if !slices.ContainsFunc(near, leader.Near.SubsetOf) {
+			near = slices.DeleteFunc(near, func(g quorum.Set) bool { return g.SubsetOf(leader.Near) })
+			near = append(near, leader.Near)
+		}
+	}
+	return append(clauses, near)
 }
 
 // Cutoff returns the highest bound at which a search may stop: the weight of the

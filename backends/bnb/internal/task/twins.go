@@ -55,6 +55,12 @@ func (t *Task) swappable(i, j int, scenarios [][]quorum.Set) bool {
 		}
 		return g
 	}
+	for _, leader := range t.Leaders {
+		mirror := formulate.Leader{Server: swap(quorum.SetOf(leader.Server)).First(), Near: swap(leader.Near)}
+		if !slices.Contains(t.Leaders, mirror) {
+			return false
+		}
+	}
 	for _, s := range t.Soft {
 		if g := swap(s.Group); g != s.Group && t.weightOf(g) != s.Weight {
 			return false
