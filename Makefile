@@ -1,12 +1,13 @@
 GO ?= go
 PREFIX ?= /usr/local
 BENCH ?= .
+EVENTS ?= 60
 FUZZ ?= .
 FUZZTIME ?= 1m
 
 export CGO_ENABLED = 0
 
-.PHONY: build test race fuzz lint bench peers install uninstall dist reproduce clean help
+.PHONY: build test race fuzz lab lint bench peers install uninstall dist reproduce reproduce-z3 clean help
 
 build: ## Build bin/quorate
 	$(GO) build -o bin/quorate ./cmd/quorate
@@ -33,6 +34,9 @@ fuzz: ## Run every fuzz target, or with FUZZ=regexp some of them, each for FUZZT
 		$(GO) test -run '^$$' -fuzz "^$${t#*:}\$$" -fuzztime '$(FUZZTIME)' -fuzzminimizetime 100x "$${t%:*}"; \
 	done
 
+lab: ## Play seeded stories on real Corosync, Galera, etcd and ZooKeeper; needs root
+	QUORATE_NEED_TOOLS=1 QUORATE_LAB_EVENTS=$(EVENTS) $(GO) test -count=1 -timeout 90m -parallel 4 -v -run TestLabStories ./internal/testkit/lab
+
 lint: ## Run go vet, and golangci-lint with gofmt
 	$(GO) vet ./...
 	golangci-lint run ./...
@@ -56,8 +60,11 @@ dist: build ## Write archives for Linux, macOS and Windows, and Debian packages,
 reproduce: ## Rerun the evaluation of Matsui, Kojima and Tsuchiya for docs/paper.md
 	$(GO) run ./benchmarks/paper
 
+reproduce-z3: ## Time the formulation of the paper in Z3, for up to half an hour at each size
+	$(GO) run ./benchmarks/paper -z3
+
 clean: ## Remove everything that was built
 	rm -rf bin build dist
 
 help: ## List the targets
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 12
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 14
