@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"quorate/analysis"
+	"quorate/backends/amirwool"
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -108,25 +109,29 @@ func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOp
 			return nil, err
 		}
 	}
-	est, err := in.table(ctx, options.Partitions, options.Estimate)
-	if err != nil {
+	cluster := in.cluster(votes)
+	if cluster.Rating, err = e.scoreWithoutTable(ctx, in, options); err != nil {
 		return nil, err
 	}
-	cluster := in.cluster(votes, est)
-	attribution, err := analysis.Attribute(ctx, cluster, options.Limits, options.Partitions.Threads)
+	if cluster.Rating == nil {
+		if cluster.Estimate, err = in.table(ctx, options.Partitions, options.Estimate); err != nil {
+			return nil, err
+		}
+		e.score(cluster.Estimate, in.network().Votes)
+	}
+	attribution, err := analysis.Attribute(ctx, cluster, options.Limits)
 	if err != nil {
 		return nil, err
 	}
 	e.Model = cluster.Model
-	e.score(est, in.network().Votes)
 	e.findFlaws()
 	e.record(attribution)
 	return e, nil
 }
 
 // cluster returns what the input tells of the failures that some votes meet.
-func (in *Input) cluster(votes quorum.Votes, est *netsim.Estimate) analysis.Cluster {
-	c := analysis.Cluster{Votes: votes, Estimate: est, Model: in.Model}
+func (in *Input) cluster(votes quorum.Votes) analysis.Cluster {
+	c := analysis.Cluster{Votes: votes, Model: in.Model}
 	if in.Log != nil && in.Log.Model() != nil {
 		down := in.Log.Down()
 		c.Model, c.Observed = in.Log.Model().WithDown(func(id netsim.ID) float64 { return down[id] }), true
@@ -183,6 +188,68 @@ func (e *Evaluation) score(est *netsim.Estimate, current quorum.Votes) {
 	if caution := est.Caution(votes); caution != "" {
 		e.Warnings = append(e.Warnings, caution)
 	}
+}
+
+// tabledServers is the most servers for which a whole partition table is quickly made.
+const tabledServers = 16
+
+// scoreWithoutTable scores the votes and the baselines exactly, if the input is a model
+// of many servers and the exact method is wanted and fits. Otherwise it returns nil.
+func (e *Evaluation) scoreWithoutTable(ctx context.Context, in *Input, options EvalOptions) (*netsim.Rating, error) {
+	method, votes := options.Partitions.Method, e.Votes.Votes
+	if options.Estimate != nil {
+		if err := options.Estimate.CheckServers(in.Servers()); err != nil {
+			return nil, err
+		}
+		method = options.Estimate.Method
+	}
+	if in.Model == nil || len(votes) <= tabledServers || options.Partitions.Duration > 0 || !slices.Contains([]netsim.Method{"", netsim.Auto, netsim.Exact}, method) {
+		return nil, nil
+	}
+	current := in.Model.Votes
+	if slices.Equal(current, votes) {
+		current = nil
+	}
+	rating, baselines, err := rateOnModel(ctx, in.Model, votes, current)
+	if errors.Is(err, netsim.ErrTooLarge) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	e.Score, e.Baselines, e.Source = rating.Score, baselines, sourceOfRating(rating)
+	e.Warnings = append(e.Warnings, in.Model.Warnings()...)
+	return &rating, nil
+}
+
+func sourceOfRating(r netsim.Rating) Source {
+	return Source{Method: netsim.Exact, Summary: r.Summary(), Dropped: r.Dropped, Resolution: r.Resolution}
+}
+
+// rateOnModel scores some votes and the baselines with no partition table. The rating's
+// Dropped and Resolution hold for all of them. Today's votes may be nil.
+func rateOnModel(ctx context.Context, m *netsim.Model, votes, current quorum.Votes) (rating netsim.Rating, b Baselines, err error) {
+	rater, err := netsim.NewRater(m)
+	if err != nil {
+		return rating, b, err
+	}
+	if rating, err = rater.Rate(ctx, votes); err != nil {
+		return rating, b, err
+	}
+	alive, err := rater.Alive(ctx)
+	rate := func(v quorum.Votes) *Rated {
+		r := rating
+		if v == nil || err != nil {
+			return nil
+		} else if !slices.Equal(v, votes) {
+			r, err = rater.RateNear(ctx, v, rating.Unavailability)
+		}
+		rating.Dropped, rating.Resolution = max(rating.Dropped, r.Dropped), max(rating.Resolution, r.Resolution)
+		return &Rated{Votes: Assignment{Servers: m.Servers(), Votes: v}, Score: r.Score, Allowed: true}
+	}
+	if err == nil {
+		b = Baselines{Equal: rate(quorum.EqualVotes(len(votes))), AmirWool: rate(amirwool.Backend{}.Votes(alive)), Current: rate(current)}
+	}
+	return rating, b, err
 }
 
 func (e *Evaluation) findFlaws() {

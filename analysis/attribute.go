@@ -24,8 +24,10 @@ const (
 // A Cluster is votes, with what is known of the failures that they meet.
 type Cluster struct {
 	Votes quorum.Votes
-	// Estimate is the partition table.
+	// Estimate is the partition table. It may be nil if there are a Model and a Rating.
 	Estimate *netsim.Estimate
+	// Rating is the exact score of the votes on the model, if it was found without a table.
+	Rating *netsim.Rating
 	// Model is the network, or nil if only the table is known.
 	Model *netsim.Model
 	// Observed says that the model's figures were measured in a log, in which
@@ -69,8 +71,8 @@ type Cause struct {
 type attributor struct {
 	Attribution
 	votes quorum.Votes
-	est   *netsim.Estimate
-	down  float64 // the unavailability of the votes
+	est   *netsim.Estimate // with no table, if the cluster has a rating
+	down  float64          // the unavailability of the votes
 	// joint says that the input has servers only, and one group at a time. Its
 	// table is then the joint distribution of their failures.
 	joint bool
@@ -82,9 +84,8 @@ type attributor struct {
 }
 
 // Attribute finds the fatal sets of a cluster, their shares of its downtime, and the
-// components whose improvement would save most. It uses at most the given number of
-// threads, or all for 0.
-func Attribute(ctx context.Context, c Cluster, limits Limits, threads int) (*Attribution, error) {
+// components whose improvement would save most.
+func Attribute(ctx context.Context, c Cluster, limits Limits) (*Attribution, error) {
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
@@ -92,13 +93,16 @@ func Attribute(ctx context.Context, c Cluster, limits Limits, threads int) (*Att
 	if err := x.findCauses(ctx, limits); err != nil {
 		return nil, err
 	}
-	if err := x.findGains(ctx, threads); err != nil {
+	if err := x.findGains(ctx); err != nil {
 		return nil, err
 	}
 	return &x.Attribution, nil
 }
 
 func (c Cluster) validate() error {
+	if c.Rating != nil {
+		return check(c.Model, c.Votes)
+	}
 	if err := c.Estimate.Validate(); err != nil {
 		return err
 	}
@@ -117,6 +121,10 @@ func (c Cluster) validate() error {
 }
 
 func newAttributor(c Cluster) *attributor {
+	if r := c.Rating; r != nil {
+		est := &netsim.Estimate{Method: netsim.Exact, Dropped: r.Dropped, Resolution: r.Resolution}
+		return &attributor{Attribution: Attribution{Model: c.Model}, votes: c.Votes, est: est, down: r.Unavailability, recompute: true}
+	}
 	table := c.Estimate.Table
 	x := &attributor{votes: c.Votes, est: c.Estimate, down: table.Score(c.Votes).Unavailability}
 	if c.Model != nil {

@@ -23,7 +23,7 @@ func TestGainsAreThoseOfAPerfectComponent(t *testing.T) {
 	for seed := range 200 {
 		m, v := randomModel(testkit.Rand(seed))
 		c := exactCluster(t, m, v)
-		a, err := Attribute(t.Context(), c, Limits{}, 1)
+		a, err := Attribute(t.Context(), c, Limits{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -61,13 +61,13 @@ func TestHandBuiltValuesAreRefused(t *testing.T) {
 		c := exactCluster(t, &netsim.Model{Components: []netsim.Component{{Name: "a"}, {Name: "b"}}}, quorum.Votes{2, 1})
 		spoil(&c)
 		_, fatalErr := FatalSets(t.Context(), c.Model, c.Votes, Limits{})
-		_, attributeErr := Attribute(t.Context(), c, Limits{}, 0)
+		_, attributeErr := Attribute(t.Context(), c, Limits{})
 		if !errors.Is(fatalErr, quorum.ErrInvalid) || !errors.Is(attributeErr, quorum.ErrInvalid) {
 			t.Errorf("%s: got %v and %v", name, fatalErr, attributeErr)
 		}
 	}
 	other := Cluster{Votes: quorum.Votes{1}, Estimate: &netsim.Estimate{Table: testkit.PaperTable()}, Model: &netsim.Model{Components: []netsim.Component{{Name: "a"}}}}
-	if _, err := Attribute(t.Context(), other, Limits{}, 0); !errors.Is(err, quorum.ErrInvalid) {
+	if _, err := Attribute(t.Context(), other, Limits{}); !errors.Is(err, quorum.ErrInvalid) {
 		t.Errorf("another cluster's table: got %v", err)
 	}
 }

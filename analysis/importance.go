@@ -5,20 +5,12 @@ import (
 	"context"
 	"slices"
 
-	"quorate/internal/parallel"
 	"quorate/netsim"
 	"quorate/quorum"
 )
 
-const (
-	// maxGains is the length of [Attribution.Gains].
-	maxGains = 10
-	// smallModel is the number of components, and smallTable that of groups, up to
-	// which the table is made again for each component. Beyond, it is made again
-	// only for the shortlist of those that promise most.
-	smallModel, smallTable = 60, 1 << 12
-	shortlist              = 5
-)
+// maxGains is the length of [Attribution.Gains].
+const maxGains = 10
 
 // A Gain is the fall in unavailability if one component never failed. Reliability
 // theory calls it the component's improvement potential.
@@ -28,22 +20,25 @@ type Gain struct {
 	Share     float64 // of the downtime
 }
 
-func (x *attributor) findGains(ctx context.Context, threads int) error {
-	gains := x.estimateGains()
+func (x *attributor) findGains(ctx context.Context) error {
+	gains, bound := x.estimateGains(), x.est.Dropped
 	if x.ExactGains = x.joint; x.joint {
 		gains = x.tableGains()
 	}
-	sortGains(gains)
 	if x.recompute && x.down >= x.est.Resolution {
-		// If the exact method fails on a variant, the estimates still stand.
-		if measured, err := x.measureGains(ctx, gains, threads); err == nil {
-			gains, x.ExactGains = measured, true
+		// If the network is too large for the backward pass, the estimates still stand.
+		if savings, dropped, err := x.measureSavings(ctx); err == nil {
+			for id := range gains {
+				gains[id].Saves = savings[id]
+			}
+			bound, x.ExactGains = dropped, true
 		}
 		x.measureStranded(ctx)
 	}
+	sortGains(gains)
 	for _, g := range gains[:min(len(gains), maxGains)] {
 		// Smaller gains are within the error of the tables that they come from.
-		if g.Saves > max(x.est.Dropped, x.whole*1e-6) {
+		if g.Saves > max(bound, x.whole*1e-6) {
 			x.Gains = append(x.Gains, Gain{g.Component, x.capped(g.Saves), x.share(g.Saves)})
 		}
 	}
@@ -118,30 +113,17 @@ func (x *attributor) tableGains() []Gain {
 	return gains
 }
 
-// measureGains makes the table again with each promising component made perfect.
-func (x *attributor) measureGains(ctx context.Context, estimates []Gain, threads int) ([]Gain, error) {
-	gains := slices.DeleteFunc(slices.Clone(estimates), func(g Gain) bool { return x.Model.Components[g.Component].Failure.Down == 0 })
-	if len(gains) > smallModel || len(x.est.Table.Groups) > smallTable {
-		gains = gains[:min(len(gains), shortlist)]
+func (x *attributor) measureSavings(ctx context.Context) (savings []float64, bound float64, err error) {
+	rater, err := netsim.NewRater(x.Model)
+	if err != nil {
+		return nil, 0, err
 	}
-	err := parallel.Run(ctx, len(gains), threads, func(ctx context.Context, i, _ int) error {
-		perfect := x.Model.WithDown(func(id netsim.ID) float64 {
-			if id == gains[i].Component {
-				return 0
-			}
-			return x.Model.Components[id].Failure.Down
-		})
-		left, err := x.exactUnavailability(ctx, perfect)
-		gains[i].Saves = x.down - left
-		return err
-	})
-	sortGains(gains)
-	return gains, err
+	return rater.Savings(ctx, x.votes)
 }
 
 // measureStranded compares the downtime with that of the model without its clients.
 func (x *attributor) measureStranded(ctx context.Context) {
-	if !slices.ContainsFunc(x.Model.Components, func(c netsim.Component) bool { return c.Demand > 0 }) {
+	if !x.Model.HasClients() {
 		return
 	}
 	bare := *x.Model
@@ -149,15 +131,9 @@ func (x *attributor) measureStranded(ctx context.Context) {
 	for i := range bare.Components {
 		bare.Components[i].Demand = 0
 	}
-	if left, err := x.exactUnavailability(ctx, &bare); err == nil {
-		x.Stranded = new(x.share(max(x.down-left, 0)))
+	if rater, err := netsim.NewRater(&bare); err == nil {
+		if left, err := rater.Rate(ctx, x.votes); err == nil {
+			x.Stranded = new(x.share(max(x.down-left.Unavailability, 0)))
+		}
 	}
-}
-
-func (x *attributor) exactUnavailability(ctx context.Context, m *netsim.Model) (float64, error) {
-	est, err := netsim.Partitions(ctx, m, netsim.Options{Method: netsim.Exact})
-	if err != nil {
-		return 0, err
-	}
-	return est.Table.Score(x.votes).Unavailability, nil
 }

@@ -65,11 +65,15 @@ func exact(ctx context.Context, m *Model, mayGiveUp bool) (*Estimate, error) {
 func exactEstimate(m *Model, result frontier.Result) *Estimate {
 	e := &Estimate{Table: quorum.NewTable(m.Servers(), result.Groups), Method: Exact, Dropped: result.Dropped}
 	e.Resolution = exactResolution(e.Dropped)
-	e.Summary = "exact steady state of the model"
-	if e.Dropped > 0 {
-		e.Summary += fmt.Sprintf(", less states of total probability %.2g", e.Dropped)
-	}
+	e.Summary = exactSummary(e.Dropped)
 	return e
+}
+
+func exactSummary(dropped float64) string {
+	if dropped > 0 {
+		return fmt.Sprintf("exact steady state of the model, less states of total probability %.2g", dropped)
+	}
+	return "exact steady state of the model"
 }
 
 // exactResolution returns the figure below which most of an unavailability could be

@@ -14,6 +14,8 @@ type Graph struct {
 	Arcs [][]Arc
 	// Domains holds the domains that each component is a member of.
 	Domains [][]ID
+
+	origins []*origin // of a simplified graph: what each component was made from
 }
 
 // An Arc is a link as seen from one of its ends.

@@ -159,6 +159,11 @@ func (m *Model) OfKind(kind Kind) []ID {
 	return ids
 }
 
+// HasClients reports whether any component has demand.
+func (m *Model) HasClients() bool {
+	return slices.ContainsFunc(m.Components, func(c Component) bool { return c.Demand > 0 })
+}
+
 // Assumed returns the components whose failure figures are defaults.
 func (m *Model) Assumed() []ID {
 	var ids []ID

@@ -71,6 +71,9 @@ type Result struct {
 // ErrTooLarge means that a graph does not fit the budget.
 var ErrTooLarge = errors.New("the network is too large for the exact method")
 
+// roundingAllowance covers, many times over, the rounding in the sum of what was dropped.
+const roundingAllowance = 1 + 1e-6
+
 // Sweep returns the probability of each group, weighted by the share of demand that
 // reaches it.
 func Sweep(ctx context.Context, g *Graph, budget Budget) (Result, error) {
@@ -78,21 +81,13 @@ func Sweep(ctx context.Context, g *Graph, budget Budget) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	plan, err := newPlan(g, order)
+	plan, err := newPlan(g, order, ballot{})
 	if err != nil {
 		return Result{}, err
 	}
 	s := newSweep(budget)
-	for _, step := range plan.steps {
-		if err := ctx.Err(); err != nil {
-			return Result{}, err
-		}
-		s.advance(step)
-		if s.dropped > budget.Dropped || s.work > budget.Work {
-			return Result{}, ErrTooLarge
-		}
+	if err := s.run(ctx, plan.steps); err != nil {
+		return Result{}, err
 	}
-	// The dropped terms were rounded as they were added up, by far less than this.
-	const roundingAllowance = 1 + 1e-6
 	return Result{plan.groups(s.finished()), s.dropped * roundingAllowance}, nil
 }

@@ -2,7 +2,6 @@ package frontier
 
 import (
 	"quorate/netsim/internal/precise"
-	"quorate/quorum"
 )
 
 // slotCount is the widest frontier. It makes a pattern 32 bytes.
@@ -70,7 +69,7 @@ func (p *pattern) leave(slot uint8, needsClient bool) bool {
 type branch struct {
 	pattern
 	factor precise.Float
-	added  quorum.Set
+	added  uint64
 }
 
 func (b branch) times(factor precise.Float) branch {
@@ -95,8 +94,8 @@ func (op *operation) decide(outcomes []branch, b branch) []branch {
 		up.slots[slot] = mark(slot + 1)
 		in := up
 		in.slots[slot] |= inside
-		in.added |= op.server
-		if op.server != 0 {
+		in.added += op.key
+		if op.key != 0 {
 			up.slots[slot] |= outside
 			outcomes = append(outcomes, in)
 		}

@@ -1,6 +1,7 @@
 package frontier
 
 import (
+	"math"
 	"math/bits"
 
 	"quorate/netsim/internal/precise"
@@ -22,8 +23,12 @@ type operation struct {
 	domains  []uint8  // the slots of the domains that it is in
 	up, down precise.Float
 
-	server quorum.Set // its bit, in the order of the sweep; empty if it is no server
-	share  float64
+	// component numbers the graph's vertices, then its domains, then its edges.
+	component int
+	// key is what a server adds to an entry's key if it is inside: its bit, in the order
+	// of the sweep, or its votes. It is 0 for any other vertex.
+	key   uint64
+	share float64
 
 	leaving []uint8 // the slots that nothing needs afterwards
 }
@@ -32,6 +37,8 @@ type operation struct {
 type step struct {
 	operations []operation
 	clients    bool // whether the graph has any
+	// After the step, keys under least are discarded, and those over most count as most.
+	least, most uint64
 }
 
 // A plan is a graph in the order of the sweep.
@@ -45,7 +52,9 @@ type plan struct {
 // A planner gives slots to items: the vertices, and then the domains.
 type planner struct {
 	plan
-	graph   *Graph
+	graph *Graph
+	ballot
+	ahead   int64 // the votes of the servers that have not been met
 	uses    []int // by item: the operations still to come that need it
 	slot    []uint8
 	met     []bool
@@ -54,15 +63,15 @@ type planner struct {
 	clients bool
 }
 
-func newPlan(g *Graph, order []int) (*plan, error) {
+func newPlan(g *Graph, order []int, b ballot) (*plan, error) {
 	items := len(g.Vertices) + len(g.Domains)
-	p := planner{graph: g, uses: make([]int, items), slot: make([]uint8, items), met: make([]bool, items)}
+	p := planner{graph: g, ballot: b, ahead: b.votes.Total(), uses: make([]int, items), slot: make([]uint8, items), met: make([]bool, items)}
 	edgesAt := p.countUses()
 	for _, v := range order {
 		p.addVertex(v)
 		first := true
 		for _, e := range edgesAt[v] {
-			if p.met[e.Ends[0]] && p.met[e.Ends[1]] {
+			if ends := g.Edges[e].Ends; p.met[ends[0]] && p.met[ends[1]] {
 				p.addEdge(e, first)
 				first = false
 			}
@@ -75,9 +84,9 @@ func newPlan(g *Graph, order []int) (*plan, error) {
 }
 
 // countUses also returns the edges at each vertex.
-func (p *planner) countUses() [][]Edge {
+func (p *planner) countUses() [][]int {
 	n := len(p.graph.Vertices)
-	edgesAt := make([][]Edge, n)
+	edgesAt := make([][]int, n)
 	for v, vertex := range p.graph.Vertices {
 		p.uses[v]++
 		p.clients = p.clients || vertex.Share > 0
@@ -85,10 +94,10 @@ func (p *planner) countUses() [][]Edge {
 			p.uses[n+d]++
 		}
 	}
-	for _, e := range p.graph.Edges {
+	for i, e := range p.graph.Edges {
 		for _, end := range e.Ends {
 			p.uses[end]++
-			edgesAt[end] = append(edgesAt[end], e)
+			edgesAt[end] = append(edgesAt[end], i)
 		}
 		for _, d := range e.Domains {
 			p.uses[n+d]++
@@ -99,11 +108,16 @@ func (p *planner) countUses() [][]Edge {
 
 func (p *planner) addVertex(v int) {
 	vertex := p.graph.Vertices[v]
-	op := p.operation(meetVertex, vertex.Risk)
+	op := p.operation(meetVertex, v, vertex.Risk)
 	op.slots[0], op.share = p.take(v), vertex.Share
-	if v < p.graph.Servers {
-		op.server = quorum.SetOf(len(p.servers))
+	switch {
+	case v >= p.graph.Servers:
+	case p.votes == nil:
+		op.key = 1 << len(p.servers)
 		p.servers = append(p.servers, v)
+	default:
+		op.key = uint64(p.votes[v])
+		p.ahead -= p.votes[v]
 	}
 	p.releaseDomains(&op, vertex.Risk)
 	p.release(&op, v)
@@ -112,8 +126,9 @@ func (p *planner) addVertex(v int) {
 
 // addEdge puts a vertex's first edge in the same step as the vertex: most of their
 // outcomes coincide or die, and for a server on one link nothing else is left.
-func (p *planner) addEdge(e Edge, first bool) {
-	op := p.operation(meetEdge, e.Risk)
+func (p *planner) addEdge(i int, first bool) {
+	e := p.graph.Edges[i]
+	op := p.operation(meetEdge, len(p.uses)+i, e.Risk)
 	op.slots = [2]uint8{p.slot[e.Ends[0]], p.slot[e.Ends[1]]}
 	p.releaseDomains(&op, e.Risk)
 	p.release(&op, e.Ends[0])
@@ -126,12 +141,12 @@ func (p *planner) addEdge(e Edge, first bool) {
 }
 
 // operation starts one, after steps for those of its domains that are new.
-func (p *planner) operation(action action, risk Risk) operation {
-	op := operation{action: action, up: precise.OneMinus(risk.Down), down: precise.Of(risk.Down)}
+func (p *planner) operation(action action, component int, risk Risk) operation {
+	op := operation{action: action, component: component, up: precise.OneMinus(risk.Down), down: precise.Of(risk.Down)}
 	for _, d := range risk.Domains {
 		item := len(p.graph.Vertices) + d
 		if !p.met[item] {
-			meet := p.operation(meetDomain, Risk{Down: p.graph.Domains[d]})
+			meet := p.operation(meetDomain, item, Risk{Down: p.graph.Domains[d]})
 			meet.slots[0] = p.take(item)
 			p.addStep(meet)
 		}
@@ -140,7 +155,13 @@ func (p *planner) operation(action action, risk Risk) operation {
 	return op
 }
 
-func (p *planner) addStep(op operation) { p.steps = append(p.steps, step{[]operation{op}, p.clients}) }
+func (p *planner) addStep(op operation) {
+	s := step{operations: []operation{op}, clients: p.clients, most: math.MaxUint64}
+	if p.votes != nil {
+		s.least, s.most = uint64(max(p.need-p.ahead, 0)), uint64(p.need)
+	}
+	p.steps = append(p.steps, s)
+}
 
 func (p *planner) take(item int) uint8 {
 	slot := bits.TrailingZeros64(^p.taken)
@@ -168,7 +189,7 @@ func (p *plan) groups(entries []entry) []quorum.Group {
 	groups := make([]quorum.Group, len(entries))
 	for i, e := range entries {
 		groups[i].P = e.p.Float64()
-		for bit := range e.set.Members() {
+		for bit := range quorum.Set(e.key).Members() {
 			groups[i].Set = groups[i].Set.With(p.servers[bit])
 		}
 	}

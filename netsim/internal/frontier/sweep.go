@@ -1,23 +1,24 @@
 package frontier
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"quorate/netsim/internal/precise"
-	"quorate/quorum"
 )
 
 // patternWork is about how many entries can be moved in the time of one pattern.
 const patternWork = 32
 
-// An entry is the probability of a pattern together with a set of inside servers.
+// An entry is the probability of a pattern together with a key: the set of the inside
+// servers, or the sum of their votes.
 type entry struct {
-	set quorum.Set
+	key uint64
 	p   precise.Float
 }
 
-// A state is a pattern with its entries, which are sorted by set.
+// A state is a pattern with its entries, which are sorted by key.
 type state struct {
 	pattern  pattern
 	mass     float64 // the sum of the entries
@@ -36,7 +37,7 @@ type move struct {
 	source   int32
 	previous int32 // another move to the same state, or noMove
 	factor   precise.Float
-	added    quorum.Set
+	added    uint64
 }
 
 const noMove = -1
@@ -49,6 +50,8 @@ type sweep struct {
 	// floor is half of the last cutoff for entries. What is below it would be dropped
 	// soon, and is not even stored.
 	floor float64
+	// least and most are those of the present step.
+	least, most uint64
 
 	expander
 	index   map[pattern]int32
@@ -58,11 +61,33 @@ type sweep struct {
 }
 
 func newSweep(budget Budget) *sweep {
-	start := layer{[]state{{mass: 1, to: 1}}, []entry{{p: precise.Of(1)}}}
-	return &sweep{budget: budget, now: start, index: map[pattern]int32{}}
+	s := &sweep{budget: budget, index: map[pattern]int32{}}
+	s.restart(0)
+	return s
+}
+
+// restart goes back to before the first step, and keeps the memory.
+func (s *sweep) restart(floor float64) {
+	s.now = layer{append(s.now.states[:0], state{mass: 1, to: 1}), append(s.now.entries[:0], entry{p: precise.Of(1)})}
+	s.dropped, s.work, s.floor = 0, 0, floor
+}
+
+// run takes some steps, for as long as they keep to the budget.
+func (s *sweep) run(ctx context.Context, steps []step) error {
+	for _, step := range steps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		s.advance(step)
+		if s.dropped > s.budget.Dropped || s.work > s.budget.Work {
+			return ErrTooLarge
+		}
+	}
+	return nil
 }
 
 func (s *sweep) advance(step step) {
+	s.least, s.most = step.least, step.most
 	s.findMoves(step)
 	s.dropStates()
 	s.carryEntries()
@@ -107,22 +132,39 @@ func (s *sweep) carryEntries() {
 	s.next.states = slices.DeleteFunc(s.next.states, func(st state) bool { return st.from == st.to })
 }
 
+// carry appends what one move carries.
+func (s *sweep) carry(list []entry, m *move) []entry {
+	source := &s.now.states[m.source]
+	carried := s.now.entries[source.from:source.to]
+	for len(carried) > 0 && carried[0].key+m.added < s.least {
+		carried = carried[1:]
+	}
+	if cap(list)-len(list) < len(carried) {
+		list = slices.Grow(list, max(len(carried), len(list)))
+	}
+	for i, e := range carried {
+		key := min(e.key+m.added, s.most)
+		if key == s.most {
+			for _, later := range carried[i+1:] {
+				e.p = e.p.Add(later.p)
+			}
+		}
+		if p := e.p.Mul(m.factor); p.Float64() >= s.floor {
+			list = append(list, entry{key, p})
+		} else {
+			s.dropped += p.Float64()
+		}
+		if key == s.most {
+			break
+		}
+	}
+	return list
+}
+
 // gather appends what some moves carry, merged into one sorted list.
 func (s *sweep) gather(list []entry, moves []move) []entry {
 	if len(moves) == 1 {
-		m, source := &moves[0], &s.now.states[moves[0].source]
-		carried := s.now.entries[source.from:source.to]
-		if cap(list)-len(list) < len(carried) {
-			list = slices.Grow(list, max(len(carried), len(list)))
-		}
-		for _, e := range carried {
-			if p := e.p.Mul(m.factor); p.Float64() >= s.floor {
-				list = append(list, entry{e.set | m.added, p})
-			} else {
-				s.dropped += p.Float64()
-			}
-		}
-		return list
+		return s.carry(list, &moves[0])
 	}
 	start := len(list)
 	list = s.gather(list, moves[:len(moves)/2])
@@ -134,12 +176,12 @@ func (s *sweep) gather(list []entry, moves []move) []entry {
 	left, right, merged := s.scratch, list[middle:], list[:start]
 	for len(left) > 0 && len(right) > 0 {
 		switch a, b := left[0], right[0]; {
-		case a.set < b.set:
+		case a.key < b.key:
 			merged, left = append(merged, a), left[1:]
-		case a.set > b.set:
+		case a.key > b.key:
 			merged, right = append(merged, b), right[1:]
 		default:
-			merged, left, right = append(merged, entry{a.set, a.p.Add(b.p)}), left[1:], right[1:]
+			merged, left, right = append(merged, entry{a.key, a.p.Add(b.p)}), left[1:], right[1:]
 		}
 	}
 	return append(append(merged, left...), right...)

@@ -40,7 +40,7 @@ func TestEveryStepCountsWhatItDrops(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		plan, err := newPlan(g, order)
+		plan, err := newPlan(g, order, ballot{})
 		if err != nil {
 			t.Fatal(err)
 		}

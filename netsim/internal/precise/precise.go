@@ -32,6 +32,9 @@ func (x Float) Add(y Float) Float {
 	return normalized(sum, (x.high-(sum-fromY))+(y.high-fromY)+x.low+y.low)
 }
 
+// Sub returns x − y. Its error is about 1e-32 of the larger of the two.
+func (x Float) Sub(y Float) Float { return x.Add(Float{-y.high, -y.low}) }
+
 // Mul returns x · y.
 func (x Float) Mul(y Float) Float {
 	product := float64(x.high * y.high) // the conversion forbids fusing it with what follows
