@@ -7,17 +7,19 @@ import (
 
 	"quorate/formulate"
 	"quorate/internal/read/input"
+	"quorate/netsim"
 	"quorate/quorum"
 )
 
-// A Config is a cluster's present zoo.cfg or corosync.conf.
+// A Config is a cluster's present configuration: a file of the product's, or what one of
+// its commands printed.
 type Config struct {
 	Target Target
-	// Warnings name the settings under which the cluster does not follow a plain
-	// majority of the votes.
+	// Warnings name settings that are harmful, or that the product's rule leaves out.
 	Warnings []string
 
 	name    string
+	form    string
 	members []member
 	file    file
 	zoo     *zooFile      // if the target is ZooKeeper
@@ -26,42 +28,100 @@ type Config struct {
 
 // A member is a server as a configuration knows it.
 type member struct {
-	id    int64    // the server's number or the nodeid; noID if it has none
-	given string   // its name according to [Config.Name], if any
-	names []string // its name and its addresses
-	votes int64
-	line  int // from 1
+	id     int64    // the server's number, nodeid or _id; noID if it has none
+	given  string   // its name according to [Config.Name], if any
+	names  []string // its name and its addresses
+	handle string   // what etcdctl or mongosh calls it
+	votes  int64
+	role   netsim.Role
+	site   string
+	line   int // from 1
 }
 
 const noID = -1
+
+// largestConfig is the most bytes that are read. Real configurations have a few thousand.
+const largestConfig = 4 << 20
+
+// The forms of configuration, as [Recognize] names them.
+const (
+	zooCfg         = "zoo.cfg"
+	corosyncConf   = "corosync.conf"
+	corosyncStatus = "pvecm status"
+	replicaSet     = "rs.conf()"
+	etcdMembers    = "etcdctl member list"
+)
 
 var (
 	zooMark      = regexp.MustCompile(`(?m)^\s*(server\.\d+|dynamicConfigFile|dataDir|tickTime|clientPort)\s*[=:\s]`)
 	corosyncMark = regexp.MustCompile(`(?m)^\s*(totem|nodelist|quorum)\s*\{`)
 	mysqlMark    = regexp.MustCompile(`(?m)^\s*\[(mysqld|mariadbd?|galera)\]`)
+	// mongoMark matches a list of members of which the first has a key of MongoDB's. A
+	// model's domains have members too, but those are names.
+	mongoMark    = regexp.MustCompile(`\bmembers["']?\s*:\s*\[\s*\{[^\]]*?\b(_id|host)["']?\s*:`)
+	etcdJSONMark = regexp.MustCompile(`"members"\s*:\s*\[\s*\{[^\]]*?"peerURLs"\s*:`)
 )
 
-// IsConfig reports whether data looks like the configuration of a cluster product: a
-// zoo.cfg, a corosync.conf or the option file of a database server.
-func IsConfig(data []byte) bool {
-	return corosyncMark.Match(data) || zooMark.Match(data) || mysqlMark.Match(data)
+// Recognize returns the form of configuration that data has: "zoo.cfg", "corosync.conf",
+// "pvecm status", "rs.conf()" or "etcdctl member list". It returns "" for anything else.
+// Only the start of the data is looked at.
+func Recognize(data []byte) string {
+	const start = 1 << 17
+	head := data[:min(len(data), start)]
+	text, err := input.Text("", head)
+	if err != nil { // the cut may have split a character
+		text = string(head)
+	}
+	return formOf(text)
 }
 
-// ReadConfig reads a zoo.cfg, its dynamic part, or a corosync.conf, and tells them
-// apart by content. The name is for messages.
+func formOf(text string) string {
+	switch {
+	case corosyncMark.MatchString(text):
+		return corosyncConf
+	case statusHeader.MatchString(text):
+		return corosyncStatus
+	case etcdRow.MatchString(text) || etcdJSONMark.MatchString(text):
+		return etcdMembers
+	case mongoMark.MatchString(text):
+		return replicaSet
+	case zooMark.MatchString(text):
+		return zooCfg
+	}
+	return ""
+}
+
+// IsConfig reports whether data looks like a file that configures a cluster product: a
+// zoo.cfg, a corosync.conf or the option file of a database server.
+func IsConfig(data []byte) bool {
+	form := Recognize(data)
+	return form == zooCfg || form == corosyncConf || mysqlMark.Match(data)
+}
+
+// ReadConfig reads any form that [Recognize] knows, of up to 4 MiB and 64 members. The
+// dynamic part of a zoo.cfg counts as one. The name is for messages.
 func ReadConfig(name string, data []byte) (*Config, error) {
+	if len(data) > largestConfig {
+		return nil, input.Errorf(name, 0, "this has over %d MiB, which is too much for a cluster's configuration", largestConfig>>20)
+	}
 	text, err := input.Text(name, data)
 	if err != nil {
 		return nil, err
 	}
-	c := &Config{name: name, file: newFile(data, text)}
-	switch {
-	case corosyncMark.MatchString(text):
+	c := &Config{name: name, form: formOf(text), file: newFile(data, text)}
+	switch c.form {
+	case corosyncConf:
 		c.Target, err = Corosync, c.readCorosync()
-	case zooMark.MatchString(text):
+	case corosyncStatus:
+		c.Target, err = Corosync, c.readCorosyncStatus()
+	case zooCfg:
 		c.Target, err = ZooKeeper, c.readZooKeeper()
+	case replicaSet:
+		c.Target, err = MongoDB, c.readReplicaSet(text)
+	case etcdMembers:
+		c.Target, err = Etcd, c.readEtcdMembers(text)
 	default:
-		err = c.errorf(0, "this is neither a zoo.cfg with server.N lines nor a corosync.conf with a nodelist")
+		err = c.errorf(0, "this is neither a zoo.cfg nor a corosync.conf, nor the output of rs.conf(), etcdctl member list or pvecm status")
 	}
 	if err != nil {
 		return nil, err
@@ -72,33 +132,44 @@ func ReadConfig(name string, data []byte) (*Config, error) {
 	return c, nil
 }
 
-// Name says that the member with the given ZooKeeper server number or Corosync
-// nodeid is the named server. It is for files whose host names do not tell.
+// Name says that the member with the given id is the named server. It is for files whose
+// host names do not tell. An id is ZooKeeper's server number, Corosync's nodeid (0 for the
+// host of the quorum device), MongoDB's _id, or the place in etcd's list, from 1.
 func (c *Config) Name(id int64, server string) error {
-	i := c.find(id)
-	if i < 0 {
+	var given *string
+	switch i := c.find(id); {
+	case i >= 0:
+		given = &c.members[i].given
+	case id == deviceID && c.coro != nil && c.coro.device != nil:
+		given = &c.coro.device.given
+	default:
 		return c.errorf(0, "no member has the id %d, which was given for %q", id, server)
 	}
-	if given := c.members[i].given; given != "" && given != server {
-		return input.Invalidf("the id %d was given for both %q and %q", id, given, server)
+	if *given != "" && *given != server {
+		return input.Invalidf("the id %d was given for both %q and %q", id, *given, server)
 	}
-	c.members[i].given = server
+	*given = server
 	return nil
 }
 
-// Servers returns a distinct name for each member: its host name where that will
-// do, and else its id.
+// Servers returns a distinct name for each member: its host name where that will do,
+// else its host and port, and else its id.
 func (c *Config) Servers() []string {
+	// unique reports whether a name belongs to one member only.
+	unique := func(name string) bool {
+		return len(slices.DeleteFunc(slices.Clone(c.members), func(m member) bool { return !slices.Contains(m.names, name) })) == 1
+	}
 	names := make([]string, len(c.members))
 	for i, m := range c.members {
-		shared := func(other member) bool { return other.line != m.line && slices.Contains(other.names, m.names[0]) }
 		switch {
 		case m.given != "":
 			names[i] = m.given
-		case m.id != noID && slices.ContainsFunc(c.members, shared):
-			names[i] = strconv.FormatInt(m.id, 10)
-		default:
+		case m.id == noID || unique(m.names[0]):
 			names[i] = m.names[0]
+		case unique(m.handle):
+			names[i] = m.handle
+		default:
+			names[i] = strconv.FormatInt(m.id, 10)
 		}
 	}
 	return names
@@ -131,6 +202,8 @@ func (c *Config) Fixed(servers []string) (fixed []formulate.Fixed, reasons []str
 	var outsiders []string
 	for i, name := range servers {
 		switch {
+		case i == c.deviceHost(servers, serverOf):
+			fixed = append(fixed, formulate.Fixed{Server: i})
 		case !slices.Contains(serverOf, i):
 			outsiders = append(outsiders, name)
 			fixed = append(fixed, formulate.Fixed{Server: i})
@@ -149,8 +222,8 @@ func (c *Config) Fixed(servers []string) (fixed []formulate.Fixed, reasons []str
 // pinnedVotes returns why the members' votes cannot be chosen freely, or nil if they can.
 func (c *Config) pinnedVotes() error {
 	switch {
-	case c.coro != nil && len(c.coro.oneVoteEach) > 0:
-		option := c.coro.oneVoteEach[0]
+	case c.coro != nil && len(c.coro.oneVoteEach()) > 0:
+		option := c.coro.oneVoteEach()[0]
 		return c.errorf(option.line, "%s needs one vote on every node: %s", option.name, option.reason)
 	case c.zoo != nil && c.zoo.oracle != nil:
 		return c.errorf(c.zoo.oracle.line, "with oraclePath ZooKeeper ignores weights, so every participant keeps one vote")

@@ -68,8 +68,8 @@ func TestBadConfigs(t *testing.T) {
 		"file: there are no server.N":               "tickTime=2000\n",
 		`file:1: the servers and their weights are`: "dynamicConfigFile=/etc/zoo.cfg.dynamic\n",
 		"file:4: ZooKeeper refuses weights without": threeZoo + "weight.1=2\n",
-		"file:5: there is a group on line 4":        threeZoo + "group.1=1:2\ngroup.2=3\n",
-		"file:4: server 3 is not in the group":      threeZoo + "group.1=1:2\n",
+		"file:5: server 2 is already in the group":  threeZoo + "group.1=1:2\ngroup.2=2:3\n",
+		"file:4: server 3 is in no group":           threeZoo + "group.1=1:2\n",
 		"file:4: 4 is in the group":                 threeZoo + "group.1=1:2:3:4\n",
 		`file:5: weight.1 is "-1"`:                  threeZoo + "group.1=1:2:3\nweight.1=-1\n",
 		"file:6: weight.1 is already set on line 5": threeZoo + "group.1=1:2:3\nweight.1=1\nweight.1=2\n",
@@ -233,6 +233,15 @@ func FuzzConfig(f *testing.F) {
 	f.Add([]byte(sample(f, "zoo.cfg")))
 	f.Add([]byte(sample(f, "corosync.conf")))
 	f.Add([]byte(threeZoo + "group.1=1:\\\n2:3\nweight.3 4\n"))
+	f.Add([]byte(threeZoo + "group.1=1:2\ngroup.2=3\n"))
+	f.Add([]byte(sample(f, "old-udpu.conf")))
+	f.Add([]byte(twoNodes + "quorum {\ndevice {\nvotes: 1\nnet {\nhost: q\ntie_breaker: highest\n}\n}\n}\n"))
+	fuzzConfig(f)
+}
+
+// fuzzConfig checks that any text is refused as bad input, or else gives votes, a rule
+// and a plan. An edited file must read back with the new votes.
+func fuzzConfig(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := ReadConfig("file", data)
 		if err != nil {
@@ -241,7 +250,11 @@ func FuzzConfig(f *testing.F) {
 		}
 		servers := c.Servers()
 		votes := quorum.EqualVotes(len(servers))
-		if plan, err := (Change{Target: c.Target, Servers: servers, Votes: votes, Config: c}).Plan(); err == nil {
+		if c.Target == Etcd || c.Target == MongoDB {
+			votes[0] = 1
+		}
+		_, _ = c.MajorityWarnings(), c.Members()
+		if plan, err := (Change{Target: c.Target, Servers: servers, Votes: votes, Config: c}).Plan(); err == nil && (c.form == zooCfg || c.coro != nil && c.coro.nodes != nil) {
 			wantVotes(t, mustRead(t, plan.Text), servers, votes)
 		}
 	})

@@ -1,36 +1,27 @@
 package export
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 )
 
-// maxDepth is the deepest nesting of sections that is read. Corosync's own go to 4.
+// maxDepth is the deepest nesting of sections or values that is read. Real ones go to 5.
 const maxDepth = 16
 
 // A section is a part of a corosync.conf in braces.
 type section struct {
-	name     string
-	line     int
-	settings []setting
-	sections []*section
+	name       string
+	line, last int // of its braces
+	settings   []setting
+	sections   []*section
 }
 
 // A corosyncFile holds the parts of a corosync.conf that bear on votes.
 type corosyncFile struct {
-	nodes         []*section // of each member
+	nodes         []*section // of each member; nil if there is no nodelist
 	totem, quorum *section
-	// oneVoteEach lists the options in force that need one vote on every node.
-	oneVoteEach []quorumOption
-	deviceVotes int64 // 0 if there is no quorum device
-}
-
-// A quorumOption is a setting that needs one vote on every node, with the reason.
-type quorumOption struct {
-	name, reason string
-	line         int
+	corosyncOptions
 }
 
 // get returns a setting. As in Corosync, the last one with that key counts.
@@ -48,7 +39,7 @@ func (s *section) child(name string) *section {
 	merged := &section{name: name}
 	for _, sub := range s.sections {
 		if sub.name == name {
-			merged.line = sub.line
+			merged.line, merged.last = sub.line, sub.last
 			merged.settings = append(merged.settings, sub.settings...)
 			merged.sections = append(merged.sections, sub.sections...)
 		}
@@ -77,7 +68,7 @@ func (c *Config) sections() (*section, error) {
 		case isSetting:
 			inner.settings = append(inner.settings, setting{strings.TrimSpace(key), strings.TrimSpace(value), line, line})
 		case text == "}" && len(open) > 1:
-			open = open[:len(open)-1]
+			inner.last, open = line, open[:len(open)-1]
 		default:
 			return nil, c.errorf(line, "%q is not KEY: VALUE, and neither opens nor closes a section", text)
 		}
@@ -103,7 +94,9 @@ func (c *Config) readCorosync() error {
 		}
 	}
 	if len(c.members) == 0 {
-		return c.errorf(0, "there is no nodelist with node sections")
+		if err := c.readMemberList(); err != nil {
+			return err
+		}
 	}
 	return c.readQuorumOptions()
 }
@@ -133,54 +126,26 @@ func (c *Config) readNode(node *section) (err error) {
 	return c.add(m)
 }
 
-// readQuorumOptions notes the options that change the rule for a quorum.
-func (c *Config) readQuorumOptions() error {
-	q := c.coro.quorum
-	for _, key := range []string{"two_node", "auto_tie_breaker", "last_man_standing"} {
-		if s, ok := q.get(key); ok && s.value != "0" {
-			c.coro.oneVoteEach = append(c.coro.oneVoteEach, quorumOption{key, "with other votes it may leave two parts quorate", s.line})
-			c.warn(s.line, "%s changes the rule for a quorum; the figures are for a plain majority of the votes", key)
+// readMemberList reads the members of a file from before nodelists, which lists them
+// under each interface. Each has one vote, unless its own file says otherwise.
+func (c *Config) readMemberList() error {
+	if s, ok := c.coro.quorum.get("votes"); ok && s.value != "1" {
+		return c.errorf(s.line, "these are the votes of one node, and the file tells neither which, nor those of the others; give the output of corosync-quorumtool instead")
+	}
+	for _, ring := range c.coro.totem.sections {
+		if ring.name != "interface" || len(c.members) > 0 { // a further ring lists the same nodes
+			continue
+		}
+		for _, entry := range ring.sections {
+			if s, ok := entry.get("memberaddr"); ok && entry.name == "member" && s.value != "" {
+				if err := c.add(member{id: noID, names: []string{s.value}, votes: 1, line: s.line}); err != nil {
+					return err
+				}
+			}
 		}
 	}
-	if device := q.child("device"); device.line > 0 {
-		if err := c.readDevice(device); err != nil {
-			return err
-		}
-	}
-	total := c.coro.deviceVotes
-	for _, m := range c.members {
-		total += m.votes
-	}
-	if s, ok := q.get("expected_votes"); ok {
-		expected, err := c.number(s.line, s.key, s.value, math.MaxUint32)
-		if err != nil || expected != total {
-			c.warn(s.line, "expected_votes is %q, but the votes add up to %d; the figures are for a majority of those", s.value, total)
-		}
-		total = max(total, expected)
-	}
-	if total > corosyncMaxTotal {
-		c.Warnings = slices.Insert(c.Warnings, 0, c.errorf(0, "%s", overflowWarning(total)).Error())
+	if len(c.members) == 0 {
+		return c.errorf(0, "there is no nodelist with node sections; give the output of corosync-quorumtool instead")
 	}
 	return nil
-}
-
-// overflowWarning says what is wrong with a total above corosyncMaxTotal.
-func overflowWarning(total int64) string {
-	return fmt.Sprintf("DANGER OF SPLIT BRAIN: the votes add up to %d, and Corosync miscounts any total over %d, "+
-		"so both sides of a cut can be quorate; lower the votes now", total, corosyncMaxTotal)
-}
-
-// readDevice reads the quorum device, whose votes count towards the total.
-func (c *Config) readDevice(device *section) (err error) {
-	c.warn(device.line, "the quorum device has votes of its own, which the figures leave out")
-	c.coro.oneVoteEach = append(c.coro.oneVoteEach, quorumOption{
-		"the quorum device", "it picks a side by counting nodes, and with other votes Corosync may not start", device.line,
-	})
-	c.coro.deviceVotes = 1
-	if s, ok := device.get("votes"); ok {
-		c.coro.deviceVotes, err = c.number(s.line, "the device's votes", s.value, math.MaxUint32)
-	} else if algorithm, _ := device.child("net").get("algorithm"); algorithm.value == "lms" {
-		c.coro.deviceVotes = int64(len(c.members) - 1)
-	}
-	return err
 }

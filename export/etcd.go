@@ -25,10 +25,10 @@ func (p *planner) etcd() {
 	p.stepByStep(func(m move) string {
 		name, step := p.Servers[m.server], len(p.plan.Steps)+1
 		if m.after[m.server] > 0 {
-			p.line("promote %s # step %d", shellWord(name), step)
+			p.line("promote %s # step %d", shellWord(p.handle(m.server)), step)
 			return fmt.Sprintf("The script promotes the learner %q, once it has caught up with the leader.", name)
 		}
-		p.line("demote %s # step %d", shellWord(name), step)
+		p.line("demote %s # step %d", shellWord(p.handle(m.server)), step)
 		return fmt.Sprintf("The script moves any leadership away from %q, removes it and adds it again as a learner. "+
 			"Then start it with an empty data directory and --initial-cluster-state=existing.", name)
 	})
@@ -40,8 +40,8 @@ func (p *planner) etcd() {
 
 // shellWords returns the names of some servers as shell words, each after a space.
 func (p *planner) shellWords(servers quorum.Set) (words string) {
-	for _, name := range servers.Names(p.Servers) {
-		words += " " + shellWord(name)
+	for i := range servers.Members() {
+		words += " " + shellWord(p.handle(i))
 	}
 	return words
 }

@@ -40,6 +40,12 @@ func newEdits() edits { return edits{map[int]string{}, map[int]bool{}, map[int][
 
 func (e edits) add(after int, line string) { e.added[after] = append(e.added[after], line) }
 
+func (e edits) remove(first, last int) {
+	for line := first; line <= last; line++ {
+		e.removed[line] = true
+	}
+}
+
 // edited returns the file with the edits made.
 func (f file) edited(e edits) string {
 	var b strings.Builder
@@ -67,7 +73,7 @@ var voteLine = regexp.MustCompile(`^(group\.\d|weight\.\d|(quorum_votes|expected
 // lacks, apart from blank lines and those that hold votes. It is 0 if there is none.
 func LostLine(old []byte, text string) int {
 	plain := func(line string) string {
-		return observerRole.ReplaceAllString(strings.TrimSpace(line), ":participant$1")
+		return asParticipant(strings.TrimSpace(line))
 	}
 	kept := map[string]bool{"": true}
 	for line := range strings.Lines(text) {
@@ -113,7 +119,5 @@ func (f file) set(e edits, s setting, value string) {
 	}
 	// Only Java properties can have a value with escapes or on several lines.
 	e.replaced[s.line] = f.indent(s.line) + s.key + "=" + value
-	for line := s.line + 1; line <= s.last; line++ {
-		e.removed[line] = true
-	}
+	e.remove(s.line+1, s.last)
 }

@@ -59,6 +59,9 @@ func (c *Config) match(servers []string) (serverOf []int, warnings []string, err
 	serverOf = slices.Repeat([]int{unmatched}, len(c.members))
 	var guesses []string
 	for _, like := range matchers {
+		if like.guess && (c.Target == MongoDB || c.Target == Etcd) {
+			continue // their ids seldom follow the servers' names
+		}
 		for _, i := range c.pairOff(serverOf, servers, like) {
 			if like.guess {
 				guesses = append(guesses, fmt.Sprintf("%q is %d", servers[serverOf[i]], c.members[i].id))
@@ -68,7 +71,7 @@ func (c *Config) match(servers []string) (serverOf []int, warnings []string, err
 	for i, m := range c.members {
 		if serverOf[i] == unmatched && m.votes > 0 {
 			return nil, nil, c.errorf(m.line, "cannot tell which of the servers (%s) is %q; name them after their hosts, or give their ids as in ExportOptions.IDs NAME=%d",
-				input.List(servers), m.names[0], max(m.id, 1))
+				input.List(servers), m.names[0], max(m.id, 0))
 		}
 	}
 	if guesses != nil {

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -9,7 +10,9 @@ import (
 	"quorate/analysis"
 	"quorate/formulate"
 	"quorate/internal/read/input"
+	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 // A Change describes a cluster and the votes that it is to have.
@@ -23,6 +26,14 @@ type Change struct {
 	// Current is today's votes. Those of Config count instead if there is one.
 	// With neither, the product's default of one vote each is assumed.
 	Current quorum.Votes
+	// Rule has the groups or options that go with the new votes. Unless it is the
+	// target's own rule, Corosync's options stay as they are; if it has no name, so do
+	// ZooKeeper's groups.
+	Rule rules.Rule
+	// CurrentRule has today's. Those of Config count instead if there is one.
+	CurrentRule rules.Rule
+	// Roles are those of the servers. If nil, they come from Config, or are all data.
+	Roles []netsim.Role
 	// Requirements should hold after each step. A step that breaks one warns of it.
 	Requirements []Requirement
 }
@@ -31,6 +42,8 @@ type Change struct {
 type Requirement struct {
 	Name string
 	formulate.Requirements
+	// Holds, if set, is a further test of votes, under today's groups and options.
+	Holds func(quorum.Votes) bool
 }
 
 // A Plan says how to make a [Change].
@@ -48,6 +61,8 @@ type Plan struct {
 type Step struct {
 	Action string
 	Votes  quorum.Votes // in force after the step
+	// Groups are ZooKeeper's groups after the step, if there are several.
+	Groups [][]string
 	// Warnings say where the step loses the quorum or breaks a requirement.
 	Warnings []string
 }
@@ -62,12 +77,10 @@ func (c Change) Plan() (*Plan, error) {
 	if err := p.findCurrent(); err != nil {
 		return nil, err
 	}
-	if king, ok := c.Votes.King(); ok && len(c.Servers) > 1 {
-		p.warn("%q decides alone: the cluster is down whenever it is, and a write may be stored nowhere else", c.Servers[king])
+	if err := cmp.Or(p.findGroups(), p.checkRoles()); err != nil {
+		return nil, err
 	}
-	if side, exact := analysis.Tie(c.Votes); (side != 0 || !exact) && !p.breaksTies() {
-		p.warn("the votes add up to %d, so the cluster may split into two halves of which neither has a quorum", c.Votes.Total())
-	}
+	p.warnOfVotes()
 
 	var err error
 	switch c.Target {
@@ -94,50 +107,45 @@ func (c Change) Plan() (*Plan, error) {
 type planner struct {
 	Change
 	serverOf []int // for each member of Config its server, or unmatched
-	text     strings.Builder
-	plan     Plan
+	// before and after are the votes at each end, with any groups.
+	before, after hierarchy
+	text          strings.Builder
+	plan          Plan
 }
 
-// findCurrent settles today's votes.
-func (p *planner) findCurrent() error {
-	switch {
-	case p.Config != nil:
-		return p.readCurrent()
-	case p.Current != nil:
-		limits := p.limits()
-		limits.MaxTotal = 0 // Corosync starts with any total, and such a cluster needs the change most
-		if err := limits.check(p.Target, p.Servers, p.Current); err != nil {
-			return fmt.Errorf("today's votes cannot be right: %w", err)
-		}
-		return nil
+// checkRoles refuses votes that the product would not give to servers in their roles.
+func (p *planner) checkRoles() error {
+	voters := p.Votes.Voters()
+	switch idle, limited := p.withRole(netsim.Witness)&^voters, voters&^p.withRole(netsim.Data); {
+	case p.Target == MongoDB && idle != 0:
+		return input.Invalidf("%q is an arbiter, and MongoDB refuses an arbiter without a vote", p.Servers[idle.First()])
+	case p.Target == MongoDB && limited == voters:
+		return input.Invalidf("no member with a vote could become primary")
+	case (p.Target == Etcd || p.Target == ZooKeeper) && limited != 0:
+		p.warn("%s has no roles, so %q will hold the data and may lead like any other voter", p.Target, p.Servers[limited.First()])
 	}
-	voters, who := len(p.Servers), "every server has"
-	if most := p.limits().MaxVoters; most > 0 && voters > most {
-		voters, who = most, fmt.Sprintf("the first %d servers have", most)
-	}
-	p.Current = make(quorum.Votes, len(p.Servers))
-	for i := range voters {
-		p.Current[i] = 1
-	}
-	p.warn("the steps assume that %s one vote today; if not, give today's votes as Options.Current", who)
 	return nil
 }
 
-func (p *planner) readCurrent() (err error) {
-	if p.Config.Target != p.Target {
-		return input.Errorf(p.Config.name, 0, "this is a configuration for %s, not for %s", p.Config.Target, p.Target)
+// warnOfVotes warns of new votes that hang on one server, or that can tie.
+func (p *planner) warnOfVotes() {
+	if p.after.groups != nil || breaksTies(p.Rule.Corosync) {
+		return
 	}
-	if p.serverOf, p.plan.Warnings, err = p.Config.match(p.Servers); err != nil {
-		return err
+	if king, ok := p.Votes.King(); ok && len(p.Servers) > 1 {
+		p.warn("%q decides alone: the cluster is down whenever it is, and a write may be stored nowhere else", p.Servers[king])
 	}
-	p.plan.Warnings = slices.Concat(p.Config.Warnings, p.plan.Warnings)
-	for i := range p.Votes.Voters().Members() {
-		if !slices.Contains(p.serverOf, i) {
-			return input.Errorf(p.Config.name, 0, "%q is to have a vote but is not a member; add it to the cluster first", p.Servers[i])
-		}
+	if side, exact := analysis.Tie(p.Votes); side != 0 || !exact {
+		p.warn("the votes add up to %d, so the cluster may split into two halves of which neither has a quorum", p.Votes.Total())
 	}
-	p.Current = p.Config.votesOf(p.serverOf, len(p.Servers))
-	return nil
+}
+
+// handle returns the name by which a script finds a server.
+func (p *planner) handle(server int) string {
+	if member := slices.Index(p.serverOf, server); member >= 0 {
+		return cmp.Or(p.Config.members[member].handle, p.Servers[server])
+	}
+	return p.Servers[server]
 }
 
 // memberVotes returns what v gives to a member of Config.
@@ -159,12 +167,14 @@ func (p *planner) warn(format string, args ...any) {
 
 func (p *planner) line(format string, args ...any) { fmt.Fprintf(&p.text, format+"\n", args...) }
 
-// label returns a server's name for a comment: on one line, and short, because
-// Corosync refuses lines of over 512 bytes even there.
-func (p *planner) label(server int) string {
+func (p *planner) label(server int) string { return label(p.Servers[server]) }
+
+// label returns a name for a comment: on one line, and short, because Corosync
+// refuses lines of over 512 bytes even there.
+func label(name string) string {
 	const longest = 40 // characters, of up to 10 bytes each when escaped
-	if name := []rune(p.Servers[server]); len(name) > longest {
-		return strconv.Quote(string(name[:longest])) + "..."
+	if runes := []rune(name); len(runes) > longest {
+		return strconv.Quote(string(runes[:longest])) + "..."
 	}
-	return strconv.Quote(p.Servers[server])
+	return strconv.Quote(name)
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"quorate/internal/read/input"
+	"quorate/netsim"
 	"quorate/quorum"
 )
 
@@ -21,6 +22,9 @@ const tooManySteps = "A running cluster would need too many steps."
 
 func (p *planner) pathfinder() *pathfinder {
 	f := &pathfinder{limits: p.limits(), harm: p.harm}
+	if p.Target == MongoDB {
+		f.leaders = p.withRole(netsim.Data)
+	}
 	if p.Target == Etcd {
 		// Each voter fewer is a learner more, and etcd limits those.
 		f.minVoters = min(p.Current.Voters().Len(), p.Votes.Voters().Len())
@@ -30,36 +34,50 @@ func (p *planner) pathfinder() *pathfinder {
 
 // harm rates an assignment on the way, and returns the work that this took.
 func (p *planner) harm(v quorum.Votes) (harm, work int) {
-	v = v[:len(p.Servers)] // without any device
+	h := hierarchy{votes: v[:len(p.Servers)]} // without any device
 	for _, r := range p.Requirements {
 		work += len(r.Survive)
-		switch {
-		case r.Allows(v):
+		switch met, _ := p.meets(h, r); {
+		case met:
 		case len(r.Survive) > 0:
 			harm += surviveHarm
 		default:
 			harm += cosmeticHarm
 		}
 	}
-	if p.newlyCritical(v) != 0 {
+	if p.newlyCritical(h) != 0 {
 		harm += fragileHarm
 	}
 	return harm, work
 }
 
-// newlyCritical returns the servers whose failure is fatal under v, if no server's is
-// before or after the change.
-func (p *planner) newlyCritical(v quorum.Votes) quorum.Set {
-	if critical(p.Current)|critical(p.Votes) != 0 {
-		return 0
+// meets reports whether a stop meets a requirement. If it does not, fatal names any
+// failure that it does not survive.
+func (p *planner) meets(h hierarchy, r Requirement) (met bool, fatal string) {
+	// With Corosync's options, only Holds can tell what is survived.
+	for _, s := range r.Survive {
+		if !countsNodes(p.CurrentRule.Corosync) && !slices.ContainsFunc(s.Groups, h.wins) {
+			return false, s.Name
+		}
 	}
-	return critical(v)
+	r.Survive = nil
+	return r.Allows(h.votes) && (r.Holds == nil || !slices.Equal(h.groups, p.before.groups) || r.Holds(h.votes)), ""
 }
 
-// stepByStep adds the steps of a path that changes one server at a time.
-func (p *planner) stepByStep(action func(move) string) {
+// newlyCritical returns the servers whose failure is fatal at a stop, if no server's is
+// before or after the change.
+func (p *planner) newlyCritical(h hierarchy) quorum.Set {
+	if p.before.critical()|p.after.critical() != 0 {
+		return 0
+	}
+	return h.critical()
+}
+
+// stepByStep adds the steps of a path that changes one server at a time. If there is
+// none, it adds a step that stops the cluster, and returns false.
+func (p *planner) stepByStep(action func(move) string) bool {
 	from, to := p.Current, p.Votes
-	if device := p.deviceVotes(); device > 0 {
+	if device := p.deviceVotes(p.CurrentRule.Corosync); device > 0 && len(from) < quorum.MaxServers {
 		// The device is one more voter, whose votes stay as they are.
 		from, to = append(slices.Clone(from), device), append(slices.Clone(to), device)
 	}
@@ -69,30 +87,36 @@ func (p *planner) stepByStep(action func(move) string) {
 	}
 	for _, m := range path {
 		m.after = m.after[:len(p.Servers)]
-		p.step(m.after, action(m))
+		p.stepTo(hierarchy{votes: m.after}, action(m))
 	}
+	return ok
 }
 
 func (p *planner) stopAndRestart(reason string) {
-	p.step(p.Votes, "Stop every server, give all of them the new votes, and start them again. "+reason)
+	action := "Stop every server, give all of them the new settings, and start them again. " + reason
+	if p.Target == Corosync && !p.sameOptions() {
+		p.stepUnderNewOptions(action)
+		return
+	}
+	p.stepTo(p.after, action)
 }
 
-// step adds a step, with a warning for each requirement that its votes break.
-func (p *planner) step(after quorum.Votes, action string) {
-	p.plan.Steps = append(p.plan.Steps, Step{Action: action, Votes: after})
+// stepTo adds a step, with a warning for each requirement that its stop breaks.
+func (p *planner) stepTo(after hierarchy, action string) {
+	step := Step{Action: action, Votes: after.votes}
+	for _, g := range after.groups {
+		step.Groups = append(step.Groups, g.Names(p.Servers))
+	}
+	p.plan.Steps = append(p.plan.Steps, step)
 	explained := false
 	for _, r := range p.Requirements {
-		if r.Allows(after) {
-			continue
+		switch met, fatal := p.meets(after, r); {
+		case fatal != "":
+			explained = true
+			p.warnAtStep("after this step the votes do not meet %s: there is no quorum without %s", r.Name, fatal)
+		case !met:
+			p.warnAtStep("after this step the votes do not meet %s", r.Name)
 		}
-		var example string
-		for _, s := range r.Survive {
-			if !s.SurvivedBy(after) {
-				example, explained = ": there is no quorum without "+s.Name, true
-				break
-			}
-		}
-		p.warnAtStep("after this step the votes do not meet %s%s", r.Name, example)
 	}
 	if servers := p.newlyCritical(after); servers != 0 && !explained {
 		p.warnAtStep("after this step there is no quorum without %q", p.Servers[servers.First()])

@@ -73,10 +73,10 @@ func TestVotesBeyondTheTarget(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for warning, c := range map[string]Change{
-		`"s1" decides alone`:       {Target: ZooKeeper, Votes: quorum.Votes{3, 1, 1}},
-		"two halves":               {Target: Galera, Votes: quorum.Votes{2, 1, 1}},
-		"--max-learners=2":         {Target: Etcd, Votes: quorum.Votes{1, 1, 1, 0, 0}},
-		"the first 7 servers have": {Target: MongoDB, Votes: quorum.Votes{0, 0, 0, 0, 0, 0, 1, 1, 1}},
+		`"s1" decides alone`: {Target: ZooKeeper, Votes: quorum.Votes{3, 1, 1}},
+		"two halves":         {Target: Galera, Votes: quorum.Votes{2, 1, 1}},
+		"--max-learners=2":   {Target: Etcd, Votes: quorum.Votes{1, 1, 1, 0, 0}},
+		`"s7" have one vote`: {Target: MongoDB, Votes: quorum.Votes{0, 0, 0, 0, 0, 0, 1, 1, 1}},
 	} {
 		c.Servers = testkit.Names(len(c.Votes))
 		if got := mustPlan(t, c).Warnings; !mentions(got, warning) {

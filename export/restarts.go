@@ -18,7 +18,7 @@ func (f *pathfinder) rollingRestarts(from, to quorum.Votes) ([]quorum.Votes, boo
 	if slices.Equal(from, to) {
 		return nil, true
 	}
-	if f.intersect(from, to) && orderRestarts(from, to).stalls == 0 {
+	if f.intersect(from, to) && orderRestarts(critical(from), critical(to)).stalls == 0 {
 		return []quorum.Votes{to}, true
 	}
 	blended := blends(from, to)
@@ -186,7 +186,7 @@ func (g *stopGraph) shortestPath(from, to int) []quorum.Votes {
 		settled[now] = true
 		for i, v := range g.stops {
 			c := cost[now]
-			c = pathCost{c.harm + harm[i] + outageHarm*orderRestarts(g.stops[now], v).stalls.Len(), c.steps + 1, c.votes + v.Total()}
+			c = pathCost{c.harm + harm[i] + outageHarm*orderRestarts(critical(g.stops[now]), critical(v)).stalls.Len(), c.steps + 1, c.votes + v.Total()}
 			if old, reached := cost[i]; settled[i] || reached && !c.less(old) {
 				continue
 			}
@@ -210,14 +210,13 @@ type restartOrder struct {
 	stalls      quorum.Set // the servers whose restart loses the quorum even so
 }
 
-// orderRestarts orders a rolling restart from one assignment to another.
+// orderRestarts orders a rolling restart, given the critical servers before and after it.
 //
 // While the first server restarts, the others count with the old votes, and while the
 // last does, with the new. In between some count with each, and either kind may lead.
 // So a server that is critical only under the new votes must go first, and one that is
 // critical only under the old must go last.
-func orderRestarts(from, to quorum.Votes) restartOrder {
-	before, after := critical(from), critical(to)
+func orderRestarts(before, after quorum.Set) restartOrder {
 	var order restartOrder
 	if only := after &^ before; only != 0 {
 		order.first = quorum.SetOf(only.First())

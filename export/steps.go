@@ -27,6 +27,8 @@ type pathfinder struct {
 	// limits and minVoters hold at every step.
 	limits    Limits
 	minVoters int
+	// leaders, unless empty, are the servers of which one must have a vote at every step.
+	leaders quorum.Set
 	// harm rates an assignment on the way: 0 if it meets all requirements. It also
 	// returns the work that it did.
 	harm func(quorum.Votes) (harm, work int)
@@ -34,7 +36,8 @@ type pathfinder struct {
 }
 
 func (f *pathfinder) allows(v quorum.Votes) bool {
-	return v.Voters().Len() >= max(f.minVoters, 1) && f.limits.requirements().Allows(v)
+	voters := v.Voters()
+	return voters.Len() >= max(f.minVoters, 1) && (f.leaders == 0 || voters&f.leaders != 0) && f.limits.requirements().Allows(v)
 }
 
 // harmOf is harm while there is work left, and then 0.

@@ -223,7 +223,7 @@ func TestStepsAreFewAndAvoidRisks(t *testing.T) {
 		{Change{Target: ZooKeeper, Current: quorum.Votes{2, 1, 1}, Votes: quorum.Votes{4, 2, 2}}, 2, 0},
 		{Change{
 			Target: ZooKeeper, Current: quorum.Votes{1, 1, 1, 1, 1, 1, 1}, Votes: quorum.Votes{2, 2, 3, 2, 3, 3, 2},
-			Requirements: []Requirement{{"small votes", formulate.Requirements{MaxVote: 3}}},
+			Requirements: []Requirement{{Name: "small votes", Requirements: formulate.Requirements{MaxVote: 3}}},
 		}, 6, 0},
 		{Change{Target: Corosync, Current: quorum.Votes{1, 1, 1}, Votes: quorum.Votes{4, 3, 4}}, 6, 1},
 		{Change{Target: Galera, Current: quorum.Votes{10, 10, 10}, Votes: quorum.Votes{19, 15, 10}}, 2, 0},

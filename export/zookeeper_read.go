@@ -3,6 +3,7 @@ package export
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"quorate/quorum"
@@ -12,11 +13,20 @@ import (
 type zooFile struct {
 	servers  []setting         // of each member
 	weights  map[int64]setting // by id
-	group    *setting
-	grouped  map[int64]bool // the ids in the group
+	groups   []zooGroup
+	grouped  map[int64]int // for each id in a group, the line of that group
 	oracle   *setting
 	reconfig bool // whether the ensemble can be reconfigured while it runs
 }
+
+// A zooGroup is a group.N setting, with the server numbers in it.
+type zooGroup struct {
+	setting
+	ids []int64
+}
+
+// hierarchical reports whether a quorum is a majority of several groups.
+func (z *zooFile) hierarchical() bool { return len(z.groups) > 1 && z.oracle == nil }
 
 var (
 	property = regexp.MustCompile(`^([^\s=:]*)\s*[=:]?\s*(.*?)\s*$`)
@@ -24,6 +34,7 @@ var (
 	// observerRole ends the part of a server's value that comes before any
 	// address for clients.
 	observerRole = regexp.MustCompile(`(?i):observer(\s*(;|\||$))`)
+	dynamicName  = regexp.MustCompile(`\.dynamic\.[0-9a-f]+$`)
 	zooHost      = regexp.MustCompile(`^(?:\[([^\]]+)\]|([^:\[]+)):\d`)
 )
 
@@ -61,7 +72,7 @@ func dangles(f file) bool {
 }
 
 func (c *Config) readZooKeeper() error {
-	c.zoo = &zooFile{weights: map[int64]setting{}, grouped: map[int64]bool{}}
+	c.zoo = &zooFile{weights: map[int64]setting{}, grouped: map[int64]int{}}
 	for _, s := range properties(c.file.lines) {
 		var err error
 		switch kind, id, _ := strings.Cut(s.key, "."); kind {
@@ -75,6 +86,8 @@ func (c *Config) readZooKeeper() error {
 			c.zoo.oracle = &s
 		case "reconfigEnabled":
 			c.zoo.reconfig = strings.EqualFold(s.value, "true")
+		case "version": // ZooKeeper writes this into the files that a reconfig makes
+			c.zoo.reconfig = true
 		case "dynamicConfigFile":
 			err = c.errorf(s.line, "the servers and their weights are in %q; give that file instead", s.value)
 		}
@@ -82,6 +95,8 @@ func (c *Config) readZooKeeper() error {
 			return err
 		}
 	}
+	// ZooKeeper names the file of each dynamic configuration after its version.
+	c.zoo.reconfig = c.zoo.reconfig || dynamicName.MatchString(c.name)
 	if len(c.members) == 0 {
 		return c.errorf(0, "there are no server.N lines, so this ZooKeeper runs alone")
 	}
@@ -121,17 +136,24 @@ func (c *Config) readZooWeight(s setting, idText string) error {
 }
 
 func (c *Config) readZooGroup(s setting) error {
-	if c.zoo.group != nil {
-		return c.errorf(s.line, "there is a group on line %d already; with several, a quorum is a majority of groups, which votes cannot express", c.zoo.group.line)
+	if i := slices.IndexFunc(c.zoo.groups, func(g zooGroup) bool { return g.key == s.key }); i >= 0 {
+		return c.errorf(s.line, "%s is already set on line %d", s.key, c.zoo.groups[i].line)
 	}
-	c.zoo.group = &s
+	if len(c.zoo.groups) == quorum.MaxServers {
+		return c.errorf(s.line, "there are more than %d groups", quorum.MaxServers)
+	}
+	g := zooGroup{setting: s}
 	for idText := range strings.SplitSeq(s.value, ":") {
 		id, err := c.number(s.line, "a member of "+s.key, idText, math.MaxInt64)
 		if err != nil {
 			return err
 		}
-		c.zoo.grouped[id] = true
+		if line := c.zoo.grouped[id]; line > 0 {
+			return c.errorf(s.line, "server %d is already in the group on line %d, which ZooKeeper refuses", id, line)
+		}
+		c.zoo.grouped[id], g.ids = s.line, append(g.ids, id)
 	}
+	c.zoo.groups = append(c.zoo.groups, g)
 	return nil
 }
 
@@ -146,12 +168,12 @@ func (c *Config) weighZooServers() error {
 		m := &c.members[i]
 		weight, weighted := z.weights[m.id]
 		switch {
-		case weighted && z.group == nil:
+		case weighted && z.groups == nil:
 			return c.errorf(weight.line, "ZooKeeper refuses weights without a group line, such as group.1=1:2:3")
 		case m.votes == 0:
 			// An observer's weight counts for nothing.
-		case z.group != nil && !z.grouped[m.id]:
-			return c.errorf(z.group.line, "server %d is not in the group, which ZooKeeper refuses", m.id)
+		case z.groups != nil && z.grouped[m.id] == 0:
+			return c.errorf(z.groups[0].line, "server %d is in no group, which ZooKeeper refuses", m.id)
 		case weighted:
 			var err error
 			if m.votes, err = c.number(weight.line, weight.key, weight.value, quorum.MaxVote); err != nil {
@@ -165,14 +187,12 @@ func (c *Config) weighZooServers() error {
 // checkZooGroup refuses a group with a member that has a weight but never votes.
 // ZooKeeper would count that weight in the total.
 func (c *Config) checkZooGroup() error {
-	if c.zoo.group == nil {
-		return nil
-	}
-	for idText := range strings.SplitSeq(c.zoo.group.value, ":") {
-		id, _ := c.number(0, "", idText, math.MaxInt64) // checked when the group was read
-		i := c.find(id)
-		if (i < 0 || observerRole.MatchString(c.zoo.servers[i].value)) && c.zoo.weights[id].value != "0" {
-			return c.errorf(c.zoo.group.line, "%d is in the group, but no participant has that number", id)
+	for _, g := range c.zoo.groups {
+		for _, id := range g.ids {
+			i := c.find(id)
+			if (i < 0 || observerRole.MatchString(c.zoo.servers[i].value)) && c.zoo.weights[id].value != "0" {
+				return c.errorf(g.line, "%d is in the group, but no participant has that number", id)
+			}
 		}
 	}
 	return nil
