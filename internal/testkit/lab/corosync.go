@@ -1,16 +1,23 @@
 package lab
 
 import (
+	"strings"
+
 	"quorate/internal/testkit"
 )
 
+// DeviceHost is the name of the host that serves a Corosync cluster's quorum device.
+const DeviceHost = "q"
+
 // Corosync is a Corosync cluster in a lab.
 type Corosync struct {
-	lab   *Lab
-	nodes []string
+	lab    *Lab
+	nodes  []string
+	device bool
 }
 
-// NewCorosync gives the named hosts a corosync.conf, and starts Corosync on them.
+// NewCorosync gives the named hosts a corosync.conf, and starts Corosync on them. If the
+// file has a quorum device, the lab must also have the host [DeviceHost].
 func NewCorosync(l *Lab, config string, nodes ...string) *Corosync {
 	l.tb.Helper()
 	testkit.Need(l.tb, "corosync")
@@ -18,26 +25,50 @@ func NewCorosync(l *Lab, config string, nodes ...string) *Corosync {
 	for _, name := range nodes {
 		l.Host(name).MustShell("mkdir etc lib; mount --bind etc /etc/corosync; mount --bind lib /var/lib/corosync")
 	}
-	c.Install(config)
+	if c.Install(config); c.device {
+		c.Start(DeviceHost)
+	}
 	for _, name := range nodes {
 		c.Start(name)
 	}
 	return c
 }
 
-// Install writes a corosync.conf on every node. Running nodes do not read it by themselves.
+// Install writes a corosync.conf on every node, with logs for the test to show and no
+// certificates for any device. Running nodes do not read it by themselves.
 func (c *Corosync) Install(config string) {
+	config += "\nlogging {\nto_stderr: yes\nto_syslog: no\ntimestamp: on\n}\n"
+	if c.device = strings.Contains(config, "device {"); c.device {
+		testkit.Need(c.lab.tb, "corosync-qnetd")
+		testkit.Need(c.lab.tb, "corosync-qdevice")
+		config += "quorum {\ndevice {\nnet {\ntls: off\n}\n}\n}\n"
+	}
 	for _, name := range c.nodes {
-		c.lab.Host(name).Write("etc/corosync.conf", config+"\nlogging {\nto_stderr: yes\nto_syslog: no\ntimestamp: on\n}\n")
+		c.lab.Host(name).Write("etc/corosync.conf", config)
 	}
 }
 
-// Start starts Corosync on a node.
-func (c *Corosync) Start(node string) { c.lab.Host(node).Start("corosync", "-f") }
+// Start starts Corosync on a node, or the server of the quorum device on its host.
+func (c *Corosync) Start(name string) {
+	h := c.lab.Host(name)
+	if name == DeviceHost {
+		h.Start("sh", "-c", "mkdir -p /run/corosync-qnetd; exec corosync-qnetd -f -s off")
+		return
+	}
+	h.Start("corosync", "-f")
+	if c.device {
+		c.StartDevice(name)
+	}
+}
+
+// StartDevice starts a node's client of the quorum device, as soon as Corosync is ready.
+func (c *Corosync) StartDevice(node string) {
+	c.lab.Host(node).Start("sh", "-c", "mkdir -p /run/corosync-qdevice; while :; do corosync-qdevice -f; sleep 1; done")
+}
 
 // Status returns what a node says of its quorum.
 func (c *Corosync) Status(node string) string {
-	output, _ := c.lab.Host(node).Run("corosync-quorumtool", "-s") // it fails on a node with no quorum
+	output, _ := c.lab.Host(node).Run("timeout", "10", "corosync-quorumtool", "-s") // it fails on a node with no quorum
 	return output
 }
 

@@ -247,7 +247,8 @@ func (h *Host) Crash() {
 		killChildren(cmd)
 	}
 	for _, cmd := range h.daemons {
-		_ = cmd.Wait() // it was killed
+		_ = cmd.Wait()   // it was killed
+		_ = cmd.Cancel() // this ends whatever it had started, if anything
 	}
 	h.daemons = nil
 }

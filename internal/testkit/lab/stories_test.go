@@ -1,0 +1,228 @@
+package lab_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"quorate/internal/testkit"
+	"quorate/internal/testkit/lab"
+	"quorate/netsim"
+	"quorate/quorum"
+	"quorate/rules"
+)
+
+// A cluster is a real product, running in a lab.
+type cluster interface {
+	Start(host string)
+	Serves(host string) bool
+}
+
+// A stage is a cluster with its model, in which every two hosts have a link of their own
+// and none forwards.
+type stage struct {
+	setup
+	t       *testing.T
+	lab     *lab.Lab
+	cluster cluster
+	model   *netsim.Model
+	rule    *rules.Cluster
+}
+
+func newStage(t *testing.T, s setup) *stage {
+	text := "defaults: {server: {forwards: false}}\nservers:\n"
+	for _, host := range s.hosts {
+		text += fmt.Sprintf("  %s: {role: %s}\n", host, map[bool]string{false: "data", true: "witness"}[host == s.witness])
+	}
+	text += "links:\n"
+	for _, link := range linksOf(s.hosts) {
+		text += "  - [" + strings.Replace(link, "--", ", ", 1) + "]\n"
+	}
+	model, err := netsim.ReadModel("lab.yaml", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	st := &stage{setup: s, t: t, model: model, lab: lab.New(t, s.hosts...)}
+	var rule rules.Rule
+	st.cluster, rule = s.start(t, st.lab, s)
+	if st.rule, err = rules.New(rule, model); err != nil {
+		t.Fatal(err)
+	}
+	withData := quorum.All(len(s.hosts)) &^ model.WithRole(netsim.Witness)
+	lab.Await(t, "who serves at the start", fmt.Sprint(withData.Names(s.hosts)), func() string { return fmt.Sprint(st.serving().Names(s.hosts)) })
+	time.Sleep(s.notice / 2) // for a quorum device to connect
+	return st
+}
+
+func linksOf(hosts []string) (links []string) {
+	for i, a := range hosts {
+		for _, b := range hosts[i+1:] {
+			links = append(links, a+"--"+b)
+		}
+	}
+	return links
+}
+
+// serving asks all running hosts with data, at the same time, whether they serve.
+func (st *stage) serving() (serving quorum.Set) {
+	answers := make(chan quorum.Set)
+	for i, host := range st.hosts {
+		go func() {
+			if host != st.witness && st.lab.Host(host).Running() && st.cluster.Serves(host) {
+				answers <- quorum.SetOf(i)
+			} else {
+				answers <- 0
+			}
+		}()
+	}
+	for range st.hosts {
+		serving |= <-answers
+	}
+	return serving
+}
+
+// apply makes one event, such as "fail a--b,a--c", happen.
+func (st *stage) apply(event string) {
+	verb, names, _ := strings.Cut(event, " ")
+	var links [][2]string
+	for name := range strings.SplitSeq(names, ",") {
+		switch a, b, isLink := strings.Cut(name, "--"); {
+		case isLink:
+			links = append(links, [2]string{a, b})
+		case verb == "fail":
+			st.lab.Host(name).Crash()
+		default:
+			st.cluster.Start(name)
+		}
+	}
+	st.lab.SetLinks(verb == "repair", links...)
+}
+
+// play plays a story, and returns the first disagreement with the rule. It stops there,
+// since the two may remember different things from then on.
+func (st *stage) play(story []string) error {
+	events, err := rules.ParseEvents(st.model, strings.Join(story, "; "))
+	if err != nil {
+		st.t.Fatal(err)
+	}
+	for i, want := range st.rule.Play(st.votes, events) {
+		st.apply(story[i])
+		// Until the product has noticed the event, agreement would mean nothing.
+		time.Sleep(st.notice)
+		var got quorum.Set
+		verdict := lab.Settle("agrees", 3*time.Second, lab.Patience/2, func() string {
+			got = st.serving()
+			// Where it depends on who leads, anything from Certain to Serving is right.
+			settled := got &^ want.Unsettled
+			if want.Certain.SubsetOf(got) && settled.SubsetOf(want.Serving) && (settled != 0) == (want.Serving != 0) {
+				return "agrees"
+			}
+			return "DISAGREES"
+		})
+		if want.Unsettled != 0 && verdict == "agrees" {
+			verdict = "unsettled"
+		}
+		st.t.Logf("event %s %s: %s: %v serve", st.product, verdict, story[i], got.Names(st.hosts))
+		if verdict == "DISAGREES" {
+			return fmt.Errorf("after %q, %v serve, but the rule says %v: %s", strings.Join(story[:i+1], "; "), got.Names(st.hosts), want.Serving.Names(st.hosts), want.Why)
+		}
+	}
+	return nil
+}
+
+// randomStory returns crashes, restarts, cuts and repairs. The more is broken, the likelier
+// is a repair. A cut splits the hosts in two or, if the setup allows, takes one link.
+func randomStory(rng *rand.Rand, s setup, length int) (story []string) {
+	var down, cuts []string // each cut is a list of links, and no link is in two
+	take := func(list *[]string) string {
+		i := rng.IntN(len(*list))
+		item := (*list)[i]
+		*list = slices.Delete(*list, i, i+1)
+		return item
+	}
+	for len(story) < length {
+		broken := len(down) + len(cuts)
+		switch host := s.hosts[rng.IntN(len(s.hosts))]; {
+		case rng.IntN(broken+2) >= 2:
+			if rng.IntN(broken) < len(down) {
+				story = append(story, "repair "+take(&down))
+			} else {
+				story = append(story, "repair "+take(&cuts))
+			}
+		case rng.IntN(2) == 0:
+			if !slices.Contains(down, host) {
+				down, story = append(down, host), append(story, "fail "+host)
+			}
+		default:
+			if cut := randomCut(rng, s, cuts); cut != "" {
+				cuts, story = append(cuts, cut), append(story, "fail "+cut)
+			}
+		}
+	}
+	return story
+}
+
+// randomCut returns links to cut, or "" if the attempt does not go with the present cuts.
+func randomCut(rng *rand.Rand, s setup, cuts []string) string {
+	all := linksOf(s.hosts)
+	links := []string{all[rng.IntN(len(all))]}
+	if toDevice := strings.HasSuffix(links[0], "--"+lab.DeviceHost); !toDevice && !s.cutsOneLink || rng.IntN(2) == 0 {
+		side := (quorum.Set(rng.Uint64()) & quorum.All(len(s.hosts))).Names(s.hosts)
+		links = slices.DeleteFunc(all, func(link string) bool {
+			a, b, _ := strings.Cut(link, "--")
+			return slices.Contains(side, a) == slices.Contains(side, b)
+		})
+	}
+	cut := strings.Split(strings.Join(cuts, ","), ",")
+	if slices.ContainsFunc(links, func(link string) bool { return slices.Contains(cut, link) }) {
+		return ""
+	}
+	return strings.Join(links, ",")
+}
+
+// TestLabStories compares who serves on real clusters with the timeline of the rules.
+//
+// By default it plays one short story on each product. With QUORATE_LAB_EVENTS=N it plays
+// random ones on every setup instead, of at least N events for each product in all, from
+// the seed QUORATE_LAB_SEED. QUORATE_LAB_STORY gives a story to play, for looking into one.
+func TestLabStories(t *testing.T) {
+	t.Parallel()
+	events, _ := strconv.Atoi(os.Getenv("QUORATE_LAB_EVENTS"))
+	seed, _ := strconv.Atoi(os.Getenv("QUORATE_LAB_SEED"))
+	for i, s := range setups {
+		story, attempts := s.shortStory, 2
+		if events > 0 {
+			const shortest = 12
+			others := len(slices.DeleteFunc(slices.Clone(setups), func(o setup) bool { return o.product != s.product }))
+			story, attempts = strings.Join(randomStory(testkit.Rand(1000*seed+i), s, max(shortest, (events+others-1)/others)), "; "), 1
+		}
+		if given := os.Getenv("QUORATE_LAB_STORY"); given != "" {
+			story, attempts = given, 1
+		}
+		if story == "" {
+			continue
+		}
+		t.Run(s.product+"-"+s.name, func(t *testing.T) {
+			t.Parallel()
+			// On a machine that stalls, a cluster sees failures that the story does not
+			// have. A rule that is wrong fails every attempt.
+			for again := true; again; attempts-- {
+				again = false
+				t.Run("attempt", func(t *testing.T) {
+					switch err := newStage(t, s).play(strings.Split(story, "; ")); {
+					case err != nil && attempts > 1:
+						again = true
+						t.Log("trying again:", err)
+					case err != nil:
+						t.Error(err)
+					}
+				})
+			}
+		})
+	}
+}
