@@ -2,10 +2,12 @@ package quorate
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"slices"
 
+	"quorate/export"
 	"quorate/internal/read/input"
 	"quorate/internal/read/sniff"
 	"quorate/netsim"
@@ -18,6 +20,9 @@ type Input struct {
 	Model    *netsim.Model
 	Log      *netsim.Log
 	Estimate *netsim.Estimate
+	// Config is the cluster's configuration, if that is what was read. Model is then
+	// made from it, with assumed figures.
+	Config *export.Config
 	// Warnings say what had to be assumed to decode the file.
 	Warnings []string
 	// Files lists the paths of the files that were read to make the input: its own,
@@ -53,29 +58,67 @@ func (in *Input) Servers() []string {
 // Load reads a model, an outage log or a partition table, which it tells apart by
 // their content.
 func Load(path string, options LoadOptions) (*Input, error) {
-	data, err := input.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	in, err := parseInput(path, data, options)
-	if err != nil {
-		return nil, err
-	}
-	in.Files = slices.Insert(in.Files, 0, path)
-	return in, nil
+	return LoadContext(context.Background(), path, options)
+}
+
+// LoadContext is like [Load], but returns the context's error as soon as it ends.
+func LoadContext(ctx context.Context, path string, options LoadOptions) (*Input, error) {
+	return untilDone(ctx, func() (*Input, error) {
+		f, err := input.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer f.Close()
+		in, err := readInput(ctx, path, f, options)
+		if err != nil {
+			return nil, err
+		}
+		in.Files = slices.Insert(in.Files, 0, path)
+		return in, nil
+	})
 }
 
 // Read is like [Load], for a stream. The name stands for its path: it appears in
 // messages, and a model's topology file is looked for beside it.
 func Read(name string, r io.Reader, options LoadOptions) (*Input, error) {
-	data, err := input.ReadAll(name, r)
+	return ReadContext(context.Background(), name, r, options)
+}
+
+// ReadContext is like [Read], but returns the context's error as soon as it ends. A
+// call of r.Read that is blocked at that moment is left to finish in the background.
+func ReadContext(ctx context.Context, name string, r io.Reader, options LoadOptions) (*Input, error) {
+	return untilDone(ctx, func() (*Input, error) { return readInput(ctx, name, r, options) })
+}
+
+// untilDone stops waiting for read when ctx ends, since a read from a pipe or a
+// terminal cannot be interrupted.
+func untilDone(ctx context.Context, read func() (*Input, error)) (*Input, error) {
+	if ctx.Done() == nil {
+		return read()
+	}
+	var in *Input
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		in, err = read()
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-done:
+		return in, err
+	}
+}
+
+func readInput(ctx context.Context, name string, r io.Reader, options LoadOptions) (*Input, error) {
+	data, err := input.ReadAllOrLog(ctx, name, r, func(head []byte) bool {
+		kind, _ := sniff.Tell(name, head, len(options.Log.Columns) > 0)
+		return kind == sniff.Log
+	})
 	if err != nil {
 		return nil, err
 	}
-	return parseInput(name, data, options)
-}
-
-func parseInput(name string, data []byte, options LoadOptions) (*Input, error) {
 	data, assumed, err := input.Decode(name, data, options.Encoding)
 	if err != nil {
 		return nil, err

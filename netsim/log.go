@@ -3,7 +3,6 @@ package netsim
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -33,6 +32,8 @@ type LogOptions struct {
 	DateOrder string
 
 	// Servers chooses the servers, in order. They may include some that never failed.
+	// Here and in Model, a name also matches the log's host:port, URL or fully
+	// qualified name of the same host.
 	Servers []string
 	// Top, if not 0, chooses this many servers: those with the most outages.
 	Top int
@@ -51,6 +52,7 @@ type Log struct {
 	replayed bool   // whether it came with one
 	record   *outages.Record
 	outages  [][]outages.Outage // by component
+	unknown  []float64          // by component: the time for which the log has no data
 	epsilon  float64
 	name     string
 	warnings []string
@@ -72,7 +74,7 @@ func ReadLog(name string, data []byte, options LogOptions) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Log{name: name, record: record, epsilon: defaultEpsilon, warnings: record.Warnings}
+	l := &Log{model: &Model{}, name: name, record: record, epsilon: defaultEpsilon, warnings: record.Warnings}
 	if options.Epsilon != nil {
 		l.epsilon = *options.Epsilon
 	}
@@ -86,6 +88,9 @@ func ReadLog(name string, data []byte, options LogOptions) (*Log, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if !l.replayed {
+		l.warnings = append(l.warnings, input.Lookalikes(l.Servers())...)
 	}
 	record.Subjects = nil // those that were not chosen can be freed
 	return l, nil
@@ -138,17 +143,47 @@ func (l *Log) Model() *Model {
 // placeOn gives each subject's outages to the component of its name.
 func (l *Log) placeOn(m *Model) error {
 	l.model, l.replayed = m, true
-	l.outages = make([][]outages.Outage, len(m.Components))
+	var hosts []string // by ID, and empty for what is not a host
+	for _, c := range m.Components {
+		if hosts = append(hosts, ""); c.Kind == Server || c.Kind == Router {
+			hosts[len(hosts)-1] = c.Name
+		}
+	}
+	subjects := make([][]outages.Subject, len(m.Components))
 	for _, s := range l.record.Subjects {
 		id, err := m.Lookup(s.Name)
 		if err != nil {
-			return input.Errorf(l.name, s.Line, "against LogOptions.Model: %w", err)
+			if id = ID(input.MatchHost(s.Name, hosts)); id < 0 {
+				return input.Errorf(l.name, s.Line, "against LogOptions.Model: %w; LogOptions.Where leaves rows out", err)
+			}
 		}
-		// A log may have two names for one component, such as a--b and b--a.
-		l.outages[id] = outages.Join(append(l.outages[id], s.Outages...))
-		l.warnAbout(s)
+		subjects[id] = append(subjects[id], s)
+	}
+	for id, c := range m.Components {
+		l.add(c.Name, subjects[id])
 	}
 	return nil
+}
+
+// add gives the next component the outages of all the subjects that stand for it. A log
+// may have several names for one, such as a--b and b--a, or db1:9100 and db1:2379.
+func (l *Log) add(name string, subjects []outages.Subject) {
+	var all []outages.Outage
+	var names []string
+	var unknown float64
+	for i, s := range subjects {
+		all, names = append(all, s.Outages...), append(names, s.Name)
+		if i == 0 || s.Unknown < unknown {
+			unknown = s.Unknown
+		}
+		for _, warning := range s.Warnings {
+			l.warnings = append(l.warnings, fmt.Sprintf("%q: %s", s.Name, warning))
+		}
+	}
+	if len(names) > 1 {
+		l.warnings = append(l.warnings, fmt.Sprintf("%q counts as down whenever any of %s is", name, input.List(names)))
+	}
+	l.outages, l.unknown = append(l.outages, outages.Join(all)), append(l.unknown, unknown)
 }
 
 // chooseTop takes the n subjects with the most outages, or all if n is 0.
@@ -168,7 +203,9 @@ func (l *Log) chooseTop(n int) error {
 		subjects = subjects[:n]
 		slices.SortFunc(subjects, func(a, b outages.Subject) int { return input.CompareNames(a.Name, b.Name) })
 	}
-	l.setServers(subjects)
+	for _, s := range subjects {
+		l.addServer(s.Name, []outages.Subject{s})
+	}
 	return nil
 }
 
@@ -179,24 +216,31 @@ func (l *Log) chooseNamed(names []string) error {
 	for i, s := range l.record.Subjects {
 		known[i] = s.Name
 	}
-	var chosen []outages.Subject
+	names = slices.Clone(names)
+	for i, name := range names {
+		names[i] = withFullUUID(norm.NFC.String(name), known)
+		if name == "" || slices.Contains(names[:i], names[i]) {
+			return input.Invalidf("LogOptions.Servers has the empty or repeated name %q", names[i])
+		}
+	}
+	subjects := make([][]outages.Subject, len(names))
 	found := false
-	for _, name := range names {
-		s := outages.Subject{Name: name}
-		if i := findSubject(known, norm.NFC.String(name)); i >= 0 {
-			s, found = l.record.Subjects[i], true
-		} else {
-			s.Warnings = []string{"the log does not name it, so it counts as never down" + input.Suggest(name, without(known, names))}
+	for _, s := range l.record.Subjects {
+		// Where the log has the very name, db1.east is not taken for db1 as well.
+		if i := input.MatchHost(s.Name, names); i >= 0 && (s.Name == names[i] || !slices.Contains(known, names[i])) {
+			subjects[i], found = append(subjects[i], s), true
 		}
-		if name == "" || slices.ContainsFunc(chosen, func(c outages.Subject) bool { return c.Name == s.Name }) {
-			return input.Invalidf("LogOptions.Servers has the empty or repeated name %q", s.Name)
-		}
-		chosen = append(chosen, s)
 	}
 	if !found {
 		return input.Errorf(l.name, 0, "the log names none of LogOptions.Servers; it has %s", input.List(known))
 	}
-	l.setServers(chosen)
+	for i, name := range names {
+		if subjects[i] == nil {
+			warning := "the log does not name it, so it counts as never down" + input.Suggest(name, without(known, names))
+			subjects[i] = []outages.Subject{{Name: name, Warnings: []string{warning}}}
+		}
+		l.addServer(name, subjects[i])
+	}
 	return nil
 }
 
@@ -204,32 +248,21 @@ func without(names, unwanted []string) []string {
 	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(unwanted, name) })
 }
 
-// findSubject returns the index of a name, or -1. The first eight digits of a UUID
-// will do for it, if no other starts with them.
-func findSubject(known []string, name string) int {
-	if i := slices.Index(known, name); i >= 0 || !regexp.MustCompile(`^[[:xdigit:]]{8}$`).MatchString(name) {
-		return i
+// withFullUUID returns the UUID of which name is the first eight digits, if exactly one
+// is known, and otherwise name.
+func withFullUUID(name string, known []string) string {
+	if len(name) != 8 || strings.Trim(name, "0123456789abcdefABCDEF") != "" || slices.Contains(known, name) {
+		return name
 	}
 	abbreviated := func(k string) bool { return strings.HasPrefix(k, name+"-") }
-	if i := slices.IndexFunc(known, abbreviated); !slices.ContainsFunc(known[i+1:], abbreviated) {
-		return i
+	if i := slices.IndexFunc(known, abbreviated); i >= 0 && !slices.ContainsFunc(known[i+1:], abbreviated) {
+		return known[i]
 	}
-	return -1
+	return name
 }
 
-// setServers puts the subjects on a perfect network.
-func (l *Log) setServers(subjects []outages.Subject) {
-	l.model = &Model{}
-	for _, s := range subjects {
-		l.model.Components = append(l.model.Components, Component{Name: s.Name, Kind: Server})
-		l.outages = append(l.outages, s.Outages)
-		l.warnAbout(s)
-	}
-	l.warnings = append(l.warnings, input.Lookalikes(l.Servers())...)
-}
-
-func (l *Log) warnAbout(s outages.Subject) {
-	for _, warning := range s.Warnings {
-		l.warnings = append(l.warnings, fmt.Sprintf("%q: %s", s.Name, warning))
-	}
+// addServer adds a server to the perfect network of a log that has no model.
+func (l *Log) addServer(name string, subjects []outages.Subject) {
+	l.model.Components = append(l.model.Components, Component{Name: name, Kind: Server})
+	l.add(name, subjects)
 }

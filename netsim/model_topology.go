@@ -18,6 +18,14 @@ func (m *Model) Files() []string {
 	return []string{m.Topology}
 }
 
+// topologyWarnings returns what a user should know about how the topology was read.
+func (m *Model) topologyWarnings() []string {
+	if m.graph == nil {
+		return nil
+	}
+	return m.graph.Warnings
+}
+
 // readTopology adds the routers and links of the topology file, if there is one.
 func (r *reader) readTopology() error {
 	section := r.sections["topology"]

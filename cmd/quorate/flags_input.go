@@ -1,14 +1,20 @@
 package main
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"strings"
+	"time"
 	_ "time/tzdata" // --time-zone must work where the system has no zone files
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"quorate"
+	"quorate/internal/budget"
 	"quorate/internal/read/input"
+	"quorate/internal/read/quantity"
 )
 
 // inputFlags say how to read a command's INPUT.
@@ -86,10 +92,17 @@ func (f *inputFlags) load(cmd *cobra.Command, path string) (_ *quorate.Input, er
 
 // loadPath reads one input, and refuses a run whose output would replace a file of it.
 func loadPath(cmd *cobra.Command, path string, options quorate.LoadOptions) (in *quorate.Input, err error) {
+	limit := readingLimit(cmd)
+	ctx, cancel := budget.Limit(cmd.Context(), limit)
+	defer cancel()
 	if path == "-" {
-		in, err = loadStandardInput(cmd, options)
+		path = "standard input"
+		in, err = quorate.ReadContext(ctx, path, cmd.InOrStdin(), options)
 	} else {
-		in, err = quorate.Load(path, options)
+		in, err = quorate.LoadContext(ctx, path, options)
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return nil, fmt.Errorf("%s was not read within the time limit; --time-limit allows more", path)
 	}
 	if err != nil {
 		return nil, err
@@ -98,22 +111,18 @@ func loadPath(cmd *cobra.Command, path string, options quorate.LoadOptions) (in 
 	return in, spareInputs(cmd, in.Files...)
 }
 
-// loadStandardInput stops waiting when the command is interrupted, which a read
-// from a terminal would not notice.
-func loadStandardInput(cmd *cobra.Command, options quorate.LoadOptions) (*quorate.Input, error) {
-	var in *quorate.Input
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		in, err = quorate.Read("standard input", cmd.InOrStdin(), options)
-		done <- err
-	}()
-	select {
-	case <-cmd.Context().Done():
-		return nil, cmd.Context().Err()
-	case err := <-done:
-		return in, err
+// readingLimit returns how long a command may take to read its input, or 0 for no limit.
+// It is at least a second, so that a very short --time-limit still gives a first answer.
+func readingLimit(cmd *cobra.Command) time.Duration {
+	flag := cmd.Flags().Lookup("time-limit")
+	if flag == nil || cmd.Name() == "crosscheck" { // whose limit is for each backend
+		return 0
 	}
+	limit, _ := quantity.Duration(flag.Value.String(), quantity.Second) // the command reports a bad one
+	if limit == 0 {
+		return 0
+	}
+	return max(limit, time.Second)
 }
 
 func parseColumns(items []string) (map[string]string, error) {

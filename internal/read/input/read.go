@@ -2,21 +2,38 @@ package input
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
 )
 
-// MaxSize is the size of the largest file that is read. It is twice what a table
-// of a million groups of 64 servers takes.
-const MaxSize = 512 << 20
+const (
+	// MaxSize is the size of the largest file that is read. It is twice what a table
+	// of a million groups of 64 servers takes.
+	MaxSize = 512 << 20
+	// MaxLogSize is the limit for a log, which holds ten years of samples, one a minute,
+	// of nine servers.
+	MaxLogSize = 2000 << 20
+	// chunkSize is how much is read between two looks at the context.
+	chunkSize = 1 << 20
+)
 
-// ReadFile returns the content of a file of at most [MaxSize] bytes.
-func ReadFile(path string) ([]byte, error) {
+// Open is like [os.Open], but its error is an [Error].
+func Open(path string) (*os.File, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, unreadable(path, err)
+	}
+	return f, nil
+}
+
+// ReadFile returns the content of a file of at most [MaxSize] bytes.
+func ReadFile(path string) ([]byte, error) {
+	f, err := Open(path)
+	if err != nil {
+		return nil, err
 	}
 	defer f.Close()
 	return ReadAll(path, f)
@@ -24,18 +41,45 @@ func ReadFile(path string) ([]byte, error) {
 
 // ReadAll reads r to its end, or refuses it if it holds over [MaxSize] bytes.
 func ReadAll(name string, r io.Reader) ([]byte, error) {
-	size := sizeOf(r)
-	if size > MaxSize {
-		return nil, tooLarge(name)
+	return ReadAllOrLog(context.Background(), name, r, func([]byte) bool { return false })
+}
+
+// ReadAllOrLog is like [ReadAll], but allows [MaxLogSize] bytes if isLog accepts the
+// first megabyte. It stops between two reads once ctx has ended.
+func ReadAllOrLog(ctx context.Context, name string, r io.Reader, isLog func(head []byte) bool) ([]byte, error) {
+	size, limit := sizeOf(r), int64(MaxSize)
+	r = interruptible{ctx, r}
+	data, err := io.ReadAll(io.LimitReader(r, chunkSize))
+	if err == nil && len(data) == chunkSize {
+		if isLog(data) {
+			limit = MaxLogSize
+		}
+		if size <= limit {
+			data, err = readSized(io.LimitReader(io.MultiReader(bytes.NewReader(data), r), limit+1), size)
+		}
 	}
-	data, err := readSized(io.LimitReader(r, MaxSize+1), size)
-	if err != nil {
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err != nil:
 		return nil, unreadable(name, err)
-	}
-	if len(data) > MaxSize {
-		return nil, tooLarge(name)
+	case max(size, int64(len(data))) > limit:
+		return nil, Errorf(name, 0, "the file is over the limit of %d MB", limit>>20)
 	}
 	return data, nil
+}
+
+// An interruptible is a reader that fails once its context has ended.
+type interruptible struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+func (i interruptible) Read(p []byte) (int, error) {
+	if err := i.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return i.r.Read(p[:min(len(p), chunkSize)])
 }
 
 // sizeOf returns the size of r if it is a regular file, and else 0.
@@ -56,10 +100,6 @@ func readSized(r io.Reader, size int64) ([]byte, error) {
 	buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	_, err := buffer.ReadFrom(r)
 	return buffer.Bytes(), err
-}
-
-func tooLarge(name string) error {
-	return Errorf(name, 0, "the file is over the limit of %d MB", MaxSize>>20)
 }
 
 // unreadable keeps the path from being printed twice.

@@ -36,7 +36,9 @@ type Subject struct {
 	Name string
 	Line int // where it is first named
 	// Outages lie within the window and in order, and neither touch nor are empty.
-	Outages  []Outage
+	Outages []Outage
+	// Unknown is how much of the window its samples or states do not cover.
+	Unknown  float64
 	Warnings []string
 
 	timed bool // whether any of its rows has a time

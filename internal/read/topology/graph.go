@@ -17,6 +17,8 @@ import (
 type Graph struct {
 	Nodes []Node
 	Links []Link
+	// Warnings say what may have been misread, or was not read.
+	Warnings []string
 
 	byID    map[string]int
 	byLabel map[string][]int
