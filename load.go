@@ -63,7 +63,7 @@ func Load(path string, options LoadOptions) (*Input, error) {
 
 // LoadContext is like [Load], but returns the context's error as soon as it ends.
 func LoadContext(ctx context.Context, path string, options LoadOptions) (*Input, error) {
-	return untilDone(ctx, func() (*Input, error) {
+	return awaitInput(ctx, func() (*Input, error) {
 		f, err := input.Open(path)
 		if err != nil {
 			return nil, err
@@ -87,12 +87,12 @@ func Read(name string, r io.Reader, options LoadOptions) (*Input, error) {
 // ReadContext is like [Read], but returns the context's error as soon as it ends. A
 // call of r.Read that is blocked at that moment is left to finish in the background.
 func ReadContext(ctx context.Context, name string, r io.Reader, options LoadOptions) (*Input, error) {
-	return untilDone(ctx, func() (*Input, error) { return readInput(ctx, name, r, options) })
+	return awaitInput(ctx, func() (*Input, error) { return readInput(ctx, name, r, options) })
 }
 
-// untilDone stops waiting for read when ctx ends, since a read from a pipe or a
+// awaitInput stops waiting for read when ctx ends, since a read from a pipe or a
 // terminal cannot be interrupted.
-func untilDone(ctx context.Context, read func() (*Input, error)) (*Input, error) {
+func awaitInput(ctx context.Context, read func() (*Input, error)) (*Input, error) {
 	if ctx.Done() == nil {
 		return read()
 	}

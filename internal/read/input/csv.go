@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 	"strings"
@@ -22,6 +23,8 @@ const (
 // It is used in place of encoding/csv, which must be told the separator, drops comments,
 // copies every row, and with LazyQuotes reads the rest of a file into one cell after a
 // stray quote.
+//
+// A copy of a CSV is a bookmark: it reads on from the same place.
 type CSV struct {
 	// Header holds the names of the columns, and HeaderLine the line they are on.
 	Header     []string
@@ -29,11 +32,16 @@ type CSV struct {
 	// Comments holds the lines read so far that start with #, without that sign, up
 	// to a thousand of them.
 	Comments []Comment
+	// RowComments counts the comments below the header that have as many cells as a
+	// row, and FirstRowComment is the line of the first.
+	RowComments, FirstRowComment int
 
 	name      string
 	rest      string
 	line      int // of the start of rest
 	separator byte
+	seeking   bool // whether the header is being looked for
+	numbered  bool // whether a row has started with a plain number
 }
 
 // A Comment is a line of a [CSV] that starts with #.
@@ -76,6 +84,8 @@ func OpenBareCSV(name, text string, separator byte) *CSV {
 func (c *CSV) Separator() byte { return c.separator }
 
 func (c *CSV) findHeader(isHeader func([]string) bool) bool {
+	c.seeking = true
+	defer func() { c.seeking = false }()
 	for range maxPreamble {
 		row, err := c.next(nil)
 		if err != nil { // a title need not be good CSV
@@ -108,6 +118,9 @@ func (c *CSV) Rows() iter.Seq2[Row, error] {
 			if row.Cells == nil {
 				return
 			}
+			if !c.numbered {
+				_, c.numbered = Digits(row.Cells[0])
+			}
 			for len(row.Cells) < len(c.Header) {
 				row.Cells = append(row.Cells, "")
 			}
@@ -135,7 +148,7 @@ func (c *CSV) next(cells []string) (Row, error) {
 			if len(row.Cells) == MaxColumns {
 				return Row{}, Errorf(c.name, row.Line, "the row has over %d cells", MaxColumns)
 			}
-			row.Cells = append(row.Cells, strings.TrimFunc(cell, isPadding))
+			row.Cells = append(row.Cells, trimPadding(cell))
 		}
 		row.Single = len(row.Cells) == 1
 		for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
@@ -146,6 +159,14 @@ func (c *CSV) next(cells []string) (Row, error) {
 		}
 	}
 	return Row{}, nil
+}
+
+// trimPadding skips the call for the many cells that start and end in visible ASCII.
+func trimPadding(cell string) string {
+	if n := len(cell); n > 0 && cell[0]-'!' < 94 && cell[n-1]-'!' < 94 {
+		return cell
+	}
+	return strings.TrimFunc(cell, isPadding)
 }
 
 // isPadding includes the invisible characters that come with pasted text and
@@ -160,6 +181,14 @@ func (c *CSV) comment() bool {
 		return false
 	}
 	text, rest, _ := strings.Cut(start, "\n")
+	full := c.Header != nil && strings.Count(text, string(c.separator)) >= len(c.Header)-1
+	if c.startsRow(text, full) {
+		return false
+	}
+	if full && strings.ContainsAny(text, "0123456789") && !strings.HasSuffix(text, string(c.separator)+string(c.separator)) {
+		c.RowComments++
+		c.FirstRowComment = cmp.Or(c.FirstRowComment, c.line)
+	}
 	text = strings.TrimRight(text, separators+" ")
 	if content, after, closed := cutQuoted(text); closed {
 		text = content + strings.TrimRight(after, separators+`"`)
@@ -170,6 +199,24 @@ func (c *CSV) comment() bool {
 	c.rest = rest
 	c.line++
 	return true
+}
+
+// spreadsheetErrors are what a cell shows when its formula fails, without the #.
+var spreadsheetErrors = []string{"N/A", "NV", "N/D", "REF!", "VALUE!", "NAME?", "DIV/0!", "NUM!", "NULL!", "SPILL!", "CALC!", "ERROR!", "WERT!", "BEZUG!"}
+
+// startsRow reports whether the # with which a line starts is data: a spreadsheet's error,
+// the name of a column of numbers, or a ticket such as #1234 where other rows have no bare
+// numbers. The line is full if it has as many cells as the header.
+func (c *CSV) startsRow(line string, full bool) bool {
+	first, rest, found := strings.Cut(line[1:], string(c.separator))
+	_, isNumber := Digits(first)
+	switch {
+	case !found:
+		return false
+	case first == "":
+		return strings.Trim(rest, separators) != "" && c.seeking
+	}
+	return slices.Contains(spreadsheetErrors, first) || full && (isNumber && !c.numbered || strings.Trim(first, "#") == "" && len(first) > 2)
 }
 
 // cell consumes one cell and what ends it, and reports whether its row goes on.

@@ -1,9 +1,7 @@
 package input
 
 import (
-	"encoding/json"
-	"errors"
-	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -13,12 +11,12 @@ const MaxDepth = 64
 
 // A JSON walks through JSON text without building it in memory, and knows the
 // line that it is on. The text may hold several values, as JSON Lines does.
+//
+// A copy of a JSON is a bookmark: it reads on from the same place.
 type JSON struct {
-	name, text string
-	decoder    *json.Decoder
-	depth      int
-	counted    int // the offset up to which lines have been counted
-	line       int
+	name, text      string
+	at, line, depth int
+	paths           map[[2]string]string // the keys that Flatten has joined
 }
 
 // A Field is a named value of a record, as text. Null is the empty text.
@@ -27,36 +25,16 @@ type Field struct {
 }
 
 // NewJSON returns a reader at the start of a file's text.
-func NewJSON(name, text string) *JSON {
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.UseNumber()
-	return &JSON{name: name, text: text, decoder: decoder, line: 1}
-}
-
-// offset returns where the next key or value starts.
-func (j *JSON) offset() int {
-	return len(j.text) - len(strings.TrimLeft(j.text[j.decoder.InputOffset():], " \t\n,:"))
-}
-
-// Peek returns the first byte of the next value, or 0 at the end of the text.
-func (j *JSON) Peek() byte {
-	if at := j.offset(); at < len(j.text) {
-		return j.text[at]
-	}
-	return 0
-}
+func NewJSON(name, text string) *JSON { return &JSON{name: name, text: text, line: 1} }
 
 // AtRecords reports whether the next value is a list that starts with an object.
 func (j *JSON) AtRecords() bool {
-	rest, isList := strings.CutPrefix(j.text[j.offset():], "[")
-	return isList && strings.HasPrefix(strings.TrimSpace(rest), "{")
+	return j.Peek() == '[' && strings.HasPrefix(strings.TrimLeft(j.text[j.at+1:], " \t\r\n"), "{")
 }
 
 // Line returns the line on which the next value starts.
 func (j *JSON) Line() int {
-	at := j.offset()
-	j.line += strings.Count(j.text[j.counted:at], "\n")
-	j.counted = at
+	j.Peek()
 	return j.line
 }
 
@@ -74,58 +52,77 @@ func (j *JSON) End() error {
 }
 
 // Array consumes a list, calling each to consume every element.
-func (j *JSON) Array(each func() error) error { return j.nested('[', "a list", each) }
+func (j *JSON) Array(each func() error) error { return j.nested('[', ']', "a list", each) }
 
 // Object consumes an object, calling each to consume the value of every key.
 func (j *JSON) Object(each func(key string) error) error {
-	seen := map[string]bool{}
-	return j.nested('{', "an object", func() error {
-		key, err := j.Scalar()
-		if err != nil {
-			return err
+	var seen keySet
+	return j.nested('{', '}', "an object", func() error {
+		if j.Peek() != '"' {
+			return j.unexpected("a key in double quotes")
 		}
-		if seen[key] {
+		key, err := j.quoted()
+		switch {
+		case err != nil:
+			return err
+		case !j.take(':'):
+			return j.unexpected("a colon")
+		case !seen.add(key):
 			return j.Errorf("the key %.60q is repeated", key)
 		}
-		seen[key] = true
 		return each(key)
 	})
 }
 
-func (j *JSON) nested(open byte, what string, each func() error) error {
-	if next := j.Peek(); next != open && next != 0 {
+// A keySet holds the keys of one object, and allocates only for a large one.
+type keySet struct {
+	first [16]string
+	n     int
+	rest  map[string]bool
+}
+
+// add reports whether the key is new.
+func (s *keySet) add(key string) bool {
+	switch {
+	case slices.Contains(s.first[:s.n], key) || s.rest[key]:
+		return false
+	case s.n < len(s.first):
+		s.first[s.n] = key
+		s.n++
+	case s.rest == nil:
+		s.rest = map[string]bool{key: true}
+	default:
+		s.rest[key] = true
+	}
+	return true
+}
+
+func (j *JSON) nested(opener, closer byte, what string, each func() error) error {
+	if j.Peek() == 0 {
+		return j.unexpected(what)
+	}
+	if !j.take(opener) {
 		return j.Errorf("expected %s", what)
 	}
 	if j.depth++; j.depth > MaxDepth {
 		return j.Errorf("nested over %d deep", MaxDepth)
 	}
-	if _, err := j.token(); err != nil {
-		return err
-	}
-	for j.decoder.More() {
+	for first := true; !j.take(closer); first = false {
+		if !first && !j.take(',') {
+			return j.unexpected("a comma or " + string(closer))
+		}
 		if err := each(); err != nil {
 			return err
 		}
 	}
 	j.depth--
-	_, err := j.token()
-	return err
+	return nil
 }
 
 // Scalar consumes a string, number, boolean or null, and returns it as text.
 func (j *JSON) Scalar() (string, error) {
-	token, err := j.token()
-	switch value := token.(type) {
-	case string:
-		return value, nil
-	case json.Number:
-		return string(value), nil
-	case bool:
-		return strconv.FormatBool(value), nil
-	case json.Delim:
-		return "", j.Errorf("expected a single value, not %q", value)
-	}
-	return "", err
+	s, err := j.View()
+	return strings.Clone(s), err
 }
 
 // Strings consumes a list of scalars and appends them to list.
@@ -142,17 +139,15 @@ func (j *JSON) Strings(list []string) ([]string, error) {
 }
 
 // Flatten consumes any value and appends its scalars to fields, under keys that
-// spell their paths from key, such as "pos.0" and "fault.class".
+// spell their paths from key, such as "pos.0" and "fault.class". They may share memory
+// with the whole text.
 func (j *JSON) Flatten(fields []Field, key string) ([]Field, error) {
 	const longestPath = 1024 // each scalar has a copy of the keys above it
 	inner := func(part string) (err error) {
-		if key != "" {
-			part = key + "." + part
-		}
-		if len(part) > longestPath {
+		if len(key)+len(part) > longestPath {
 			return j.Errorf("a key is over %d bytes long", longestPath)
 		}
-		fields, err = j.Flatten(fields, part)
+		fields, err = j.Flatten(fields, j.path(key, part))
 		return err
 	}
 	var err error
@@ -167,10 +162,26 @@ func (j *JSON) Flatten(fields []Field, key string) ([]Field, error) {
 			return nil, j.Errorf("a record has over %d values", MaxColumns)
 		}
 		var value string
-		value, err = j.Scalar()
+		value, err = j.View()
 		fields = append(fields, Field{key, value})
 	}
 	return fields, err
+}
+
+// path joins two parts of a key. Records repeat their keys, so the results are kept.
+func (j *JSON) path(key, part string) string {
+	if key == "" {
+		return part
+	}
+	path, known := j.paths[[2]string{key, part}]
+	if !known {
+		if j.paths == nil || len(j.paths) == MaxColumns {
+			j.paths = map[[2]string]string{}
+		}
+		path = key + "." + part
+		j.paths[[2]string{key, part}] = path
+	}
+	return path
 }
 
 // Skip consumes any value.
@@ -181,17 +192,38 @@ func (j *JSON) Skip() error {
 	case '[':
 		return j.Array(j.Skip)
 	}
-	_, err := j.Scalar()
+	_, err := j.View()
 	return err
 }
 
-func (j *JSON) token() (json.Token, error) {
-	token, err := j.decoder.Token()
-	switch {
-	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, j.Errorf("the JSON ends too early")
-	case err != nil:
-		return nil, j.Errorf("bad JSON: %w", err)
+// Raw consumes any value and returns its JSON text.
+func (j *JSON) Raw() (string, error) {
+	j.Peek()
+	start := j.at
+	err := j.Skip()
+	return j.text[start:j.at], err
+}
+
+// KeyPaths returns the paths of the keys near the start of a JSON text, without the
+// indexes of lists, such as "data.result.metric". They tell which program wrote it.
+func KeyPaths(text string) map[string]bool {
+	const headSize, longestPath = 64 << 10, 200
+	j := NewJSON("", text[:min(len(text), headSize)])
+	paths := map[string]bool{}
+	var walk func(path string) error
+	walk = func(path string) error {
+		switch next := j.Peek(); {
+		case next == '{' && len(path) < longestPath:
+			return j.Object(func(key string) error {
+				key = j.path(path, key)
+				paths[key] = true
+				return walk(key)
+			})
+		case next == '[':
+			return j.Array(func() error { return walk(path) })
+		}
+		return j.Skip()
 	}
-	return token, nil
+	_ = walk("") // the head of a long text ends in the middle of a value
+	return paths
 }

@@ -2,6 +2,7 @@ package input
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -56,4 +57,30 @@ func CommaInDoubt(s string) bool {
 	whole, rest, found := strings.Cut(strings.TrimSpace(s), ",")
 	return found && len(rest) == 3 && 1 <= len(whole) && len(whole) <= 3 && whole[0] != '0' &&
 		!strings.ContainsFunc(whole+rest, func(r rune) bool { return !isDigit(r) })
+}
+
+// Digits returns the value of a text of at most 15 digits and nothing else. It is a
+// short cut for [Number].
+func Digits(s string) (value float64, ok bool) {
+	var n int64
+	for i := range len(s) {
+		if !isDigit(rune(s[i])) {
+			return 0, false
+		}
+		n = n*10 + int64(s[i]-'0')
+	}
+	return float64(n), 0 < len(s) && len(s) <= 15
+}
+
+var grouped = regexp.MustCompile(`^\d{1,3}(?:(?:,\d{3}){2,}|(?:\.\d{3}){2,}|(?:\.\d{3})+,\d+|(?:,\d{3})+\.\d+|(?:[ '\x{a0}\x{202f}]\d{3})+(?:[.,]\d+)?)$`)
+
+// Ungroup removes the marks between thousands from a number such as 1,234,567, 1.234,5
+// or 86 400, in which they cannot be decimal signs. It leaves other text as it is.
+func Ungroup(s string) string {
+	i := strings.IndexFunc(s, func(r rune) bool { return !isDigit(r) })
+	if i < 1 || i > 3 || !grouped.MatchString(s) {
+		return s
+	}
+	mark, _ := utf8.DecodeRuneInString(s[i:])
+	return strings.ReplaceAll(s, string(mark), "")
 }

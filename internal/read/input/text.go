@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -37,6 +38,16 @@ func Text(name string, data []byte) (string, error) {
 // Decode is like [Text], with a choice of code page for a file that is not
 // Unicode. It also reports whether it had to assume Windows-1252.
 func Decode(name string, data []byte, codePage string) (clean []byte, assumed bool, err error) {
+	return decode(name, data, codePage, nil)
+}
+
+// DecodeInPlace is like [Decode], but may overwrite data, so that a large file with
+// Windows line ends is not held twice.
+func DecodeInPlace(name string, data []byte, codePage string) (clean []byte, assumed bool, err error) {
+	return decode(name, data, codePage, data[:0])
+}
+
+func decode(name string, data []byte, codePage string, buffer []byte) (clean []byte, assumed bool, err error) {
 	for _, format := range binaryFormats {
 		if bytes.HasPrefix(data, []byte(format.magic)) {
 			return nil, false, Errorf(name, 0, "this is %s", format.advice)
@@ -55,7 +66,7 @@ func Decode(name string, data []byte, codePage string) (clean []byte, assumed bo
 			return nil, false, Errorf(name, 0, "cannot decode the text: %w", err)
 		}
 	}
-	data = unfence(tidy(data))
+	data = unfence(tidy(data, buffer))
 	if i := bytes.IndexByte(data, 0); i >= 0 {
 		return nil, false, Errorf(name, lineAt(data, i), "this is not a text file: it holds a NUL byte")
 	}
@@ -70,8 +81,9 @@ func Decode(name string, data []byte, codePage string) (clean []byte, assumed bo
 
 // binaryFormats are what people most often give in place of a text file.
 var binaryFormats = []struct{ magic, advice string }{
-	{"PK\x03\x04", "a workbook or a zip archive; save the sheet as CSV, or unpack it"},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
+	{"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"},
+	{"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook; save it as .xlsx without a password, or as CSV"},
+	{"SQLite format 3", "an SQLite database; export the table with sqlite3 -csv -header"},
 	{"\x1f\x8b", "compressed with gzip; unpack it, or pipe it in through zcat"},
 	{"\xfd7zXZ", "compressed with xz; unpack it, or pipe it in through xzcat"},
 }
@@ -155,13 +167,14 @@ func unfence(data []byte) []byte {
 }
 
 // tidy removes the marks that editors put at the ends of a file and of its lines.
-func tidy(data []byte) []byte {
+// It writes to buffer if it must copy, and that may be the start of data.
+func tidy(data, buffer []byte) []byte {
 	data = bytes.TrimLeft(data, byteOrderMark)
 	data = bytes.TrimSuffix(data, []byte(dosEndOfFile))
 	if bytes.IndexByte(data, '\r') < 0 {
 		return data
 	}
-	tidied := make([]byte, 0, len(data))
+	tidied := slices.Grow(buffer, len(data))
 	for {
 		line, rest, found := bytes.Cut(data, []byte("\r"))
 		tidied = append(tidied, line...)

@@ -21,7 +21,7 @@ const longest = 1e30 * float64(Hour)
 //
 // A time is never negative. An error matches quorum.ErrInvalid.
 func Seconds(text string, bare Unit) (float64, error) {
-	rest := fromISO(strings.TrimPrefix(strings.TrimSpace(input.Narrow(text)), "+"))
+	rest := fromISO(input.Ungroup(strings.TrimPrefix(strings.TrimSpace(input.Narrow(text)), "+")))
 	var total float64
 	for first := true; first || rest != ""; first = false {
 		if seconds, ok := clock(rest); ok {

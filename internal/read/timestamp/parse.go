@@ -1,8 +1,8 @@
 // Package timestamp reads the times in a log, however they are spelled.
 //
 // One time cannot always be read alone: 01/02/2024 needs the other dates of its
-// file to tell day from month. So [Parse] only takes a text apart, a [Clock]
-// observes all the parts, and then it turns each into a number.
+// file to tell day from month. So [Parse] only takes a text apart, and a [Clock]
+// observes the parts of all the times and turns each into a number.
 package timestamp
 
 import (
@@ -12,7 +12,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"quorate/internal/read/input"
 )
@@ -50,7 +49,6 @@ func (s Stamp) String() string { return s.text }
 var errSpelling = errors.New("is not a date or a number; write it as 2024-01-31 14:05")
 
 var (
-	thousands   = regexp.MustCompile(`^\d{1,3}(?:(?:,\d{3}){2,}|(?:\.\d{3}){2,}|(?:\.\d{3})+,\d+|(?:,\d{3})+\.\d+|(?:[ '\x{a0}\x{202f}]\d{3})+(?:[.,]\d+)?)$`)
 	basicISO    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[T _-]?(\d\d):?(\d\d):?(\d\d)?([.,]\d+)?(Z|[-+][\d:]+)?$`)
 	timeOfDay   = regexp.MustCompile(`(?i)(?:^|[\sT_:,-])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s*([ap])\.?m\b\.?)?`)
 	zoneOffset  = regexp.MustCompile(`(?i)^\s*(?:UTC|GMT)?\s*([-+]\d{1,2}(?::?\d\d)?)\b(?:\s*(?:\[.*\]|\(.*\)|[a-z]+|[-+]\d+))?`)
@@ -65,15 +63,15 @@ func Parse(text string) (Stamp, error) {
 		return Stamp{}, errSpelling
 	}
 	s := Stamp{text: text}
+	if whole, ok := input.Digits(text); ok {
+		s.form, s.number = plain, whole
+		return s, nil
+	}
 	text = input.Narrow(text)
 	if t, zone, ok := parseISO(text); ok {
 		return s.at(t, zone), nil
 	}
-	digits := strings.TrimPrefix(text, "@")
-	if strings.Trim(digits, "0123456789") != "" && thousands.MatchString(digits) {
-		digits = withoutThousands(digits)
-	}
-	if number, ok := input.Number(digits); ok && !strings.HasSuffix(text, "%") {
+	if number, ok := input.Number(input.Ungroup(strings.TrimPrefix(text, "@"))); ok && !strings.HasSuffix(text, "%") {
 		s.form, s.number = plain, number
 		return s, nil
 	}
@@ -102,11 +100,6 @@ func parseISO(text string) (t time.Time, zone string, ok bool) {
 	}
 	t, err := time.Parse(layout, text)
 	return t, zone, err == nil
-}
-
-func withoutThousands(digits string) string {
-	grouping := digits[strings.IndexFunc(digits, func(r rune) bool { return !unicode.IsDigit(r) }):]
-	return strings.ReplaceAll(digits, string([]rune(grouping)[0]), "")
 }
 
 func (s Stamp) at(t time.Time, zone string) Stamp {
