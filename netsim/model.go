@@ -192,6 +192,10 @@ func (m *Model) Lookup(name string) (ID, error) {
 		}
 		names[id] = c.Name
 	}
+	// A spreadsheet's apostrophe marks a cell as text.
+	if bare, marked := strings.CutPrefix(name, "'"); marked && asText(bare) == name && m.isTaken(bare) {
+		return m.index(bare), nil
+	}
 	switch node, err := m.findNode(name); {
 	case err != nil:
 		return 0, err
