@@ -76,7 +76,7 @@ func (e *Estimate) Caution(v quorum.Votes) string {
 // Warnings returns what a user should know of a valid model before relying on any
 // figure that comes from it. [Partitions] puts them in its estimate.
 func (m *Model) Warnings() []string {
-	var warnings []string
+	warnings := slices.Clone(m.topologyWarnings())
 	if assumed := m.describeAssumed(); assumed != "" {
 		warnings = append(warnings, "failure figures were assumed for "+assumed)
 	}
