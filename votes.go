@@ -1,6 +1,7 @@
 package quorate
 
 import (
+	"slices"
 	"strings"
 
 	"quorate/export"
@@ -63,19 +64,19 @@ func (a *Assignment) UnmarshalJSON(data []byte) error {
 // A VotesFile is a file that holds votes. One of its two forms is set.
 type VotesFile struct {
 	Name       string
-	Config     *export.Config // of a zoo.cfg or corosync.conf
+	Config     *export.Config // of a cluster's configuration
 	Assignment Assignment     // of JSON
 }
 
-// ReadVotes reads a zoo.cfg, a corosync.conf, the JSON of a [Result], or a JSON
-// object from names to votes. It tells them apart by content.
+// ReadVotes reads a configuration in any form that [export.ReadConfig] knows, the JSON
+// of a [Result], or a JSON object from names to votes. It tells them apart by content.
 func ReadVotes(name string, data []byte) (*VotesFile, error) {
 	text, err := input.Text(name, data)
 	if err != nil {
 		return nil, err
 	}
 	f := &VotesFile{Name: name}
-	if strings.HasPrefix(strings.TrimSpace(text), "{") {
+	if strings.HasPrefix(strings.TrimSpace(text), "{") && export.Recognize(data) == "" {
 		f.Assignment, err = readJSONVotes(name, text)
 	} else {
 		f.Config, err = export.ReadConfig(name, data)
@@ -100,11 +101,12 @@ func (f *VotesFile) Servers() []string {
 }
 
 // For returns the votes in the order of the given servers, with what a user should
-// know before relying on them.
+// know before relying on them. That includes any setting of a configuration under which
+// the votes are not a plain majority; see [export.Config.MajorityWarnings].
 func (f *VotesFile) For(servers []string) (votes quorum.Votes, warnings []string, err error) {
 	if f.Config != nil {
 		votes, warnings, err = f.Config.Votes(servers)
-		return votes, append(warnings, f.Config.Warnings...), err
+		return votes, slices.Concat(warnings, f.Config.Warnings, f.Config.MajorityWarnings()), err
 	}
 	if votes, err = f.Assignment.For(servers); err != nil {
 		return nil, nil, input.Errorf(f.Name, 0, "%w", err)

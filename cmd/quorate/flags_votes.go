@@ -3,25 +3,29 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"quorate"
+	"quorate/export"
 	"quorate/quorum"
 )
 
 // votesFlags are a flag that takes votes, as a list or a file, and --ids.
 type votesFlags struct {
 	name, value string
+	// config is set by votes, if the flag named a cluster's configuration.
+	config *export.Config
 }
 
 // register adds the flag. The usage says what the votes are for.
 func (f *votesFlags) register(cmd *cobra.Command, name, usage string) {
 	f.name = name
-	cmd.Flags().StringVar(&f.value, name, "", usage+": a `list` such as a=2,b=1, or a zoo.cfg, a corosync.conf or the JSON of solve")
+	cmd.Flags().StringVar(&f.value, name, "", usage+": a `list` such as a=2,b=1, a cluster's configuration, or the JSON of solve")
 	if cmd.Flags().Lookup("ids") == nil {
-		cmd.Flags().String("ids", "", "the servers' `ids` in zoo.cfg or corosync.conf, as in a=1,b=2, if their hosts have other names")
+		cmd.Flags().String("ids", "", "the servers' `ids` in a configuration, as in a=1,b=2, if their hosts have other names; 0 is a quorum device's")
 	}
 }
 
@@ -37,8 +41,19 @@ func (f *votesFlags) votes(cmd *cobra.Command, servers []string) (quorum.Votes, 
 		return nil, err
 	}
 	votes, warnings, err := file.For(servers)
+	if f.config = file.Config; followsRule(cmd, f.config) {
+		moot := f.config.MajorityWarnings()
+		warnings = slices.DeleteFunc(warnings, func(w string) bool { return slices.Contains(moot, w) })
+	}
 	warn(cmd, warnings)
 	return votes, err
+}
+
+// followsRule reports whether a command decides by the rule of a configuration, which may
+// be nil. Those that have --rule do, unless that names another.
+func followsRule(cmd *cobra.Command, config *export.Config) bool {
+	rule := cmd.Flags().Lookup("rule")
+	return config != nil && rule != nil && (rule.Value.String() == "" || rule.Value.String() == string(config.Target))
 }
 
 // assignment returns the votes under their own names, for a command with no INPUT.
