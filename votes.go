@@ -77,7 +77,9 @@ func ReadVotes(name string, data []byte) (*VotesFile, error) {
 	}
 	f := &VotesFile{Name: name}
 	if strings.HasPrefix(strings.TrimSpace(text), "{") && export.Recognize(data) == "" {
-		f.Assignment, err = readJSONVotes(name, text)
+		var l votelist.List
+		l, err = votelist.ReadJSON(name, text)
+		f.Assignment = assignmentOf(l)
 	} else {
 		f.Config, err = export.ReadConfig(name, data)
 	}
@@ -85,11 +87,6 @@ func ReadVotes(name string, data []byte) (*VotesFile, error) {
 		return nil, err
 	}
 	return f, nil
-}
-
-func readJSONVotes(name, text string) (Assignment, error) {
-	l, err := votelist.ReadJSON(name, text)
-	return assignmentOf(l), err
 }
 
 // Servers returns the names that the file has for its servers.

@@ -69,10 +69,17 @@ func (f *outputFlags) replaces(path string) bool {
 
 func (f *outputFlags) toFile() bool { return f.path != "" && f.path != "-" }
 
+// toFolder reports whether --out names a file that will stay, and not a stream such as /dev/stdout.
+func (f *outputFlags) toFolder() bool { return f.toFile() && !isDevicePath(f.path) }
+
+func isDevicePath(path string) bool {
+	return strings.HasPrefix(path, "/dev/") && !strings.HasPrefix(path, "/dev/shm/") || strings.HasPrefix(path, "/proc/")
+}
+
 // write sends what fill writes to --out or standard output.
 func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) error {
 	if f.toFile() {
-		if strings.HasPrefix(f.path, "/dev/") {
+		if isDevicePath(f.path) {
 			consoleOf(cmd).line.Close() // it may be the terminal
 		}
 		return atomicfile.Write(f.path, fill)
@@ -98,7 +105,7 @@ func writeResult[T any](cmd *cobra.Command, f *outputFlags, result T, render fun
 			return encodeJSON(w, result)
 		case f.format == "json":
 			return encodeJSONWithWarnings(w, result, warnings)
-		case f.format != "text" || !f.toFile() || strings.HasPrefix(f.path, "/dev/"):
+		case f.format != "text" || !f.toFolder():
 			return render(w, result)
 		}
 		var text strings.Builder

@@ -92,7 +92,8 @@ func (l List) String() string {
 	return strings.Join(parts, ",")
 }
 
-// Indexes returns the index in servers of each server of the list.
+// Indexes returns the index in servers of each server of the list. Names match as hosts
+// do, so db1 finds db1.example.com:9100.
 func (l List) Indexes(servers []string) ([]int, error) {
 	if err := l.checkLengths(); err != nil {
 		return nil, err
@@ -104,7 +105,7 @@ func (l List) Indexes(servers []string) ([]int, error) {
 	for i, name := range l.Servers {
 		indexes[i] = i
 		if !l.Positional {
-			indexes[i] = slices.Index(servers, name)
+			indexes[i] = input.MatchHost(name, servers)
 		}
 		switch {
 		case indexes[i] < 0:

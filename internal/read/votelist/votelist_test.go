@@ -13,7 +13,7 @@ import (
 
 func TestFor(t *testing.T) {
 	servers := []string{"a", "b c", "x=1,y"}
-	for _, text := range []string{`2,1,0`, ` 2, 1, 0 `, `2 1 0`, "  a=2 \"b c\"=1\n  \"x=1,y\"=0\n", `2.0,1.0,0.0`, `a=2,b c=1,"x=1,y"=0`, `"x=1,y" = 0, "b c"=1, a=2,`} {
+	for _, text := range []string{`2,1,0`, ` 2, 1, 0 `, `2 1 0`, `a.example.com:9100=2,b c=1,"x=1,y"=0`, "  a=2 \"b c\"=1\n  \"x=1,y\"=0\n", `2.0,1.0,0.0`, `a=2,b c=1,"x=1,y"=0`, `"x=1,y" = 0, "b c"=1, a=2,`} {
 		l, err := votelist.Parse(text)
 		if err != nil {
 			t.Fatal(err)
