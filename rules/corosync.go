@@ -3,6 +3,7 @@ package rules
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -19,7 +20,7 @@ import (
 type corosync struct {
 	*Cluster
 	CorosyncOptions
-	nodes       quorum.Set // the servers but for a device's host
+	nodes       quorum.Set // the servers but for a device's host and other outsiders
 	order       []int      // the nodes by rising node id
 	tieBreakers []int
 	host        int // of the device, if there is one
@@ -27,11 +28,17 @@ type corosync struct {
 
 func newCorosync(c *Cluster) (product, error) {
 	p := &corosync{Cluster: c, CorosyncOptions: c.rule.Corosync, nodes: c.all}
-	var err error
 	if p.Device != nil {
-		if err = p.findHost(); err != nil {
+		if err := p.findHost(); err != nil {
 			return nil, err
 		}
+	}
+	outsiders, err := c.lookup(p.Outsiders)
+	if err != nil {
+		return nil, err
+	}
+	if p.nodes &^= quorum.SetOf(outsiders...); p.nodes == 0 {
+		return nil, input.Invalidf("none of the servers is a node of the cluster")
 	}
 	if p.order, err = c.lookup(p.NodeOrder); err != nil {
 		return nil, err
@@ -40,7 +47,7 @@ func newCorosync(c *Cluster) (product, error) {
 		return nil, err
 	}
 	if !quorum.SetOf(slices.Concat(p.order, p.tieBreakers)...).SubsetOf(p.nodes) {
-		return nil, input.Invalidf("%q is the host of the quorum device, and cannot also be a node", p.Device.Host)
+		return nil, input.Invalidf("the order of the nodes, or a tie-breaker, names a server that is outside the cluster")
 	}
 	p.order = slices.AppendSeq(p.order, (p.nodes &^ quorum.SetOf(p.order...)).Members())
 	return p, p.checkOptions()
@@ -66,14 +73,12 @@ func (p *corosync) traits() traits {
 	// way, so that changes the downtime only if the sides differ in clients or in data.
 	favours := p.Device != nil && (p.hasClients || !p.nodes.SubsetOf(p.holdsData))
 	t.remembers = p.WaitForAll || p.LastManStanding || p.AutoTieBreaker || favours
-	t.threshold = len(p.describe()) == 0
+	t.threshold = len(p.describe()) == 0 && p.nodes == p.all
 	t.needsStates = !t.threshold || !p.transitive
 	if p.TwoNode || p.LastManStanding || p.AutoTieBreaker || p.Device != nil {
 		t.fixed = sameVotes(p.nodes, 1)
 	}
-	if p.Device != nil {
-		t.fixed[p.host] = 0
-	}
+	maps.Copy(t.fixed, sameVotes(p.all&^p.nodes, 0))
 	return t
 }
 

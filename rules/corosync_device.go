@@ -49,8 +49,6 @@ func (p *corosync) findHost() error {
 		return input.Invalidf("the quorum device has the algorithm %.200q; choose ffsplit or lms", d.Algorithm)
 	case d.Votes < 0 || d.Votes > quorum.MaxVote:
 		return input.Invalidf("the quorum device has %d votes; it needs from 1 to %d", d.Votes, int64(quorum.MaxVote))
-	case p.nodes == 0:
-		return input.Invalidf("%q is the host of the quorum device, which leaves no node", d.Host)
 	}
 	return nil
 }

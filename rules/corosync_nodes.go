@@ -37,13 +37,13 @@ func (n nodeState) put(nodes []byte, server int) {
 // breaksTies reports whether auto_tie_breaker is in force. Corosync turns it off if the
 // total is odd, unless wait_for_all is set.
 func (p *corosync) breaksTies(v *Voting) bool {
-	return p.AutoTieBreaker && (p.WaitForAll || v.total%2 == 0)
+	return p.AutoTieBreaker && (p.WaitForAll || v.votes.Of(p.nodes)%2 == 0)
 }
 
 // lowersExpected reports whether last_man_standing is in force. Corosync turns it off if a
 // node has more than one vote.
 func (p *corosync) lowersExpected(v *Voting) bool {
-	return p.LastManStanding && v.total == int64(v.voters.Len())
+	return p.LastManStanding && v.votes.Of(p.nodes) == int64((v.voters&p.nodes).Len())
 }
 
 // stepNodes returns the memory of all nodes once the given rings have formed.

@@ -16,7 +16,7 @@ var optionKeys = map[Name][]string{
 	ZooKeeper: {"groups"},
 	Corosync: {
 		"two_node", "wait_for_all", "last_man_standing", "auto_tie_breaker", "tie_breaker",
-		"node_order", "expected_votes", "device", "device_host", "device_votes",
+		"node_order", "outsiders", "expected_votes", "device", "device_host", "device_votes",
 	},
 }
 
@@ -81,6 +81,8 @@ func (r *Rule) setOption(key, value string, m *netsim.Model) (err error) {
 		}
 	case "node_order":
 		o.NodeOrder, err = parseNames(value)
+	case "outsiders":
+		o.Outsiders, err = parseNames(value)
 	case "expected_votes":
 		o.ExpectedVotes, err = parseVotes(value)
 	case "device":
@@ -187,6 +189,7 @@ func (r Rule) Options() map[string]string {
 	}
 	set(o.TwoNode && !o.WaitForAll, "wait_for_all", "false")
 	set(o.ExpectedVotes > 0, "expected_votes", strconv.FormatInt(o.ExpectedVotes, 10))
+	set(len(o.Outsiders) > 0, "outsiders", formatNames(o.Outsiders))
 	if o.AutoTieBreaker || o.Device != nil {
 		set(o.Highest, "tie_breaker", "highest")
 		set(len(o.TieBreakers) > 0, "tie_breaker", formatNames(o.TieBreakers))

@@ -57,6 +57,10 @@ type CorosyncOptions struct {
 	Highest     bool     `json:"highest,omitempty"`
 	TieBreakers []string `json:"tie_breakers,omitempty"`
 
+	// Outsiders are servers of the model that are no nodes of the cluster, such as the
+	// host of a device that is not used. Their votes are ignored.
+	Outsiders []string `json:"outsiders,omitempty"`
+
 	Device *Device `json:"device,omitempty"`
 }
 

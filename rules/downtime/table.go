@@ -1,0 +1,22 @@
+package downtime
+
+import (
+	"slices"
+
+	"quorate/netsim"
+	"quorate/quorum"
+	"quorate/rules"
+)
+
+// scoreTable adds up the groups that serve.
+func scoreTable(est *netsim.Estimate, v *rules.Voting) Figures {
+	serves := func(group quorum.Set) bool { return v.Group(group).Serves() }
+	elects := func(group quorum.Set) bool { return v.Group(group).Elects }
+	return Figures{
+		Score:  est.Table.Sum(serves).Score(),
+		Method: est.Method, Summary: est.Summary, Dropped: est.Dropped, Resolution: est.Resolution,
+		Margin:              est.MarginOf(func(t *quorum.Table) float64 { return t.Sum(serves).Score().Unavailability }),
+		ElectUnavailability: est.Table.Sum(elects).Score().Unavailability,
+		Warnings:            slices.Clone(est.Warnings),
+	}
+}
