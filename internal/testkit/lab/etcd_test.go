@@ -102,6 +102,20 @@ func TestLabEtcdDemotesALeaderAndAFollower(t *testing.T) {
 		e.runUntil("success", without(leader), without(follower), follower, "")
 		e.awaitVotes(leader, without(follower))
 	}
+	for _, format := range []string{"simple", "table", "json"} {
+		lab.Await(t, "the votes in the list as "+format, fmt.Sprint(without(follower)), func() string {
+			list, _ := e.Ctl(e.members[leader], "member", "list", "-w", format)
+			config, err := export.ReadConfig("list", []byte(list))
+			if err != nil {
+				return err.Error()
+			}
+			// The learner has not started again, so it is known by its address alone.
+			names := slices.Clone(e.members)
+			names[follower] = e.lab.Host(names[follower]).Address
+			votes, _, _ := config.Votes(names)
+			return fmt.Sprint(votes)
+		})
+	}
 	lab.Await(t, "the former learner serves", "true", func() string { return fmt.Sprint(e.Serves(e.members[leader])) })
 }
 

@@ -52,3 +52,9 @@ func (z *ZooKeeper) Serves(server string) bool {
 	status, _ := z.lab.Host(server).Run("sh", "-c", "printf srvr | socat -t 3 - TCP:127.0.0.1:2181,shut-none") // any failure shows in the status
 	return Value(status, "Mode:") != ""
 }
+
+// Client runs one command of ZooKeeper's own client against a server.
+func (z *ZooKeeper) Client(server string, command ...string) (string, error) {
+	java := []string{"java", "-Xmx64m", "-XX:TieredStopAtLevel=1", "-cp", zooKeeperJar + ":/usr/share/java/commons-cli.jar", "org.apache.zookeeper.ZooKeeperMain"}
+	return z.lab.Host(server).Run(append(java, command...)...)
+}
