@@ -3,7 +3,9 @@ package quorate
 import (
 	"cmp"
 	"encoding/json"
+	"time"
 
+	"quorate/analysis/balance"
 	"quorate/analysis/verify"
 	"quorate/internal/read/input"
 	"quorate/internal/read/systemfile"
@@ -15,13 +17,28 @@ import (
 // A SystemFile is a quorum system as a file gives it, for the packages
 // [quorate/analysis/balance] and [quorate/analysis/verify].
 type SystemFile struct {
+	// System always names the elements. It has no quorums if the file has read and write
+	// quorums, or fail-prone sets alone.
 	System    *quorum.System
 	FailProne *quorum.FailProne // nil if the file says nothing of failures
 	Warnings  []string
+
+	ReadWrite *quorum.ReadWrite // nil unless reads and writes have their own quorums
+	// Capacity and Latency have an entry for each element, or none.
+	Capacity []quorum.Capacity
+	Latency  []time.Duration
 }
 
-// ReadSystem reads YAML or JSON with the keys elements, quorums and fail_prone, or
-// the JSON of a [Result], whose votes make a voting system.
+// Families returns the read and the write quorums. Without ReadWrite, both are System.
+func (f *SystemFile) Families() quorum.ReadWrite {
+	if f.ReadWrite != nil {
+		return *f.ReadWrite
+	}
+	return quorum.ReadWrite{Reads: f.System, Writes: f.System}
+}
+
+// ReadSystem reads a system file, in YAML or JSON, or the JSON of a [Result], whose
+// votes make a voting system.
 func ReadSystem(name string, data []byte) (*SystemFile, error) {
 	root, err := yamldoc.Parse(name, data)
 	if err != nil {
@@ -37,7 +54,7 @@ func ReadSystem(name string, data []byte) (*SystemFile, error) {
 func readResultSystem(root *yamldoc.Node, data []byte) (*SystemFile, error) {
 	text, err := input.Text(root.File, data)
 	if err != nil || !json.Valid([]byte(text)) {
-		return nil, cmp.Or(err, root.Errorf("a file with votes must be the JSON of solve"))
+		return nil, cmp.Or(err, root.Errorf("a file with votes alone must be the JSON of solve; a system file also needs quorums, reads or writes, as in {threshold: 2}"))
 	}
 	f, err := ReadVotes(root.File, data)
 	if err != nil {
@@ -48,6 +65,22 @@ func readResultSystem(root *yamldoc.Node, data []byte) (*SystemFile, error) {
 		return nil, err
 	}
 	return &SystemFile{System: quorum.VotingSystem(f.Servers(), votes), Warnings: warnings}, nil
+}
+
+// ReadStrategy reads a strategy over the given elements, for [balance.Score]. A file with
+// one list of quorums gives the same strategy for reads and writes.
+func ReadStrategy(name string, data []byte, elements []string) (reads, writes balance.Strategy, err error) {
+	if len(elements) > quorum.MaxElements {
+		return nil, nil, input.Invalidf("%d elements are too many: the limit is %d", len(elements), quorum.MaxElements)
+	}
+	shares := func(picks []systemfile.Pick) (s balance.Strategy) {
+		for _, pick := range picks {
+			s = append(s, balance.Share{Set: pick.Set, Exact: pick.Weight})
+		}
+		return s
+	}
+	readPicks, writePicks, err := systemfile.ReadStrategy(name, data, elements)
+	return shares(readPicks), shares(writePicks), err
 }
 
 // FailProneSets returns the fail-prone system whose sets have the given names.

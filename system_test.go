@@ -66,7 +66,16 @@ func TestReadSystemRefuses(t *testing.T) {
 		`{"votes": null}`:                            "no votes",
 		"votes: {a: 1}":                              "must be the JSON of solve",
 		"quorums: [[a]]\nfail_prone: {threshold: 2}": "from 0 to the number of elements",
-		tooMany: "limit is 512",
+		tooMany:                        "limit is 512",
+		"quorums: [[a]]\nreads: [[a]]": "f:1: give either quorums, or reads and writes",
+		"votes: {a: 2, b: 1}\nreads: {threshold: 4}": "f:2: the threshold must be from 1 to the total of the votes, 3",
+		"votes: {a: 2, b: 1}\nreads: [[a]]":          "f:1: votes have no effect",
+		"reads: [[a, b]]\ncapacity: {a: 5}":          `f:2: there is no capacity for "b"`,
+		"reads: [[a]]\ncapacity: {a: {read: 5}}":     "f:2: a capacity needs both",
+		"reads: [[a]]\ncapacity: {a: 0}":             "f:2: a capacity must be above 0",
+		"reads: [[a]]\ncapacity: {a: '10,000'}":      "ambiguous",
+		"reads: [[a]]\nlatency: {a: -4ms}":           "f:2: ",
+		"reads: [[a]]\nlatency: {b: 4ms}":            `f:2: unknown element "b"`,
 	} {
 		if _, err := ReadSystem("f", []byte(text)); !errors.Is(err, quorum.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", text, err, want)
@@ -77,9 +86,14 @@ func TestReadSystemRefuses(t *testing.T) {
 func FuzzReadSystem(f *testing.F) {
 	f.Add("elements: [a, b]\nquorums: [[a], [a, b]]\nfail_prone: {threshold: 1}")
 	f.Add(`{"votes": {"a": 1}}`)
+	f.Add("votes: {a: 2, b: 1}\nreads: {threshold: 1}\ncapacity: {a: 1/3, b: {read: 2, write: 5%}}\nlatency: {a: 1, b: 2s}")
+	f.Add("reads: [{quorum: [a], load: 1/3}]\nwrites: [{quorum: [a, b], exact: 1}]")
 	f.Fuzz(func(t *testing.T, text string) {
 		if _, err := ReadSystem("f", []byte(text)); err != nil && !errors.Is(err, quorum.ErrInvalid) {
 			t.Errorf("%q: %v", text, err)
+		}
+		if _, _, err := ReadStrategy("f", []byte(text), []string{"a", "b"}); err != nil && !errors.Is(err, quorum.ErrInvalid) {
+			t.Errorf("%q as a strategy: %v", text, err)
 		}
 	})
 }

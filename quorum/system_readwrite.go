@@ -1,6 +1,9 @@
 package quorum
 
-import "slices"
+import (
+	"math/big"
+	"slices"
+)
 
 // A ReadWrite system has one family of quorums for reads and another for writes, over
 // the same elements. It is correct if every read quorum meets every write quorum. Two
@@ -39,3 +42,6 @@ func (rw ReadWrite) Validate() error {
 	}
 	return nil
 }
+
+// A Capacity is how many reads, or writes, an element can serve in a second.
+type Capacity struct{ Read, Write *big.Rat }

@@ -2,6 +2,9 @@
 // structure it has, after Holzman, Marcus and Peleg, Load Balancing in Quorum
 // Systems. The numbers of theorems and examples are that paper's.
 //
+// [Optimize] does the like for separate read and write quorums, with capacities and
+// latencies, after Whittaker et al., Read-Write Quorum Systems Made Practical.
+//
 // A strategy picks each quorum with some probability, and the load of an element is
 // the probability that the picked quorum has it. The balancing ratio ρ is the
 // maximum, over all strategies, of the least load divided by the greatest. All figures
@@ -54,6 +57,8 @@ type Result struct {
 	// positive ones to ρ, so that no strategy beats ρ.
 	Certificate []*big.Rat `json:"certificate"`
 	Bounds      []Bound    `json:"bounds"`
+	// Given is for the caller to set, from [Score].
+	Given *Figures `json:"given,omitempty"`
 	// Warnings is for the caller to set, from what reading the system warned of.
 	Warnings []string `json:"warnings,omitempty"`
 }

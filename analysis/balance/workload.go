@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"quorate/internal/read/input"
+	"quorate/quorum"
 )
 
 // A Measure is a cost of a strategy for reads and writes.
@@ -37,7 +38,7 @@ type Options struct {
 	// Resilience is how many members of a picked set may fail with a quorum still in it.
 	Resilience int
 	// Capacity and Latency have an entry for each element, or none.
-	Capacity []Capacity
+	Capacity []quorum.Capacity
 	Latency  []time.Duration
 
 	Minimize    Measure
@@ -49,9 +50,6 @@ type Options struct {
 // A Fraction is a share of reads, with the weight of the time during which it holds.
 type Fraction struct{ Reads, Weight *big.Rat }
 
-// A Capacity is how many reads, or writes, an element can serve in a second.
-type Capacity struct{ Read, Write *big.Rat }
-
 func positive(r *big.Rat) bool { return r != nil && r.Sign() > 0 }
 
 // completed checks the options for n elements, and returns them with the defaults filled
@@ -61,7 +59,7 @@ func (o Options) completed(n int) (Options, error) {
 		o.ReadFraction = []Fraction{{big.NewRat(1, 2), integer(1)}}
 	}
 	if len(o.Capacity) == 0 {
-		o.Capacity = slices.Repeat([]Capacity{{integer(1), integer(1)}}, n)
+		o.Capacity = slices.Repeat([]quorum.Capacity{{Read: integer(1), Write: integer(1)}}, n)
 	}
 	if err := o.check(n); err != nil {
 		return o, err
@@ -89,7 +87,7 @@ func (o Options) check(n int) error {
 		return input.Invalidf("%d read fractions are too many for %d elements: the limit on their product is %d", len(o.ReadFraction), n, maxLoadRows)
 	case o.Resilience < 0:
 		return input.Invalidf("balance.Options.Resilience is %d; it must not be negative", o.Resilience)
-	case len(o.Capacity) != n || slices.ContainsFunc(o.Capacity, func(c Capacity) bool { return !positive(c.Read) || !positive(c.Write) }):
+	case len(o.Capacity) != n || slices.ContainsFunc(o.Capacity, func(c quorum.Capacity) bool { return !positive(c.Read) || !positive(c.Write) }):
 		return input.Invalidf("each of the %d elements needs a positive capacity for reads and for writes", n)
 	case len(o.Latency) > 0 && (len(o.Latency) != n || slices.Min(o.Latency) < 0):
 		return input.Invalidf("each of the %d elements needs a latency that is not negative", n)

@@ -26,6 +26,9 @@ func verifyCommand() *cobra.Command {
 fail-prone set crash (classical) or lie (dissemination, masking). Every "no" has
 a witness. The exit status is 3 if the system is not both.
 
+Given fail-prone sets alone, in FILE or by --model, it tells whether any such system
+exists, and gives one.
+
 ` + systemHelp,
 		Example: `  quorate verify examples/systems/sites.yaml --kind dissemination
   quorate verify --system threshold:7,5 --faults 2 --kind dissemination --method groebner
@@ -43,7 +46,13 @@ a witness. The exit status is 3 if the system is not both.
 		if options.Bases && options.Method != verify.Groebner {
 			return usageError(cmd, errors.New("--print-bases needs --method groebner"))
 		}
-		file, err := system.load(cmd, args)
+		var file *quorate.SystemFile
+		var err error
+		if len(args) == 0 && system.name == "" && !system.votes.given() && faults.model != "" {
+			file, err = faults.servers(cmd)
+		} else {
+			file, err = system.load(cmd, args)
+		}
 		if err != nil {
 			return err
 		}
@@ -51,15 +60,26 @@ a witness. The exit status is 3 if the system is not both.
 		if err != nil {
 			return err
 		}
-		return system.within(cmd, func(ctx context.Context) error {
-			result, err := verify.Check(ctx, file.System, failProne, options)
+		return system.within(cmd, func(ctx context.Context) (err error) {
+			var result *verify.Result
+			switch sys := file.System; {
+			case file.ReadWrite != nil:
+				result, err = verify.CheckReadWrite(ctx, *file.ReadWrite, failProne, options)
+			case sys.Quorums != nil || sys.Votes != nil || sys.Outer != nil:
+				result, err = verify.Check(ctx, sys, failProne, options)
+			case options.Method != verify.Direct:
+				return usageError(cmd, errors.New("--method groebner checks a given system, and there are no quorums here"))
+			default:
+				existence, err := verify.Exists(ctx, sys.Elements, failProne, options.Kind)
+				if err != nil {
+					return err
+				}
+				return answer(writeResult(cmd, &output, existence, report.Existence), existence.Exists)
+			}
 			if err != nil {
 				return err
 			}
-			if err := writeResult(cmd, &output, result, report.Verify); err != nil || result.Sound() {
-				return err
-			}
-			return errNo
+			return answer(writeResult(cmd, &output, result, report.Verify), result.Sound())
 		})
 	}
 	return cmd
@@ -70,6 +90,7 @@ type failProneFlags struct {
 	threshold int
 	sets      []string
 	model     string
+	loaded    *quorate.Input // of model
 }
 
 func (f *failProneFlags) register(cmd *cobra.Command) {
@@ -79,6 +100,8 @@ func (f *failProneFlags) register(cmd *cobra.Command) {
 }
 
 func (f *failProneFlags) load(cmd *cobra.Command, file *quorate.SystemFile, kind verify.Kind) (quorum.FailProne, error) {
+	// The sets need only the elements, which every kind of file has.
+	everyone := &quorum.System{Elements: file.System.Elements, Quorums: []quorum.Subset{file.System.All()}}
 	switch threshold, sets, model := cmd.Flags().Changed("faults"), f.sets != nil, f.model != ""; {
 	case threshold && sets, threshold && model, sets && model:
 		return quorum.FailProne{}, usageError(cmd, errors.New("give only one of --faults, --fail-prone and --model"))
@@ -91,9 +114,9 @@ func (f *failProneFlags) load(cmd *cobra.Command, file *quorate.SystemFile, kind
 				names[i] = append(names[i], strings.TrimSpace(name))
 			}
 		}
-		return quorate.FailProneSets(file.System, names)
+		return quorate.FailProneSets(everyone, names)
 	case model:
-		return f.domains(cmd, file.System)
+		return f.domains(cmd, everyone)
 	case file.FailProne != nil:
 		return *file.FailProne, nil
 	}
@@ -105,15 +128,29 @@ func (f *failProneFlags) load(cmd *cobra.Command, file *quorate.SystemFile, kind
 	return quorum.FailProne{}, nil
 }
 
+func (f *failProneFlags) loadModel(cmd *cobra.Command) (err error) {
+	if f.loaded == nil {
+		f.loaded, err = new(inputFlags).load(cmd, f.model)
+	}
+	if err == nil && f.loaded.Model == nil {
+		err = input.Errorf(f.loaded.Name, 0, "this is not a model, so it has no domains")
+	}
+	return err
+}
+
+// servers returns the model's servers, as the elements of a system that has no quorums.
+func (f *failProneFlags) servers(cmd *cobra.Command) (*quorate.SystemFile, error) {
+	if err := f.loadModel(cmd); err != nil {
+		return nil, err
+	}
+	return &quorate.SystemFile{System: &quorum.System{Elements: f.loaded.Servers()}}, nil
+}
+
 func (f *failProneFlags) domains(cmd *cobra.Command, sys *quorum.System) (quorum.FailProne, error) {
-	in, err := new(inputFlags).load(cmd, f.model)
-	if err != nil {
+	if err := f.loadModel(cmd); err != nil {
 		return quorum.FailProne{}, err
 	}
-	if in.Model == nil {
-		return quorum.FailProne{}, input.Errorf(in.Name, 0, "this is not a model, so it has no domains")
-	}
-	failProne, warnings, err := quorate.FailProneDomains(sys, in.Model)
+	failProne, warnings, err := quorate.FailProneDomains(sys, f.loaded.Model)
 	warn(cmd, warnings)
 	return failProne, err
 }

@@ -75,3 +75,40 @@ func TestSystemCommandsCarryWarnings(t *testing.T) {
 		}
 	}
 }
+
+func TestVerifyReadsAndWrites(t *testing.T) {
+	type verdicts struct {
+		Consistent, Available bool
+		WritesMeet            bool `json:"writes_meet"`
+	}
+	weighted := testkit.File(t, "votes.yaml", "votes: {a: 2, b: 1, c: 1}\nreads: {threshold: 2}\nfail_prone: [[b], [c]]")
+	for _, c := range []struct {
+		args []string
+		want verdicts
+	}{
+		{[]string{weighted}, verdicts{true, true, true}},
+		{[]string{weighted, "--faults", "1"}, verdicts{true, false, true}},
+		{[]string{"--system", "majority:5", "--write-quorum", "2", "--faults", "1"}, verdicts{true, true, false}},
+		{[]string{"--votes", "1,1,1,1", "--read-quorum", "1", "--write-quorum", "3", "--faults", "1"}, verdicts{false, true, true}},
+	} {
+		o := invoke(t, "", append([]string{"verify", "--format", "json"}, c.args...)...)
+		if decode[verdicts](t, o.stdout) != c.want || (o.status == exitAnswer) != (c.want.Consistent && c.want.Available) {
+			t.Errorf("%v: got %+v, want %+v", c.args, o, c.want)
+		}
+	}
+}
+
+func TestVerifyGivesASystemThatItAccepts(t *testing.T) {
+	const faults = "elements: [a, 'b, c', 'null', d, e]\nfail_prone: [[a, 'b, c'], [a], ['null'], [d], [e]]\n"
+	o := invoke(t, faults, "verify", "-", "--kind", "dissemination")
+	_, quorums, found := strings.Cut(o.stdout, "\n\n")
+	if again := invoke(t, faults+quorums, "verify", "-", "--kind", "dissemination"); !found || o.status != exitAnswer || !strings.Contains(again.stdout, "4 quorums") || again.status != exitAnswer {
+		t.Errorf("got %+v, and then %+v", o, again)
+	}
+	if o := invoke(t, faults, "verify", "-", "--kind", "masking"); o.status != exitNo || !strings.Contains(o.stdout, "No masking quorum system exists") {
+		t.Errorf("got %+v", o)
+	}
+	if text := succeed(t, "verify", "--model", testkit.File(t, "model.yaml", twoSitesAndAWitness)); !strings.Contains(text, "- [a1, a2, w]") {
+		t.Errorf("got %s", text)
+	}
+}

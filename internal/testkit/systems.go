@@ -128,3 +128,35 @@ func SubsetNamed(elements, names []string) quorum.Subset {
 	}
 	return set
 }
+
+// RandomReadWrite returns read and write quorums for n elements, in any of their forms.
+// They need not meet.
+func RandomReadWrite(rng *rand.Rand, n int) quorum.ReadWrite {
+	first := RandomSystem(rng, n)
+	var second *quorum.System // the dual, unless it is set below
+	switch rng.IntN(4) {
+	case 0:
+		second = &quorum.System{Elements: first.Elements, Quorums: Quorums(RandomSystem(rng, n))}
+	case 1:
+		first = RandomVotingSystem(rng, n)
+		second = &quorum.System{Elements: first.Elements, Votes: first.Votes, Quota: 1 + rng.Int64N(first.TotalVotes())}
+	}
+	if rng.IntN(2) == 0 {
+		first, second = second, first
+	}
+	return quorum.ReadWrite{Reads: first, Writes: second}
+}
+
+// ReadsAndWrites lists both families of a small system from their definitions.
+func ReadsAndWrites(rw quorum.ReadWrite) (reads, writes []quorum.Subset) {
+	list := func(own, other *quorum.System) []quorum.Subset {
+		if own != nil {
+			return Quorums(own)
+		}
+		others := Quorums(other)
+		return Minimal(slices.DeleteFunc(Subsets(len(other.Elements)), func(set quorum.Subset) bool {
+			return slices.ContainsFunc(others, func(q quorum.Subset) bool { return !q.Meets(set) })
+		}))
+	}
+	return list(rw.Reads, rw.Writes), list(rw.Writes, rw.Reads)
+}

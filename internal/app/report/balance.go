@@ -18,8 +18,9 @@ func Balance(w io.Writer, r *balance.Result) error {
 	}
 	p.line("")
 	p.table("ll", balanceFigures(r))
+	p.givenStrategy(r)
 	p.structure(r)
-	p.quorumLoads(r.Strategy)
+	p.quorumLoads("Pick the quorums this often", r.Strategy)
 	p.elementLoads(r)
 	if len(r.Bounds) > 0 {
 		rows := [][]string{{"source", "promise", "bound", "actual"}}
@@ -100,8 +101,8 @@ func weights(r *balance.Result) string {
 	return abridged(pairs)
 }
 
-func (p *page) quorumLoads(strategy balance.Strategy) {
-	p.line("\nPick the quorums this often")
+func (p *page) quorumLoads(title string, strategy balance.Strategy) {
+	p.line("\n%s", title)
 	var rows [][]string
 	for _, share := range strategy {
 		rows = append(rows, []string{fraction(share.Exact), braces(share.Quorum)})

@@ -1,4 +1,4 @@
-// Package systemfile reads a quorum system, with its fail-prone sets, from YAML or JSON.
+// Package systemfile reads a quorum system, with its fail-prone sets, and a strategy for it, from YAML or JSON.
 package systemfile
 
 import (
@@ -6,32 +6,58 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"quorate/internal/read/input"
 	"quorate/internal/read/yamldoc"
 	"quorate/quorum"
 )
 
-// A File is what a system file says.
+// A File is what a system file says. The root package's SystemFile documents its fields.
 type File struct {
 	System    *quorum.System
-	FailProne *quorum.FailProne // nil if the file says nothing of failures
+	FailProne *quorum.FailProne
 	Warnings  []string
+	ReadWrite *quorum.ReadWrite
+	Capacity  []quorum.Capacity
+	Latency   []time.Duration
 }
 
-// Read reads a document with the keys elements, quorums and fail_prone.
+// familyKeys are the keys whose values are families of sets.
+var familyKeys = []string{"quorums", "reads", "writes", "fail_prone"}
+
+// Read reads a system file.
 func Read(root *yamldoc.Node) (*File, error) {
 	if root.Kind != yamldoc.Map {
 		return nil, root.Errorf("expected a quorum system, with the key quorums, or the JSON of solve; found %s", root)
 	}
-	fields, err := root.Fields("elements", "quorums", "fail_prone")
+	fields, err := root.Fields(slices.Concat(familyKeys, []string{"elements", "votes", "capacity", "latency"})...)
+	switch {
+	case err != nil:
+		return nil, err
+	case fields["quorums"] != nil && (fields["reads"] != nil || fields["writes"] != nil):
+		return nil, fields["quorums"].Errorf("give either quorums, or reads and writes")
+	case cmp.Or(fields["quorums"], fields["reads"], fields["writes"], fields["votes"], fields["fail_prone"]) == nil:
+		return nil, root.Errorf("the system has no quorums")
+	}
+	u, err := readUniverse(fields)
 	if err != nil {
 		return nil, err
 	}
-	if q := fields["quorums"]; q == nil || q.Kind == yamldoc.List && len(q.OneOrMore()) == 0 {
-		return nil, cmp.Or(q, root).Errorf("the system has no quorums")
+	f := &File{System: &quorum.System{Elements: u.names}}
+	if err := f.readQuorums(u, fields); err != nil {
+		return nil, err
 	}
-	return readFields(fields)
+	if f.Capacity, err = perElement(u, fields["capacity"], "capacity", readCapacity); err != nil {
+		return nil, err
+	}
+	if f.Latency, err = perElement(u, fields["latency"], "latency", readLatency); err != nil {
+		return nil, err
+	}
+	if err := f.readFailProne(u, fields); err != nil {
+		return nil, err
+	}
+	return f, nil
 }
 
 // HasVotes reports whether a document has votes in the place of quorums, as the
@@ -41,7 +67,7 @@ func HasVotes(root *yamldoc.Node) bool {
 	has := func(key string) bool {
 		return slices.ContainsFunc(entries, func(e yamldoc.Entry) bool { return strings.EqualFold(e.Key.Value, key) })
 	}
-	return has("votes") && !has("quorums") && !has("fail_prone")
+	return has("votes") && !slices.ContainsFunc(familyKeys, has) && !has("capacity") && !has("elements")
 }
 
 // Sets returns the sets of elements that lists of names stand for.
@@ -58,37 +84,71 @@ func Sets(elements []string, lists [][]string) ([]quorum.Subset, error) {
 	return sets, nil
 }
 
-func readFields(fields map[string]*yamldoc.Node) (*File, error) {
-	u, err := readUniverse(fields)
+func (f *File) readQuorums(u universe, fields map[string]*yamldoc.Node) (err error) {
+	votes, err := perElement(u, fields["votes"], "number of votes", readVotes)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	f := &File{System: &quorum.System{Elements: u.names}}
-	sets, size, err := u.family(fields["quorums"], 1)
-	if err != nil {
-		return nil, err
+	if votes != nil && !slices.ContainsFunc(votes, func(v int64) bool { return v > 0 }) {
+		return fields["votes"].Errorf("no element has a vote")
 	}
-	if f.System.Quorums = sets; size > 0 {
-		f.System.Votes, f.System.Quota = slices.Repeat(quorum.Votes{1}, len(u.names)), int64(size)
+	var systems [3]*quorum.System
+	for i, key := range []string{"quorums", "reads", "writes"} {
+		if systems[i], err = u.system(fields[key], votes); err != nil {
+			return err
+		}
 	}
-	if fields["fail_prone"] == nil {
-		return f, nil
+	switch {
+	case systems[0] != nil:
+		f.System = systems[0]
+	case systems[1] != nil || systems[2] != nil:
+		f.ReadWrite = &quorum.ReadWrite{Reads: systems[1], Writes: systems[2]}
+	case votes != nil:
+		f.System = quorum.VotingSystem(u.names, votes)
+		return nil
 	}
-	f.FailProne = &quorum.FailProne{}
-	if f.FailProne.Sets, f.FailProne.Threshold, err = u.family(fields["fail_prone"], 0); err != nil {
-		return nil, err
+	if votes != nil && !slices.ContainsFunc(systems[:], func(s *quorum.System) bool { return s != nil && s.Votes != nil }) {
+		return fields["votes"].Errorf("votes have no effect on listed quorums; give the quorums as {threshold: K}, or leave the votes out")
 	}
-	if fields["elements"] == nil && size == 0 {
-		unused := f.System.All()
-		for _, q := range sets {
+	return nil
+}
+
+func (f *File) readFailProne(u universe, fields map[string]*yamldoc.Node) (err error) {
+	node := fields["fail_prone"]
+	if node == nil {
+		return nil
+	}
+	if f.FailProne = new(quorum.FailProne); node.Kind == yamldoc.Map {
+		size, err := u.threshold(node, 0, int64(len(u.names)), "the number of elements")
+		f.FailProne.Threshold = int(size)
+		return err
+	}
+	if f.FailProne.Sets, err = u.sets(node, 0); err != nil || fields["elements"] != nil || fields["votes"] != nil {
+		return err
+	}
+	// With no list of the elements, a misspelt name would become one more.
+	unused, systems := f.System.All(), []*quorum.System{f.System}
+	if f.ReadWrite != nil {
+		systems = slices.DeleteFunc([]*quorum.System{f.ReadWrite.Reads, f.ReadWrite.Writes}, func(s *quorum.System) bool { return s == nil })
+	}
+	for _, sys := range systems {
+		if sys.Votes != nil {
+			return nil
+		}
+		for _, q := range sys.Quorums {
 			unused = unused.Minus(q)
 		}
-		if unused.Len() > 0 {
-			f.Warnings = append(f.Warnings, fmt.Sprintf("fail_prone names %s, which no quorum has; if that is meant, list the elements",
-				input.List(unused.Names(u.names))))
-		}
 	}
-	return f, nil
+	switch {
+	case len(u.names) == 0:
+		return node.Errorf("the file names no elements")
+	case unused == f.System.All():
+		f.Warnings = append(f.Warnings, "the elements are taken to be those in fail_prone; if some never fail, list the elements")
+	case unused.Len() > 0:
+		f.Warnings = append(f.Warnings, fmt.Sprintf("fail_prone names %s, which no quorum has; if that is meant, list the elements",
+			input.List(unused.Names(u.names))))
+	}
+	return nil
 }
 
 // A universe is the elements of a system.
@@ -105,18 +165,29 @@ func universeOf(names []string) universe {
 	return u
 }
 
-// readUniverse returns the listed elements, or else all the names in the sets. Those
+// readUniverse returns the listed elements, or those with votes, or else all the names in the sets. Those
 // are sorted, which tends to keep related ones together and the diagrams small.
 func readUniverse(fields map[string]*yamldoc.Node) (universe, error) {
 	listed, err := fields["elements"].Items()
 	if err != nil {
 		return universe{}, err
 	}
-	mentions := listed
 	if fields["elements"] == nil {
-		for _, set := range slices.Concat(fields["quorums"].OneOrMore(), fields["fail_prone"].OneOrMore()) {
-			members, _ := set.Items() // what is no list is reported when the set is read
-			mentions = append(mentions, members...)
+		voters, err := fields["votes"].Entries()
+		if err != nil {
+			return universe{}, err
+		}
+		for _, e := range voters {
+			listed = append(listed, e.Key)
+		}
+	}
+	mentions := listed
+	if fields["elements"] == nil && listed == nil {
+		for _, key := range familyKeys {
+			for _, set := range fields[key].OneOrMore() {
+				members, _ := set.Items() // what is no list is reported when the set is read
+				mentions = append(mentions, members...)
+			}
 		}
 	}
 	var names []string
@@ -141,30 +212,47 @@ func readUniverse(fields map[string]*yamldoc.Node) (universe, error) {
 	return universeOf(names), nil
 }
 
-// family reads a list of sets, or {threshold: K} for all the sets of that size. No
-// set may have fewer than least elements.
-func (u universe) family(node *yamldoc.Node, least int) (sets []quorum.Subset, size int, err error) {
-	if node.Kind == yamldoc.Map {
-		size, err = u.threshold(node, least)
-		return nil, size, err
+// system reads a list of quorums, or {threshold: K} for the sets with K votes. Without
+// votes, each element has one. It returns nil for an absent node.
+func (u universe) system(node *yamldoc.Node, votes quorum.Votes) (sys *quorum.System, err error) {
+	if node == nil {
+		return nil, nil
 	}
+	sys = &quorum.System{Elements: u.names}
+	if node.Kind != yamldoc.Map {
+		if sys.Quorums, err = u.sets(node, 1); err == nil && len(sys.Quorums) == 0 {
+			err = node.Errorf("the system has no quorums")
+		}
+		return sys, err
+	}
+	total := "the total of the votes"
+	if sys.Votes = votes; votes == nil {
+		sys.Votes, total = slices.Repeat(quorum.Votes{1}, len(u.names)), "the number of elements"
+	}
+	sys.Quota, err = u.threshold(node, 1, sys.TotalVotes(), total)
+	return sys, err
+}
+
+// sets reads a list of sets, of which none may have fewer than least elements.
+func (u universe) sets(node *yamldoc.Node, least int) (sets []quorum.Subset, err error) {
 	if node.Kind != yamldoc.List {
-		return nil, 0, node.Errorf("expected a list of sets or {threshold: K}, found %s", node)
+		return nil, node.Errorf("expected a list of sets or {threshold: K}, found %s", node)
 	}
 	for _, item := range node.OneOrMore() {
 		set, err := u.set(item)
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 		if set.Len() < least {
-			return nil, 0, item.Errorf("a quorum cannot be empty")
+			return nil, item.Errorf("a quorum cannot be empty")
 		}
 		sets = append(sets, set)
 	}
-	return sets, 0, nil
+	return sets, nil
 }
 
-func (u universe) threshold(node *yamldoc.Node, least int) (int, error) {
+// threshold reads {threshold: K}. The words say what the greatest K is, for a message.
+func (u universe) threshold(node *yamldoc.Node, least, most int64, words string) (int64, error) {
 	fields, err := node.Fields("threshold")
 	if err != nil || fields["threshold"] == nil {
 		return 0, cmp.Or(err, node.Errorf("the threshold needs a number"))
@@ -173,10 +261,10 @@ func (u universe) threshold(node *yamldoc.Node, least int) (int, error) {
 		return 0, node.Errorf("a threshold needs the list of elements")
 	}
 	size, err := fields["threshold"].Int()
-	if err == nil && (size < int64(least) || size > int64(len(u.names))) {
-		err = node.Errorf("the threshold must be from %d to the number of elements, %d", least, len(u.names))
+	if err == nil && (size < least || size > most) {
+		err = node.Errorf("the threshold must be from %d to %s, %d", least, words, most)
 	}
-	return int(size), err
+	return size, err
 }
 
 func (u universe) set(node *yamldoc.Node) (set quorum.Subset, err error) {
