@@ -82,7 +82,7 @@ func TestPagesForEachKindOfResult(t *testing.T) {
 	}{
 		{[]string{"eval", sites}, `<polygon class="outline hue2"`, "Today", exitAnswer},
 		{[]string{"solve", sites}, "Today", "Not proved", exitAnswer},
-		{[]string{"eval", testkit.File(t, "model.yaml", unevenServers)}, "perfect network", "takes down", exitAnswer},
+		{[]string{"eval", testkit.File(t, "model.yaml", unevenServers)}, "never to fail", "takes down", exitAnswer},
 		{[]string{"solve", table}, "Downtime beside the baselines", "<svg", exitAnswer},
 		{[]string{"solve", sites, "--survive", "servers:4"}, "What would help", "Nines", exitNo},
 	}

@@ -43,8 +43,8 @@ type drawing struct {
 	Links   []drawnLink
 	Domains []*drawnDomain
 	Note    string
-	// Routers and Culprits say whether the legend needs to explain any.
-	Routers, Culprits bool
+	// Routers, Witnesses and Culprits say whether the legend needs to explain any.
+	Routers, Witnesses, Culprits bool
 
 	model *netsim.Model
 	nodes map[netsim.ID]*drawnNode
@@ -68,17 +68,18 @@ type drawnDomain struct {
 	Name, Members string
 	Hue           int
 	Outline       string // the points of a polygon, or empty if it would enclose other nodes
-	Culprit       bool
+	Culprit, Site bool
 
 	members []netsim.ID
 	label   *drawnNode
 }
 
-// draw lays out a model. The culprits are the names in the main causes of outage.
-func draw(m *netsim.Model, votes quorum.Votes, culprits map[string]bool) *drawing {
+// draw lays out a model. The culprits are the names in the main causes of outage. A
+// server beyond the votes, or named by device, is the host of a quorum device.
+func draw(m *netsim.Model, votes quorum.Votes, device string, culprits map[string]bool) *drawing {
 	d := &drawing{model: m, nodes: map[netsim.ID]*drawnNode{}}
 	d.Routers, d.Culprits = m.OfKind(netsim.Router) != nil, len(culprits) > 0
-	d.addNodes(votes, culprits)
+	d.addNodes(votes, device, culprits)
 	d.addDomains(culprits)
 	joins := d.addEdges(culprits)
 
@@ -108,10 +109,10 @@ func (d *drawing) add(n *drawnNode) *drawnNode {
 	return n
 }
 
-func (d *drawing) addNodes(votes quorum.Votes, culprits map[string]bool) {
+func (d *drawing) addNodes(votes quorum.Votes, device string, culprits map[string]bool) {
 	shown, beside := nearServers(d.model)
 	routers := len(d.model.OfKind(netsim.Router))
-	if left := len(votes) + routers - len(shown); left > 0 && len(shown) == maxDrawn {
+	if left := len(d.model.Servers()) + len(d.model.Sites()) + routers - len(shown); left > 0 && len(shown) == maxDrawn {
 		d.Note = fmt.Sprintf("The %s farthest from the servers are left out.", Count(left, "router"))
 	}
 	for i, id := range shown {
@@ -119,12 +120,20 @@ func (d *drawing) addNodes(votes quorum.Votes, culprits map[string]bool) {
 		n := &drawnNode{Class: c.Kind.String(), Label: shorten(c.Name), Title: describe(c), place: c.Place}
 		switch {
 		case c.Kind == netsim.Server:
-			n.Votes = strconv.FormatInt(votes[id], 10)
+			n.Votes = "Q"
+			if int(id) < len(votes) && c.Name != device {
+				n.Votes = strconv.FormatInt(votes[id], 10)
+			}
+			if c.Role == netsim.Witness {
+				n.Class, d.Witnesses = n.Class+" witness", true
+			}
 			n.VotesWidth = max(22, textWidth(n.Votes, serverFont)+12)
 			n.Size = r2.Vec{X: textWidth(n.Label, serverFont) + n.VotesWidth + 22, Y: serverHeight}
-			if votes[id] == 0 {
+			if n.Votes == "0" {
 				n.Class += " voteless"
 			}
+		case c.Site:
+			n.Class, n.Size = "router site", r2.Vec{X: textWidth(n.Label, routerFont) + 18, Y: routerHeight + 4}
 		case routers <= maxNamed || i < beside || culprits[c.Name]:
 			n.Size = r2.Vec{X: textWidth(n.Label, routerFont) + 14, Y: routerHeight}
 		default:
@@ -145,6 +154,11 @@ func nearServers(m *netsim.Model) (nodes []netsim.ID, beside int) {
 		a, b := m.Components[link].Ends[0], m.Components[link].Ends[1]
 		neighbours[a], neighbours[b] = append(neighbours[a], b), append(neighbours[b], a)
 	}
+	for _, site := range m.Sites() {
+		for _, server := range m.Components[site.ID].Members {
+			neighbours[server] = append(neighbours[server], site.ID)
+		}
+	}
 	seen := map[netsim.ID]bool{}
 	visit := func(ids []netsim.ID) {
 		for _, id := range ids {
@@ -163,10 +177,14 @@ func nearServers(m *netsim.Model) (nodes []netsim.ID, beside int) {
 	return nodes, beside
 }
 
+// noLink marks a line that cannot fail: from a site to one of its servers, or to the hub
+// of a perfect network.
+const noLink netsim.ID = -1
+
 // A join is a line between two nodes.
 type join struct {
 	drawnLink
-	id   netsim.ID // -1 for a spoke of a perfect network
+	id   netsim.ID // of the link, or noLink
 	a, b *drawnNode
 }
 
@@ -183,12 +201,18 @@ func (d *drawing) addEdges(culprits map[string]bool) (joins []join) {
 			joins = append(joins, j)
 		}
 	}
-	if links == nil {
-		const label = "perfect network"
-		hub := d.add(&drawnNode{Class: "router hub", Label: label, Title: "The model has no links, so all live servers reach each other.",
+	sites := d.model.Sites()
+	for _, site := range sites {
+		for _, server := range d.model.Components[site.ID].Members {
+			joins = append(joins, join{drawnLink{Class: "link spoke"}, noLink, d.nodes[site.ID], d.nodes[server]})
+		}
+	}
+	if links == nil && sites == nil {
+		const label = "network"
+		hub := d.add(&drawnNode{Class: "router hub", Label: label, Title: "The model has no links, so the network is taken never to fail.",
 			Size: r2.Vec{X: textWidth(label, routerFont) + 12, Y: routerHeight}})
 		for _, n := range d.Nodes[:len(d.nodes)] {
-			joins = append(joins, join{drawnLink{Class: "link spoke"}, -1, hub, n})
+			joins = append(joins, join{drawnLink{Class: "link spoke"}, noLink, hub, n})
 		}
 	}
 	slack := min(70, max(14, 400/math.Sqrt(float64(len(d.Nodes)))))
@@ -242,7 +266,7 @@ func describe(c netsim.Component) string {
 	if c.Failure.Assumed {
 		up += " (assumed)"
 	}
-	return fmt.Sprintf("%s %s, up %s", c.Kind, Name(c.Name), up)
+	return fmt.Sprintf("%s %s, up %s", c.Noun(), Name(c.Name), up)
 }
 
 // shorten cuts the middle out of a long name, since host names differ at either end.

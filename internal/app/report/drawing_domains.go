@@ -32,6 +32,14 @@ func (d *drawing) addDomains(culprits map[string]bool) {
 		d.Domains = append(d.Domains, domain)
 
 		members := d.nodesOf(domain)
+		if hub := d.nodes[id]; hub != nil { // a site is a node already, with a line to each server
+			domain.label, domain.Site = hub, true
+			hub.Class += fmt.Sprintf(" hue%d", domain.Hue)
+			for _, n := range append(members, hub) {
+				n.Hues = []int{i}
+			}
+			continue
+		}
 		if len(members) == 0 || slices.ContainsFunc(members, func(n *drawnNode) bool { return n.Hues != nil }) {
 			continue
 		}
@@ -72,7 +80,9 @@ func (d *drawing) outlineDomains() {
 			if domain.Outline = d.outline(append(members, domain.label)); domain.Outline != "" {
 				continue
 			}
-			domain.label.Class, domain.label.Label = "domain", ""
+			if !domain.Site {
+				domain.label.Class, domain.label.Label = "domain", ""
+			}
 		}
 		for _, n := range members {
 			n.Hues = append(n.Hues, domain.Hue)

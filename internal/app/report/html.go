@@ -140,7 +140,7 @@ func (p *webPage) write(w io.Writer, in *quorate.Input, e *quorate.Evaluation, r
 		}
 	}
 	if model != nil {
-		p.Drawing = draw(model, p.Votes.Votes, culprits)
+		p.Drawing = draw(model, p.Votes.Votes, "", culprits)
 	}
 	p.listServers(today)
 	worst := slices.MaxFunc(rivals, func(a, b contender) int { return cmp.Compare(a.Unavailability, b.Unavailability) })
