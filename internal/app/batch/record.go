@@ -5,6 +5,7 @@ package batch
 import (
 	"encoding/json"
 
+	"quorate/backends"
 	"quorate/internal/app/batch/journal"
 	"quorate/quorum"
 )
@@ -31,6 +32,13 @@ type Record struct {
 	Rescored *Scores         `json:"rescored,omitempty"` // on the table that Settings.Rescore asks for
 
 	warnings []string // those in Result
+}
+
+// TimedOut reports whether the time limit ended the run's search, given the status of its
+// result. A search that is not proved may also have ended early by its own choice.
+func (r Record) TimedOut(status backends.Status) bool {
+	limit := r.Settings.options().TimeLimit.Seconds()
+	return r.Cause == NoVotes || status == backends.Feasible && limit > 0 && r.SolveSeconds > limit/2
 }
 
 // A Cause tells scripts what kind of error ended a run.

@@ -22,6 +22,7 @@ var summaryColumns = []summaryColumn{
 	{"runs", "r", func(r summary.Row) string { return unlessZero(r.Runs) }},
 	{"optimal", "r", func(r summary.Row) string { return unlessZero(r.Optimal) }},
 	{"infeasible", "r", func(r summary.Row) string { return unlessZero(r.Infeasible) }},
+	{"timed out", "r", func(r summary.Row) string { return unlessZero(r.TimedOut) }},
 	{"failed", "r", func(r summary.Row) string { return unlessZero(r.Failed) }},
 	{"availability", "l", func(r summary.Row) string {
 		if r.Mean == nil {
@@ -45,6 +46,9 @@ var summaryColumns = []summaryColumn{
 	{"seconds", "r", func(r summary.Row) string {
 		if r.Seconds == 0 {
 			return ""
+		}
+		if r.MedianTimedOut {
+			return ">" + strconv.FormatFloat(r.Seconds, 'f', 4, 64)
 		}
 		return strconv.FormatFloat(r.Seconds, 'f', 4, 64)
 	}},

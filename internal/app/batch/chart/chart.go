@@ -80,7 +80,25 @@ func Write(w io.Writer, s *summary.Summary, metric Metric, format string) error 
 // write puts the panels on a page of the given size, with the legend to their right.
 func (f figure) write(w io.Writer, format string, panels [][]*plot.Plot, width, height vg.Length) error {
 	legend, legendWidth := f.legend()
-	page, err := draw.NewFormattedCanvas(width+legendWidth, max(height, vg.Length(len(f.methods)+4)*lineHeight), format)
+	tiles := draw.Tiles{
+		Rows: len(panels), Cols: len(panels[0]), PadX: 2 * margin, PadY: 2 * margin,
+		PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin,
+	}
+	return writePage(w, format, width+legendWidth, max(height, vg.Length(len(f.methods)+7)*lineHeight), func(page draw.Canvas) {
+		for i, row := range plot.Align(panels, tiles, draw.Crop(page, 0, -legendWidth, 0, 0)) {
+			for j, tile := range row {
+				if p := panels[i][j]; p != nil {
+					p.Draw(tile)
+				}
+			}
+		}
+		legend.Draw(draw.Crop(page, width+margin, 0, 0, -2*margin))
+	})
+}
+
+// writePage writes what fill draws on a white page.
+func writePage(w io.Writer, format string, width, height vg.Length, fill func(draw.Canvas)) error {
+	page, err := draw.NewFormattedCanvas(width, height, format)
 	if err != nil {
 		return err
 	}
@@ -88,53 +106,51 @@ func (f figure) write(w io.Writer, format string, panels [][]*plot.Plot, width, 
 	// Some formats begin transparent, which hides black text on a dark page.
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Path())
-
-	tiles := draw.Tiles{
-		Rows: len(panels), Cols: len(panels[0]), PadX: 2 * margin, PadY: 2 * margin,
-		PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin,
-	}
-	for i, row := range plot.Align(panels, tiles, draw.Crop(canvas, 0, -legendWidth, 0, 0)) {
-		for j, tile := range row {
-			if p := panels[i][j]; p != nil {
-				p.Draw(tile)
-			}
-		}
-	}
-	legend.Draw(draw.Crop(canvas, width+margin, 0, 0, -2*margin))
+	fill(canvas)
 	_, err = page.WriteTo(w)
 	return err
 }
 
+// legend names the methods, and explains those of the marks that the figure uses.
 func (f figure) legend() (plot.Legend, vg.Length) {
 	legend := plot.NewLegend()
 	legend.Top, legend.Left, legend.Padding = true, true, 4
 	legend.TextStyle.Font = sans(10)
 	var width vg.Length
-	add := func(text string, style style) {
-		text = label(text)
-		width = max(width, legend.TextStyle.Width(text))
+	add := func(text string, thumbnails ...plot.Thumbnailer) {
+		width = max(width, legend.TextStyle.Width(label(text)))
+		legend.Add(label(text), thumbnails...)
+	}
+	addStyle := func(text string, s style) {
 		if f.By == summary.ByInput {
-			legend.Add(text, &plotter.Scatter{GlyphStyle: style.glyph})
+			add(text, &plotter.Scatter{GlyphStyle: s.glyph})
 		} else {
-			legend.Add(text, &plotter.Line{LineStyle: style.line}, &plotter.Scatter{GlyphStyle: style.glyph})
+			add(text, &plotter.Line{LineStyle: s.line}, &plotter.Scatter{GlyphStyle: s.glyph})
 		}
 	}
-	for i, method := range f.methods {
-		add(method, styleOf(i, false))
+	uses := func(rescored bool, has func(reading) bool) bool {
+		return slices.ContainsFunc(f.Rows, func(r summary.Row) bool { v, ok := f.metric.of(r, rescored); return ok && has(v) })
 	}
-	if slices.ContainsFunc(f.Rows, func(r summary.Row) bool { _, ok := f.metric.of(r, true); return ok }) {
+	for i, method := range f.methods {
+		addStyle(method, styleOf(i, false))
+	}
+	if uses(true, func(reading) bool { return true }) {
 		key := styleOf(0, true)
 		key.line.Color, key.glyph.Color = color.Black, color.Black
-		add("rescored", key)
+		addStyle("rescored", key)
 	}
-	if slices.ContainsFunc(f.Rows, func(r summary.Row) bool {
-		own, _ := f.metric.of(r, false)
-		again, _ := f.metric.of(r, true)
-		return own.unresolved || again.unresolved
-	}) {
-		const text = "beyond the resolution"
-		width = max(width, legend.TextStyle.Width(text))
-		legend.Add(text, &plotter.Scatter{GlyphStyle: f.limitGlyph(color.Black)})
+	if uses(false, func(v reading) bool { return v.low < v.high }) {
+		add("range over the runs", &plotter.Line{LineStyle: rangeStyle(color.Black)})
+	}
+	if uses(false, func(v reading) bool { return v.timedOut }) {
+		add("some runs timed out", &plotter.Scatter{GlyphStyle: timeOutGlyph(color.Black)})
+	}
+	if isLimit := func(v reading) bool { return v.limit }; uses(false, isLimit) || uses(true, isLimit) {
+		text := "beyond the resolution"
+		if f.metric == Time {
+			text = "the median timed out"
+		}
+		add(text, &plotter.Scatter{GlyphStyle: f.limitGlyph(color.Black)})
 	}
 	return legend, width + legend.ThumbnailWidth + 3*margin
 }

@@ -100,7 +100,7 @@ func TestFractionAxisTellsNinesApart(t *testing.T) {
 func TestFiguresBelowTheResolutionAreLimits(t *testing.T) {
 	r := row("a", 3, 3e-17)
 	r.Mean.Resolution = 1e-6
-	for metric, want := range map[Metric]reading{Unavailability: {1e-6, true}, Availability: {1 - 1e-6, true}} {
+	for metric, want := range map[Metric]reading{Unavailability: {value: 1e-6, limit: true}, Availability: {value: 1 - 1e-6, limit: true}} {
 		if got, ok := metric.of(r, false); !ok || got != want {
 			t.Errorf("%s is %+v, want %+v", metric, got, want)
 		}
@@ -111,5 +111,40 @@ func TestFiguresBelowTheResolutionAreLimits(t *testing.T) {
 	}
 	if shown := texts(t, &svg); !slices.Contains(shown, "beyond the resolution") || slices.Contains(shown, "1e-17") {
 		t.Errorf("the plot shows %q", shown)
+	}
+}
+
+func TestTimeOutsAndRangesAreMarked(t *testing.T) {
+	quick, some, most := row("a", 3, 0.1), row("a", 4, 0.1), row("a", 5, 0.1)
+	some.TimedOut, some.Spread = 1, &summary.Spread{Seconds: [2]float64{0.01, 10}}
+	most.TimedOut, most.MedianTimedOut = 2, true
+	marks := []string{"range over the runs", "some runs timed out", "the median timed out"}
+	for _, c := range []struct {
+		row  summary.Row
+		want []string
+	}{{quick, nil}, {some, marks[:2]}, {most, marks[2:]}} {
+		var svg bytes.Buffer
+		if err := Write(&svg, &summary.Summary{By: summary.ByServers, Rows: []summary.Row{c.row}}, Time, "svg"); err != nil {
+			t.Fatal(err)
+		}
+		if got := slices.DeleteFunc(texts(t, &svg), func(text string) bool { return !slices.Contains(marks, text) }); !slices.Equal(got, c.want) {
+			t.Errorf("%+v is marked %q, want %q", c.row, got, c.want)
+		}
+	}
+}
+
+func TestFrontierSpansItsPoints(t *testing.T) {
+	for want, points := range map[string][]Point{
+		"10 h":       {{MS: 0, Unavailability: 1e-3, Proved: true}, {MS: 80, Unavailability: 1e-6, Proved: true}},
+		"not proved": {{MS: 0, Unavailability: 1}},
+		"1 ns":       {{MS: 0.2, Unavailability: 1e-15, Proved: true}, {MS: 3e6, Unavailability: 0, Proved: true, Unresolved: true}},
+	} {
+		var svg bytes.Buffer
+		if err := Frontier(&svg, points); err != nil {
+			t.Fatal(err)
+		}
+		if shown := texts(t, &svg); !slices.Contains(shown, want) {
+			t.Errorf("%v shows %q, and not %q", points, shown, want)
+		}
 	}
 }

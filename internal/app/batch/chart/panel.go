@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"quorate/internal/app/batch"
 	"quorate/internal/app/batch/summary"
 )
 
@@ -38,23 +40,40 @@ func (m Metric) logarithmic() bool { return m == Unavailability || m == Time }
 // A reading is the value of a metric in one row.
 type reading struct {
 	value float64
-	// unresolved says that the method cannot tell the figure, and that value is the
-	// limit of what it can tell.
-	unresolved bool
+	// limit says that the true figure lies beyond value: the method cannot tell it, or
+	// the median run timed out.
+	limit     bool
+	low, high float64 // the range over the runs; equal if there is none
+	timedOut  bool    // whether any run did
 }
 
 // of returns the metric of a row, if it has one that the metric's scale can show.
-func (m Metric) of(r summary.Row, rescored bool) (_ reading, ok bool) {
-	score := r.Mean
+func (m Metric) of(r summary.Row, rescored bool) (v reading, ok bool) {
 	if rescored {
-		score = r.Rescored
+		return m.ofScore(r.Rescored)
 	}
-	// These limits keep a logarithmic axis finite, whatever a file of results holds.
-	const least = 1e-30
+	if m == Time {
+		v, ok = reading{value: r.Seconds, limit: r.MedianTimedOut}, fitsLogScale(r.Seconds)
+		if s := r.Spread; s != nil && fitsLogScale(s.Seconds[0]) && fitsLogScale(s.Seconds[1]) {
+			v.low, v.high = s.Seconds[0], s.Seconds[1]
+		}
+	} else if v, ok = m.ofScore(r.Mean); r.Spread != nil {
+		for _, score := range []*batch.Score{r.Spread.Best, r.Spread.Worst} {
+			if end, ok := m.ofScore(score); ok {
+				v.low, v.high = min(cmp.Or(v.low, v.value), end.value), max(v.high, v.value, end.value)
+			}
+		}
+	}
+	v.timedOut = r.TimedOut > 0 && !(m == Time && v.limit)
+	return v, ok
+}
+
+// fitsLogScale keeps a logarithmic axis finite, whatever a file of results holds.
+func fitsLogScale(x float64) bool { return x > 1e-30 && x < 1e30 }
+
+func (m Metric) ofScore(score *batch.Score) (_ reading, ok bool) {
 	switch {
-	case m == Time:
-		return reading{value: r.Seconds}, !rescored && r.Seconds > least && r.Seconds < 1/least
-	case score == nil:
+	case score == nil || m == Time:
 		return reading{}, false
 	case m == Conditional:
 		return reading{value: score.Conditional}, !score.Unresolved() && score.Conditional >= 0 && score.Conditional <= 1
@@ -64,13 +83,13 @@ func (m Metric) of(r summary.Row, rescored bool) (_ reading, ok bool) {
 		up, down = 1-score.Resolution, score.Resolution
 	}
 	if m == Unavailability {
-		return reading{down, score.Unresolved()}, down > least && down <= 1
+		return reading{value: down, limit: score.Unresolved()}, fitsLogScale(down) && down <= 1
 	}
-	return reading{up, score.Unresolved()}, up >= 0 && up <= 1
+	return reading{value: up, limit: score.Unresolved()}, up >= 0 && up <= 1
 }
 
-// panel plots the rows of one case.
-func (f figure) panel(title string, rows []summary.Row) (*plot.Plot, error) {
+// newPanel returns an empty plot with a grid.
+func newPanel(title string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = label(title), sans(11), 6
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
@@ -79,7 +98,12 @@ func (f figure) panel(title string, rows []summary.Row) (*plot.Plot, error) {
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	p.Add(grid)
+	return p
+}
 
+// panel plots the rows of one case.
+func (f figure) panel(title string, rows []summary.Row) (*plot.Plot, error) {
+	p := newPanel(title)
 	inputs := distinct(rows, func(r summary.Row) string { return r.Input })
 	slices.Reverse(inputs) // the axis runs upwards, and readers downwards
 	for i := len(f.methods) - 1; i >= 0; i-- {
@@ -108,25 +132,34 @@ func (f figure) panel(title string, rows []summary.Row) (*plot.Plot, error) {
 
 // A series is the points of one method in one panel.
 type series struct {
-	points     plotter.XYs
-	unresolved plotter.XYs // those of the points that are only limits
+	points           plotter.XYs
+	limits, timedOut plotter.XYs // those of the points that get a mark
+	ranges           []plotter.XYs
 }
 
 func (f figure) series(rows []summary.Row, inputs []string, method int, rescored bool) series {
+	// Each method is set a little apart, so that equal figures and ranges do not hide each other.
+	offset := (float64(method)+0.5)/float64(len(f.methods)) - 0.5
 	var s series
 	for _, r := range rows {
 		v, ok := f.metric.of(r, rescored)
 		if !ok || r.Method != f.methods[method] {
 			continue
 		}
-		point := plotter.XY{X: float64(r.Servers), Y: v.value}
-		if f.By == summary.ByInput {
-			// Each method has its own height, so that equal figures do not hide each other.
-			offset := 0.7 * (0.5 - (float64(method)+0.5)/float64(len(f.methods)))
-			point = plotter.XY{X: v.value, Y: float64(slices.Index(inputs, r.Input)) + offset}
+		at := func(value float64) plotter.XY {
+			if f.By == summary.ByInput {
+				return plotter.XY{X: value, Y: float64(slices.Index(inputs, r.Input)) - 0.7*offset}
+			}
+			return plotter.XY{X: float64(r.Servers) + 0.35*offset, Y: value}
 		}
-		if s.points = append(s.points, point); v.unresolved {
-			s.unresolved = append(s.unresolved, point)
+		if s.points = append(s.points, at(v.value)); v.limit {
+			s.limits = append(s.limits, at(v.value))
+		}
+		if v.timedOut {
+			s.timedOut = append(s.timedOut, at(v.value))
+		}
+		if v.low < v.high {
+			s.ranges = append(s.ranges, plotter.XYs{at(v.low), at(v.high)})
 		}
 	}
 	return s
@@ -140,14 +173,15 @@ func (f figure) addSeries(p *plot.Plot, s series, look style) error {
 	if err != nil {
 		return err
 	}
+	for _, ends := range s.ranges {
+		p.Add(&plotter.Line{XYs: ends, LineStyle: rangeStyle(look.line.Color)})
+	}
 	line.LineStyle, dots.GlyphStyle = look.line, look.glyph
 	if f.By == summary.ByServers {
 		p.Add(line)
 	}
-	p.Add(dots)
-	if len(s.unresolved) > 0 {
-		p.Add(&plotter.Scatter{XYs: s.unresolved, GlyphStyle: f.limitGlyph(look.glyph.Color)})
-	}
+	p.Add(dots, &plotter.Scatter{XYs: s.limits, GlyphStyle: f.limitGlyph(look.glyph.Color)},
+		&plotter.Scatter{XYs: s.timedOut, GlyphStyle: timeOutGlyph(look.glyph.Color)})
 	return nil
 }
 
@@ -162,8 +196,9 @@ func nameAxis(axis *plot.Axis, names []string) {
 // serverAxis marks whole numbers only.
 func serverAxis(axis *plot.Axis) {
 	var ticks plot.ConstantTicks
-	step := math.Ceil((axis.Max - axis.Min + 1) / 12)
-	for n := axis.Min; n <= axis.Max; n += step {
+	axis.Min, axis.Max = math.Round(axis.Min)-0.3, math.Round(axis.Max)+0.3
+	step := math.Ceil((axis.Max - axis.Min) / 12)
+	for n := math.Round(axis.Min); n <= axis.Max; n += step {
 		ticks = append(ticks, plot.Tick{Value: n, Label: strconv.Itoa(int(n))})
 	}
 	axis.Label.Text, axis.Tick.Marker = "servers", ticks

@@ -17,7 +17,7 @@ func (s *Summary) WriteCSV(w io.Writer) error {
 		"case", "input", "servers", "method", "runs", "optimal", "infeasible", "failed",
 		"availability", "unavailability", "conditional",
 		"rescored_availability", "rescored_unavailability", "rescored_conditional", "seconds",
-		"resolution", "rescored_resolution",
+		"resolution", "rescored_resolution", "timed_out",
 	}}
 	for _, r := range s.Rows {
 		row := []string{cell(r.Case), cell(r.Input), strconv.Itoa(max(r.Servers, 0)), cell(r.Method)}
@@ -29,7 +29,7 @@ func (s *Summary) WriteCSV(w io.Writer) error {
 		if r.Seconds > 0 {
 			seconds = number(r.Seconds)
 		}
-		rows = append(rows, append(row, seconds, resolutionCell(r.Mean), resolutionCell(r.Rescored)))
+		rows = append(rows, append(row, seconds, resolutionCell(r.Mean), resolutionCell(r.Rescored), strconv.Itoa(r.TimedOut)))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

@@ -42,22 +42,35 @@ type Row struct {
 	Optimal    int `json:"optimal"`
 	Infeasible int `json:"infeasible"`
 	Failed     int `json:"failed"`
+	// TimedOut counts the searches that the time limit ended, with votes or without.
+	TimedOut int `json:"timed_out"`
 
 	// Mean and Rescored are over the runs that have votes; nil if none has.
 	Mean     *batch.Score `json:"mean,omitempty"`
 	Rescored *batch.Score `json:"rescored,omitempty"`
 	// Seconds is the median time of the backend; 0 for a method that solves nothing.
 	Seconds float64 `json:"seconds,omitempty"`
+	// MedianTimedOut says that Seconds is only a lower bound.
+	MedianTimedOut bool `json:"median_timed_out,omitempty"`
+	// Spread is nil for a single run.
+	Spread *Spread `json:"spread,omitempty"`
+}
+
+// A Spread holds the extremes over the runs of a row, of each figure on its own.
+type Spread struct {
+	Best    *batch.Score `json:"best,omitempty"`
+	Worst   *batch.Score `json:"worst,omitempty"`
+	Seconds [2]float64   `json:"seconds,omitzero"`
 }
 
 // A sample is how one method did on one input.
 type sample struct {
 	subject
-	servers         int
-	status          backends.Status
-	failed          bool
-	score, rescored *batch.Score
-	seconds         float64
+	servers          int
+	status           backends.Status
+	failed, timedOut bool
+	score, rescored  *batch.Score
+	seconds          float64
 }
 
 type subject struct{ caseName, input, method string }
@@ -135,6 +148,9 @@ func (r *Results) samples(sharedCase, sharedMethod []string) []sample {
 			s.method = strings.Join(append([]string{s.method}, without(x.methodTerms(), sharedMethod)...), " ")
 		}
 		s.status, s.failed, s.seconds = x.Result.Status, x.Error != "", x.SolveSeconds
+		if s.timedOut = x.TimedOut(s.status); s.timedOut && s.failed {
+			s.seconds = x.Seconds
+		}
 		s.score, s.rescored = scores.Votes, rescored.Votes
 		own = append(own, s)
 	}
@@ -165,6 +181,9 @@ func (row *Row) fill(samples []sample) {
 		case s.status == backends.Infeasible:
 			row.Infeasible++
 		}
+		if s.timedOut {
+			row.TimedOut++
+		}
 		if s.score != nil {
 			scores = append(scores, s.score)
 		}
@@ -176,6 +195,27 @@ func (row *Row) fill(samples []sample) {
 		}
 	}
 	row.Mean, row.Rescored, row.Seconds = mean(scores), mean(rescored), median(seconds)
+	// A run that timed out would have taken longer than any other.
+	row.MedianTimedOut = row.TimedOut > 0 && 2*row.TimedOut >= len(seconds)
+	if len(samples) > 1 {
+		row.Spread = spread(scores, seconds)
+	}
+}
+
+func spread(scores []*batch.Score, seconds []float64) *Spread {
+	var s Spread
+	if len(seconds) > 0 {
+		s.Seconds = [2]float64{slices.Min(seconds), slices.Max(seconds)}
+	}
+	if len(scores) == 0 {
+		return &s
+	}
+	byDowntime := func(a, b *batch.Score) int { return cmp.Compare(a.Unavailability, b.Unavailability) }
+	s.Best, s.Worst = mean([]*batch.Score{slices.MinFunc(scores, byDowntime)}), mean([]*batch.Score{slices.MaxFunc(scores, byDowntime)})
+	for _, score := range scores {
+		s.Best.Conditional, s.Worst.Conditional = max(s.Best.Conditional, score.Conditional), min(s.Worst.Conditional, score.Conditional)
+	}
+	return &s
 }
 
 // roundingError is the resolution of a score whose line gives none: a table's

@@ -23,6 +23,18 @@ func (f figure) limitGlyph(c color.Color) draw.GlyphStyle {
 	return draw.GlyphStyle{Color: c, Radius: 10, Shape: shape}
 }
 
+// timeOutGlyph crosses out a point to which runs that timed out have contributed.
+func timeOutGlyph(c color.Color) draw.GlyphStyle {
+	return draw.GlyphStyle{Color: c, Radius: 8, Shape: draw.CrossGlyph{}}
+}
+
+// rangeStyle is a pale bar, which stays in the background of the lines.
+func rangeStyle(c color.Color) draw.LineStyle {
+	pale := color.NRGBAModel.Convert(c).(color.NRGBA)
+	pale.A = 0x50
+	return draw.LineStyle{Color: pale, Width: 2}
+}
+
 // An arrowGlyph is an arrow from the point, in the direction of a unit vector.
 type arrowGlyph vg.Point
 
