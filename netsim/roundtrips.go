@@ -2,6 +2,7 @@ package netsim
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -31,7 +32,8 @@ type RoundTrips struct {
 	Warnings  []string
 
 	graph *Graph
-	links []time.Duration // by ID
+	links []time.Duration // by ID, from the first end to the second
+	back  []time.Duration // the other way, which differs only where a matrix does
 	// direct gives the round trip from end to end, where that does not come from adding
 	// up links. The links then only tell how long a detour around a failure takes.
 	direct func(from, to ID) time.Duration
@@ -53,6 +55,7 @@ func (m *Model) RoundTrips() *RoundTrips {
 	})
 	t := &RoundTrips{graph: g, links: make([]time.Duration, len(g.Components))}
 	stated, unknown := t.measureLinks(places)
+	t.back = t.links
 	allPlaced := !slices.ContainsFunc(m.OfKind(Server), func(id ID) bool { _, ok := places[id]; return !ok })
 	switch {
 	case stated:
@@ -121,6 +124,7 @@ func overDistance(a, b Location) time.Duration {
 func (m *Model) matrixRoundTrips(g *Graph) *RoundTrips {
 	matrix, rows := m.Latency.matrix, m.Latency.rows(g)
 	t := &RoundTrips{Source: "from " + filepath.Base(matrix.File), graph: g, links: make([]time.Duration, len(g.Components))}
+	t.back = slices.Clone(t.links)
 	t.direct = func(from, to ID) time.Duration {
 		a, okA := rows[from]
 		b, okB := rows[to]
@@ -134,8 +138,9 @@ func (m *Model) matrixRoundTrips(g *Graph) *RoundTrips {
 		case c.Kind != Link:
 		case c.RTT != nil:
 			t.links[id] = linkTime(*c.RTT * float64(time.Millisecond))
+			t.back[id] = t.links[id]
 		case t.direct(a, b) != Never && rows[a] != rows[b]:
-			t.links[id] = (t.direct(a, b) + t.direct(b, a)) / 2
+			t.links[id], t.back[id] = t.direct(a, b), t.direct(b, a)
 		}
 	}
 	// A model that was read has every server in the matrix, but one may have been added since.
@@ -188,8 +193,6 @@ func locate[P comparable](g *Graph, own func(Component) (P, bool)) map[ID]P {
 			inherited[ID(i)] = near[0]
 		}
 	}
-	for id, place := range inherited {
-		places[id] = place
-	}
+	maps.Copy(places, inherited)
 	return places
 }

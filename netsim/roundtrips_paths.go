@@ -55,7 +55,11 @@ func (t *RoundTrips) From(server ID, failed []ID) *Paths {
 				}
 				state++
 			}
-			if dist := next.dist + t.links[arc.Link]; !down[arc.Link] && !down[arc.Node] && dist < p.dist[state] {
+			dist := next.dist + t.links[arc.Link]
+			if g.Components[arc.Link].Ends[0] != node {
+				dist = next.dist + t.back[arc.Link]
+			}
+			if !down[arc.Link] && !down[arc.Node] && dist < p.dist[state] {
 				p.dist[state], p.parent[state] = dist, pathStep{arc.Link, next.state}
 				heap.Push(&queue, queuedState{dist, state})
 			}
