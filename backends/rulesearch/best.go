@@ -197,7 +197,11 @@ func (s *search) offer(ctx context.Context, votes quorum.Votes) error {
 	}
 	s.sampled = s.sampled || f.Method == netsim.Sample && s.cluster.NeedsStates()
 	now, was := f.Unavailability, s.best.Unavailability
-	if s.best.Votes == nil || now < was*(1-noise) || now <= was*(1+noise) && simplerFirst(votes, s.best.Votes) < 0 {
+	doubt := was * noise
+	if s.cluster.NeedsStates() { // a table drops the same for all votes
+		doubt += max(f.Dropped, s.best.Dropped)
+	}
+	if s.best.Votes == nil || now < was-doubt || now <= was+doubt && simplerFirst(votes, s.best.Votes) < 0 {
 		s.best.Votes, s.best.Figures = slices.Clone(votes), f
 		if s.Progress != nil {
 			s.Progress(now, max(0, 1-s.best.Least/max(now, math.SmallestNonzeroFloat64)))

@@ -170,9 +170,12 @@ func (s *search) enumerate(ctx context.Context, candidates, starts []quorum.Vote
 	begun = s.screen.Work
 	for _, c := range open {
 		// Votes that could only tie are tried too, if they are simpler.
-		best := s.best.Unavailability - s.best.Dropped
+		best := s.best.Unavailability
+		if s.cluster.NeedsStates() {
+			best -= s.best.Dropped
+		}
 		if simplerFirst(c.votes, s.best.Votes) < 0 {
-			best *= 1 + 2*noise
+			best = s.best.Unavailability * (1 + 2*noise)
 		}
 		if c.least >= best*(1-noise) || s.screen.Downtime(ctx, c.votes, best) >= best*(1-noise) {
 			continue

@@ -8,12 +8,12 @@ import (
 )
 
 const (
-	// maxChainMoves keeps a chain within about a second and 150 MB. A list of all states
-	// is allowed wholeChainFactor times as many.
-	maxChainMoves    = 4 << 20
-	wholeChainFactor = 6
+	// maxChainMoves keeps a chain within about half a second. One that is to be exact is
+	// allowed wholeChainMoves, which need about 400 MB.
+	maxChainMoves   = 2 << 20
+	wholeChainMoves = 24 << 20
 	// growth is about how many times as large the chain on the next list of states is.
-	growth = 5
+	growth = 4
 	// prunedBelow is the probability, relative to the least likely listed state, under
 	// which a node is not followed further.
 	prunedBelow = 0.02
@@ -46,7 +46,8 @@ type chain struct {
 	source  []float64 // by node: what flows in from whole nodes
 	given   []float64 // by node
 	whole   outcome
-	sweeps  int // made so far
+	solved  bool // nothing that matters is still in flow
+	sweeps  int  // made so far
 }
 
 type node struct {
@@ -117,8 +118,8 @@ func (b *chainBuilder) build(ctx context.Context) error {
 	b.source = append(b.source, b.inflow...)
 
 	limit := maxChainMoves
-	if b.list.threshold == 0 {
-		limit *= wholeChainFactor
+	if b.list.threshold == 0 && len(b.network.risks) <= exactChainRisks {
+		limit = wholeChainMoves
 	}
 	for next := 0; next < len(b.order); next++ { //nolint:intrange // the order grows meanwhile
 		if len(b.targets) > limit {
@@ -185,6 +186,12 @@ func (c *chain) tally(whole view) (t tally, dropped float64) {
 		known[n.state] += given
 		t.add(n.outcome, given*c.list.states[n.state].p)
 	}
+	// A state's givens miss 1 by rounding too, and by more in a stiff chain. If the chain is
+	// whole and solved, nothing else makes them miss it.
+	sumError := 1e-13
+	if c.solved && c.list.threshold == 0 && len(c.order) == len(c.nodes)-1 {
+		sumError = 1e-7
+	}
 	dropped = c.list.omitted
 	for i, s := range c.list.states {
 		if s.view == whole {
@@ -195,9 +202,6 @@ func (c *chain) tally(whole view) (t tally, dropped float64) {
 	}
 	return t, min(dropped, 1)
 }
-
-// sumError is how far from 1 rounding can take the sum of a state's givens.
-const sumError = 1e-13
 
 // visitOutages tells the time of each outage to the state in which it began.
 func (c *chain) visitOutages(n *network, visit outageVisitor) {

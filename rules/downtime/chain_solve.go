@@ -29,7 +29,7 @@ func (c *chain) solve(ctx context.Context) error {
 				return err
 			}
 			c.sweep(flow, c.given)
-			if c.settled(flow) {
+			if c.solved = c.settled(flow); c.solved {
 				return nil
 			}
 		}

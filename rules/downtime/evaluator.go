@@ -53,6 +53,9 @@ type Evaluator struct {
 	source  Source
 	network *network  // nil for a bare table
 	replay  *episodes // of a log, once it is needed
+
+	last      measurement
+	lastVotes quorum.Votes
 }
 
 // New returns an evaluator. It refuses a bare table if the rule needs more.
@@ -119,11 +122,26 @@ func (e *Evaluator) score(ctx context.Context, votes quorum.Votes) (measurement,
 	if err := e.cluster.Check(votes); err != nil {
 		return measurement{}, err
 	}
-	v := e.cluster.With(votes)
 	if est := e.source.Estimate; !e.cluster.NeedsStates() {
-		return measurement{Figures: scoreTable(est, v), work: len(est.Table.Groups)}, nil
+		return measurement{Figures: scoreTable(est, e.cluster.With(votes)), work: len(est.Table.Groups)}, nil
 	}
-	return e.measure(ctx, v, fine)
+	return e.measureOnce(ctx, votes)
+}
+
+// measureOnce is measure, but keeps its last result, since votes that were scored are often
+// explained next.
+func (e *Evaluator) measureOnce(ctx context.Context, votes quorum.Votes) (measurement, error) {
+	if e.last.outages == nil || !slices.Equal(votes, e.lastVotes) {
+		e.last, e.lastVotes = measurement{}, slices.Clone(votes)
+		m, err := e.measure(ctx, e.cluster.With(e.lastVotes))
+		if err != nil {
+			return m, err
+		}
+		e.last = m
+	}
+	m := e.last
+	m.Warnings = slices.Clone(m.Warnings)
+	return m, nil
 }
 
 // A measurement is the figures for some votes, with the outages that make them up.
@@ -139,16 +157,16 @@ type measurement struct {
 type outageVisitor func(down []netsim.ID, time float64)
 
 // measure finds the downtime from states of the network, and never from a table.
-func (e *Evaluator) measure(ctx context.Context, v *rules.Voting, goal precision) (measurement, error) {
+func (e *Evaluator) measure(ctx context.Context, v *rules.Voting) (measurement, error) {
 	if e.source.Model == nil {
 		return e.measureLog(ctx, v)
 	}
-	m, err := e.measureModel(ctx, v, goal)
+	m, err := e.measureModel(ctx, v)
 	m.Warnings = append(e.source.Model.Warnings(), m.Warnings...)
 	return m, err
 }
 
-func (e *Evaluator) measureModel(ctx context.Context, v *rules.Voting, goal precision) (measurement, error) {
+func (e *Evaluator) measureModel(ctx context.Context, v *rules.Voting) (measurement, error) {
 	o, remembers := e.source.Options, e.cluster.Remembers()
 	if e.wantsSample() {
 		m, _, err := e.network.sample(ctx, v, remembers, o.Seed)
@@ -157,7 +175,7 @@ func (e *Evaluator) measureModel(ctx context.Context, v *rules.Voting, goal prec
 		}
 		return m, err
 	}
-	m, _, err := e.network.exact(ctx, v, remembers, goal)
+	m, _, err := e.network.exact(ctx, v, remembers, fine)
 	switch {
 	case err != nil:
 		return m, err

@@ -12,7 +12,7 @@ import (
 type precision float64
 
 const (
-	fine   precision = 1e-7
+	fine   precision = 1e-4
 	coarse precision = 3e-3 // enough to compare votes, and to rank causes
 
 	// tolerable is the share that may be left out if the aim is out of reach. Sampling
@@ -22,19 +22,22 @@ const (
 	roundingError = 1e-9
 )
 
-// The exact methods list ever more states, until they leave out little enough. All states
-// fit for 20 components without memory, and for 10 with it.
+// Nothing is left out for up to exactRisks components that can fail, or under a rule with
+// memory exactChainRisks.
+const exactRisks, exactChainRisks = 20, 10
+
+// The exact methods list ever more states, until they leave out little enough.
 var (
 	stateLimits      = []int{1 << 8, 1 << 12, 1 << 16, 1 << 20}
-	chainStateLimits = []int{1 << 7, 1 << 10, 1 << 12, 1 << 14, 1 << 16}
+	chainStateLimits = []int{1 << 7, 1 << 9, 1 << 10, 1 << 12, 1 << 14}
 )
 
 // exact measures the downtime on the likeliest states, and also returns the lists of them
 // that it tried.
 func (n *network) exact(ctx context.Context, v *rules.Voting, remembers bool, goal precision) (measurement, []*likelyStates, error) {
-	limits, promised := stateLimits, 20
+	limits, promised := stateLimits, exactRisks
 	if remembers {
-		limits, promised = chainStateLimits, 10
+		limits, promised = chainStateLimits, exactChainRisks
 	}
 	// Where the exact figure is promised, only rounding errors may be left out.
 	if goal == fine && len(n.risks) <= promised {

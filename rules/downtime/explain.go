@@ -116,11 +116,8 @@ func (e *Evaluator) Explain(ctx context.Context, votes quorum.Votes, limits Limi
 		return x, err
 	}
 
-	v, goal := e.cluster.With(votes), fine
-	if len(e.network.risks) > 12 {
-		goal = coarse / 10
-	}
-	m, err := e.measure(ctx, v, goal)
+	v := e.cluster.With(votes)
+	m, err := e.measureOnce(ctx, votes)
 	if err != nil {
 		return nil, err
 	}
@@ -260,7 +257,7 @@ func (e *Evaluator) findGains(ctx context.Context, x *Explanation, v *rules.Voti
 			}
 			return down[other]
 		})
-		better, _, err := newNetwork(without).exact(ctx, v, remembers, coarse/10)
+		better, _, err := newNetwork(without).exact(ctx, v, remembers, 2*fine)
 		if err != nil {
 			return err
 		}

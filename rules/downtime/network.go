@@ -13,12 +13,13 @@ import (
 
 // A network is a model prepared for going through its states.
 type network struct {
-	model    *netsim.Model
-	observer *netsim.Observer
-	down     []bool // by component: whether the observer has it down
-	views    views
-	intact   view // with nothing down
-	whole    view // with only the components down that always are
+	model      *netsim.Model
+	observer   *netsim.Observer
+	down       []bool // by component: whether the observer has it down
+	views      views
+	sampleWork int
+	intact     view // with nothing down
+	whole      view // with only the components down that always are
 
 	// risks are the components that are sometimes up and sometimes down, by falling odds.
 	risks     []risk
@@ -38,7 +39,7 @@ type risk struct {
 }
 
 func newNetwork(m *netsim.Model) *network {
-	n := &network{model: m, observer: netsim.NewObserver(m), down: make([]bool, len(m.Components))}
+	n := &network{model: m, sampleWork: sampleWork, observer: netsim.NewObserver(m), down: make([]bool, len(m.Components))}
 	n.lists, n.omissions = map[int]*likelyStates{}, map[int]float64{}
 	n.views = views{index: map[string]view{}, state: netsim.State{Reach: make([]quorum.Set, len(m.Servers()))}}
 	n.intact = n.look()

@@ -38,11 +38,15 @@ const (
 // ("Importance sampling the union of rare events with an application to power systems
 // analysis") weight samples in the same way, with a count in place of the integral.
 //
+// If all distributions are exponential, the order of the changes is a Markov chain of its
+// own. Each stay is then given its mean length, which removes much of the variance.
+//
 // Without memory, and in an episode that is too long to follow, only x itself counts, with
 // the weight 1/q(x).
 type sampler struct {
 	*network
 	remembers bool
+	markov    bool // all distributions are exponential
 	rng       *rand.Rand
 	mixture   mixture
 	work      int
@@ -71,7 +75,7 @@ type sample struct {
 // sample estimates the downtime, and also returns what it drew.
 func (n *network) sample(ctx context.Context, v *rules.Voting, remembers bool, seed uint64) (measurement, *sample, error) {
 	s := &sampler{
-		network: n, remembers: remembers, rng: rand.New(rand.NewPCG(seed, 0x72756c6573)), mixture: fixedTilts(n),
+		network: n, remembers: remembers, markov: n.exponential(), rng: rand.New(rand.NewPCG(seed, 0x72756c6573)), mixture: fixedTilts(n),
 		before: make([]float64, len(n.risks)), after: make([]float64, len(n.risks)),
 	}
 	if err := s.learn(ctx, v); err != nil {
@@ -81,14 +85,14 @@ func (n *network) sample(ctx context.Context, v *rules.Voting, remembers bool, s
 	var f Figures
 	// The margin is looked at after 1, 2, 4 and 8 batches.
 	for done := 0; done < batches; done = max(1, 2*done) {
-		if err := s.draw(ctx, drawn, max(done, 1)*sampleWork/batches); err != nil {
+		if err := s.draw(ctx, drawn, max(done, 1)*n.sampleWork/batches); err != nil {
 			return measurement{}, nil, err
 		}
 		if f = s.estimate(drawn, v); f.Warnings == nil && f.Margin <= goodMargin*f.Unavailability {
 			break
 		}
 	}
-	return measurement{Figures: f, work: 4 * sampleWork, outages: n.outagesOf(&drawn.episodes, v, remembers, 1/float64(drawn.draws))}, drawn, nil
+	return measurement{Figures: f, work: 4 * n.sampleWork, outages: n.outagesOf(&drawn.episodes, v, remembers, 1/float64(drawn.draws))}, drawn, nil
 }
 
 // estimate returns the mean of the draws, with its interval.
@@ -100,9 +104,15 @@ func (s *sampler) estimate(drawn *sample, v *rules.Voting) Figures {
 		losses[episode] += o.loss * drawn.spells[i].time
 		return true
 	})
-	var squares, doubtful float64
-	for _, loss := range losses {
+	// The tilts take turns, so each is a stratum, and only the variance within them counts.
+	var squares, between, doubtful float64
+	sums := make([]float64, len(s.mixture))
+	for i, loss := range losses {
 		squares += loss * loss
+		sums[i%len(sums)] += loss
+	}
+	for _, sum := range sums {
+		between += sum * sum / (draws / float64(len(sums)))
 	}
 	for _, episode := range drawn.cut {
 		_, end := drawn.bounds(episode)
@@ -111,15 +121,15 @@ func (s *sampler) estimate(drawn *sample, v *rules.Voting) Figures {
 
 	f := t.figures(netsim.Sample, 0)
 	f.Summary = fmt.Sprintf("%d samples that favour rare outages", drawn.draws)
-	// The weights are skewed, so the margin also allows for one more draw like the heaviest.
 	const z = 1.96
-	f.Margin = z*math.Sqrt(max(squares/draws-t.down*t.down, 0)/draws) + slices.Max(losses)/draws
+	f.Margin = z * math.Sqrt(max(squares-between, 0)) / draws
 	if squares == 0 {
 		// By the rule of three, at the greatest weight that a draw can have.
 		f.Margin = min(3*float64(len(s.mixture))/draws, 1)
 		f.Resolution = f.Margin
 		f.Warnings = []string{"no outage was sampled, so the downtime is known only to be small"}
 	} else if effective := math.Pow(t.down*draws, 2) / squares; effective < fewOutages {
+		f.Margin += slices.Max(losses) / draws // as if one more draw were like the heaviest
 		f.Warnings = []string{"few samples carry the downtime, so its interval may be too narrow"}
 	}
 	if doubtful > 0.1 {
@@ -195,15 +205,14 @@ func (s *sampler) follow(way []moment, next []float64, limit int) (_ []moment, r
 		if reached = w == s.whole; reached || len(way) == limit {
 			break
 		}
-		first := 0
-		for i, time := range next {
-			if time < next[first] {
-				first = i
-			}
+		first, rate := s.nextChange(next)
+		stay := next[first] - now
+		if s.markov {
+			stay = 1 / rate
 		}
-		way = append(way, moment{w, next[first] - now, density(s.logRatios), first})
+		way = append(way, moment{w, stay, density(s.logRatios), first})
 		s.change(first)
-		s.work += len(next) / 256
+		s.work += len(next) / 128
 		r := &s.risks[first]
 		now = next[first]
 		next[first] += r.Spell(s.rng, s.down[r.id])
@@ -214,9 +223,27 @@ func (s *sampler) follow(way []moment, next []float64, limit int) (_ []moment, r
 	return way, reached
 }
 
+// nextChange returns the risk that changes first, and the rate at which any does.
+func (s *sampler) nextChange(next []float64) (first int, rate float64) {
+	for i, time := range next {
+		if time < next[first] {
+			first = i
+		}
+		if r := &s.risks[i]; s.down[r.id] == r.usuallyDown {
+			rate += r.flip
+		} else {
+			rate += r.unflip
+		}
+	}
+	return first, rate
+}
+
 // record adds the past and the future of a draw as an episode, in order of time. Both
 // begin with the state that was drawn.
 func (s *sampler) record(into *sample, complete bool) {
+	if s.markov {
+		s.future[0].time = 0 // the past has the whole stay in the state that was drawn
+	}
 	var integral float64
 	for _, way := range [][]moment{s.past, s.future} {
 		for _, m := range way {

@@ -91,7 +91,7 @@ func (s *sampler) learn(ctx context.Context, v *rules.Voting) error {
 	var total float64
 	for range lessons {
 		drawn := &sample{}
-		if err := s.draw(ctx, drawn, sampleWork/batches/2); err != nil {
+		if err := s.draw(ctx, drawn, s.sampleWork/batches/2); err != nil {
 			return err
 		}
 		s.outagesOf(&drawn.episodes, v, s.remembers, 1/float64(drawn.draws))(func(down []netsim.ID, time float64) {
