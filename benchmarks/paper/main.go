@@ -31,15 +31,20 @@ type folders struct {
 func main() {
 	log.SetFlags(0)
 	resume := flag.Bool("resume", false, "keep the results of an earlier run, and make only those that are missing")
+	z3 := flag.Bool("z3", false, "only time the paper's formulation in Z3, for up to half an hour at each of 8, 9 and 10 servers")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	f := folders{plans: "benchmarks/paper", results: "build/paper", docs: "docs"}
 	var err error
-	if !*resume {
-		err = os.RemoveAll(f.results)
-	}
-	if err == nil {
+	switch {
+	case *z3:
+		err = f.timeZ3(ctx, []int{8, 9, 10}, paperLimit)
+	case *resume:
 		err = f.reproduce(ctx)
+	default:
+		if err = os.RemoveAll(f.results); err == nil {
+			err = f.reproduce(ctx)
+		}
 	}
 	if stop(); err != nil {
 		log.Fatal(err)

@@ -3,8 +3,10 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -68,5 +70,18 @@ func TestClaims(t *testing.T) {
 	}
 	if diff := cmp.Diff(want, table{gains(all)[1], falls(all)[1]}); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestZ3FindsOurOptimum(t *testing.T) {
+	testkit.Need(t, "z3")
+	page := testkit.File(t, "paper.md", "<!-- table: z3 -->\n<!-- end -->\n")
+	dir := filepath.Dir(page)
+	if err := (folders{dir, dir, dir}).timeZ3(t.Context(), []int{5}, time.Minute); err != nil {
+		t.Fatal(err)
+	}
+	filled, _ := os.ReadFile(page)
+	if m := regexp.MustCompile(`\| 5 \|  \| [\d.]+ \| (\S+) \| (\S+) \|`).FindStringSubmatch(string(filled)); m == nil || m[1] != m[2] {
+		t.Errorf("the page is:\n%s", filled)
 	}
 }
