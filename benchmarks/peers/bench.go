@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -109,30 +108,4 @@ func withStderr(err error) error {
 		return fmt.Errorf("%w: %s", err, exit.Stderr)
 	}
 	return err
-}
-
-// generate writes tables of Barabási–Albert models, going through the kinds in turn.
-func (b bench) generate(ctx context.Context, count, servers int) (tables []string, err error) {
-	kinds := []struct{ name, model, table string }{
-		{"simulated10", "--routers 10", "--duration 100000h"},
-		{"simulated50", "--routers 50", "--duration 100000h"},
-		{"uneven", "--routers 10 --spread 10", "--duration 100000h"},
-		{"exact", "--routers 10", "--method exact"},
-		{"reliable", "--routers 10 --spread 10 --units seconds", "--method exact"},
-	}
-	for i := range count {
-		kind, seed := kinds[i%len(kinds)], strconv.Itoa(1000+i)
-		model := filepath.Join(b.dir, "model.yaml")
-		table := filepath.Join(b.dir, fmt.Sprintf("%s-n%d-%s.csv", kind.name, servers, seed))
-		for _, args := range [][]string{
-			append(strings.Fields("generate "+kind.model), "--servers", strconv.Itoa(servers), "--out", model),
-			append(strings.Fields("partitions "+kind.table), model, "--out", table),
-		} {
-			if _, err := b.quorate(ctx, append(args, "--seed", seed)...); err != nil {
-				return nil, err
-			}
-		}
-		tables = append(tables, table)
-	}
-	return tables, nil
 }

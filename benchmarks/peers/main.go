@@ -8,8 +8,9 @@
 //
 //	go run ./benchmarks/peers [flags] TABLE...
 //
-// It needs bin/quorate, from "make build". HiGHS is npm's highs, which is WebAssembly
-// and so slower than a native build; node must find it, for example through NODE_PATH.
+// A TABLE is a file, or KIND:SERVERS:SEEDS for tables that "quorate generate" makes, as in
+// paper:14:1-10; tables.go lists the kinds. It needs bin/quorate, from "make build", and
+// runs the other solvers that are on PATH.
 package main
 
 import (
@@ -37,11 +38,10 @@ func run(ctx context.Context, args []string, stdout io.Writer) (err error) {
 	flags := flag.NewFlagSet("peers", flag.ExitOnError)
 	var (
 		program = flags.String("quorate", "bin/quorate", "the `program` to measure")
-		names   = flags.String("solvers", "bnb,z3,cbc,highs", "the solvers to run")
+		names   = flags.String("solvers", "", "some of bnb, other, z3, cbc, cbc-strong, highs, highs-strong (default all that are installed)")
+		other   = flags.String("other", "", "another build of quorate, such as a release, to measure as the solver \"other\"")
 		times   = flags.String("limits", "1s,10s,60s", "the time limits; a solver is run at each until it has a proof")
 		maxVote = flags.String("max-vote", "0", "a limit on votes")
-		fresh   = flags.Int("fresh", 0, "also generate this many tables, simulated and exact, even and uneven")
-		servers = flags.Int("servers", 12, "the number of servers in those")
 	)
 	if err := flags.Parse(args); err != nil {
 		return err
@@ -54,7 +54,7 @@ func run(ctx context.Context, args []string, stdout io.Writer) (err error) {
 		}
 		b.limits = append(b.limits, limit)
 	}
-	chosen, err := solversNamed(strings.Split(*names, ","))
+	chosen, err := choose(solvers(*program, *other), *names)
 	if err != nil {
 		return err
 	}
@@ -63,12 +63,16 @@ func run(ctx context.Context, args []string, stdout io.Writer) (err error) {
 	}
 	defer os.RemoveAll(b.dir)
 
-	generated, err := b.generate(ctx, *fresh, *servers)
-	if err != nil {
-		return err
+	var tables []string
+	for _, argument := range flags.Args() {
+		files, err := b.tables(ctx, argument)
+		if err != nil {
+			return err
+		}
+		tables = append(tables, files...)
 	}
 	printHeader(stdout, b.limits)
-	for _, table := range append(flags.Args(), generated...) {
+	for _, table := range tables {
 		var first trial
 		for i, s := range chosen {
 			t, err := b.try(ctx, s, table)

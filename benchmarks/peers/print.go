@@ -26,7 +26,7 @@ func printRow(w io.Writer, t, first trial, limits int) {
 		cells[2] = fmt.Sprintf("%.3g s", t.time.Seconds())
 	}
 	if first.last().proved && t.solver != first.solver {
-		if cells[3] = fmt.Sprintf("%.0f", t.time.Seconds()/first.time.Seconds()); !t.last().proved {
+		if cells[3] = fmt.Sprintf("%.3g", t.time.Seconds()/first.time.Seconds()); !t.last().proved {
 			cells[3] = "over " + cells[3]
 		}
 	}
