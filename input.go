@@ -58,10 +58,7 @@ func (in *Input) table(ctx context.Context, options netsim.Options, made *netsim
 		return made, made.CheckServers(in.Servers())
 	}
 	est, err := in.Partitions(ctx, options)
-	if errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("the time limit ended before the partition table was ready; raise Options.TimeLimit: %w", err)
-	}
-	return est, err
+	return est, outOfTime("the partition table was ready", err)
 }
 
 // Partitions returns the partition table of an input. The options matter only for a model.
@@ -97,4 +94,12 @@ func (in *Input) Holdout(ctx context.Context, options netsim.Options, estimate *
 		return in.Log.Holdout(ctx)
 	}
 	return nil, nil
+}
+
+// outOfTime adds advice to the error of a stage that the time limit ended.
+func outOfTime(stage string, err error) error {
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("the time limit ended before %s; raise Options.TimeLimit: %w", stage, err)
+	}
+	return err
 }

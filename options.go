@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"quorate/analysis/latency"
 	"quorate/backends"
 	"quorate/backends/amirwool"
 	"quorate/backends/bnb"
@@ -15,6 +16,7 @@ import (
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 // DefaultTolerance is the command's tolerance: 1% of the downtime.
@@ -29,7 +31,7 @@ type Options struct {
 	// TimeLimit bounds the whole call, as a deadline of its context would. Zero is
 	// no limit.
 	TimeLimit time.Duration
-	// Current is today's votes, if not those of the model.
+	// Current is today's votes, if not those of the configuration or the model.
 	Current quorum.Votes
 	// Estimate is the input's partition table, if the caller has it already.
 	Estimate *netsim.Estimate
@@ -38,6 +40,41 @@ type Options struct {
 	// or larger ones. It decides [Result.Recommended]. Zero recommends the optimum,
 	// even where that may fit chance, so give [DefaultTolerance] for votes to be used.
 	Tolerance float64
+	// Certify asks for [Result.Certificate]. Deriving it gets a time limit of its own, of
+	// the same length.
+	Certify bool
+	// Progress, if not nil, is told how the call is getting on. It may be called very
+	// often, and from several goroutines.
+	Progress func(Progress)
+}
+
+// Progress says how far a call has come.
+type Progress struct {
+	// Stage says in a few words what is being done.
+	Stage string
+	// Unavailability is that of the best votes so far, or 0 if there are none yet. Gap is
+	// the share of it that better votes might still save.
+	Unavailability, Gap float64
+	// Done counts the finished searches of a call that makes many, out of Total.
+	Done, Total int
+}
+
+func (o Options) tell(p Progress) {
+	if o.Progress != nil {
+		o.Progress(p)
+	}
+}
+
+// provedAtOnce is the most servers for which a proof takes no time worth saving.
+const provedAtOnce = 12
+
+// untilTolerance returns the options for a call that needs no proof of the optimum, only
+// votes within the tolerance of it. Half of the tolerance is left for simpler votes.
+func (o Options) untilTolerance(servers int) Options {
+	if servers > provedAtOnce && !o.Certify {
+		o.Backend.Gap = max(o.Backend.Gap, o.Tolerance/2)
+	}
+	return o
 }
 
 // check refuses an input or options that cannot be right, before any lengthy work.
@@ -123,7 +160,20 @@ type Requirements struct {
 	// "servers:K", "any-router", "any-link", "any-domain", or the names of
 	// components that fail together, parted by commas.
 	Survive []string
-	Target  export.Target // a product whose limits apply, if any
+	// MaxLatency bounds the commit latency with everything up; 0 for no limit. Leader
+	// names the server that must be able to lead, if not just any.
+	MaxLatency time.Duration
+	Leader     string
+
+	// Target is a product whose limits and quorum rule apply. If it is empty, that is the
+	// product of Config, or else that of the input, if any.
+	Target export.Target
+	// Rule names the quorum rule, if not that of the product. With neither it is
+	// [rules.Majority].
+	Rule rules.Name
+	// Config is the cluster's present configuration. It gives the product, the options of
+	// its rule, the servers' roles and today's votes.
+	Config *export.Config
 }
 
 // Resolve states the requirements by the numbers of the input's servers, as the
@@ -132,7 +182,11 @@ func (r Requirements) Resolve(in *Input) (formulate.Requirements, error) {
 	if err := in.check(); err != nil {
 		return formulate.Requirements{}, err
 	}
-	list, err := r.list(in)
+	set, err := in.under(r)
+	if err != nil {
+		return formulate.Requirements{}, err
+	}
+	list, err := set.required(r)
 	return list.Combined(), err
 }
 
@@ -180,6 +234,13 @@ func (r Requirements) list(in *Input) (require.List, error) {
 			return nil, fmt.Errorf("in Requirements.Survive %s: %w", input.Printable(what), err)
 		}
 		list = append(list, survive)
+	}
+	if r.MaxLatency != 0 || r.Leader != "" {
+		quick, err := latency.Require(in.network(), r.MaxLatency, r.Leader)
+		if err != nil {
+			return nil, input.Errorf(in.Name, 0, "%w", err)
+		}
+		list = append(list, quick)
 	}
 	return list, nil
 }

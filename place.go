@@ -14,7 +14,9 @@ import (
 	"quorate/internal/budget"
 	"quorate/internal/parallel"
 	"quorate/internal/read/input"
+	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 // DefaultMaxTrials is the most placements that [Place] tries unless told otherwise.
@@ -29,9 +31,10 @@ type PlaceOptions struct {
 	// Witness says that the new servers hold no data, so the present ones must keep
 	// a quorum without them.
 	Witness bool
-	// Candidates are the routers, servers or domains where they could go. Each entry
-	// is a name, or several parted by commas. None means every router; failing that
-	// every server; and on a perfect network every domain and a new one.
+	// Candidates are the sites, routers, servers or domains where they could go, or
+	// "(new site)". Each entry is a name, or several parted by commas. None means a new
+	// site, and every site and router; failing those, every server, or on a perfect
+	// network every domain.
 	Candidates []string
 	// MaxTrials bounds the placements that are tried; 0 for DefaultMaxTrials.
 	MaxTrials int
@@ -49,9 +52,15 @@ type Placements struct {
 	Possible   float64 `json:"possible"`
 	// Present is the best that can be done with no new server. It is nil if the
 	// requirements name a new one, or if there was no time.
-	Present  *Placement `json:"present,omitempty"`
-	Source   Source     `json:"source"`
-	Warnings []string   `json:"warnings,omitempty"`
+	Present *Placement `json:"present,omitempty"`
+	// Conflict says why no votes meet the requirements, if that is so for every
+	// placement. It is that of the most promising one.
+	Conflict *Conflict `json:"conflict,omitempty"`
+	// Rule is the quorum rule that the figures are for, and RuleOptions its options.
+	Rule        rules.Name        `json:"rule"`
+	RuleOptions map[string]string `json:"rule_options,omitempty"`
+	Source      Source            `json:"source"`
+	Warnings    []string          `json:"warnings,omitempty"`
 }
 
 // A Placement is where the new servers go, with the best votes for that.
@@ -85,6 +94,9 @@ func Place(ctx context.Context, in *Input, options PlaceOptions) (*Placements, e
 		p.Warnings = append(p.Warnings, fmt.Sprintf("the run was cut short after %d placements; raise Options.TimeLimit, or name PlaceOptions.Candidates", len(p.Ranking)))
 	}
 	p.Exhaustive = float64(len(p.Ranking)) == p.Possible
+	if p.Ranking[0].Status == backends.Infeasible {
+		p.explain(ctx)
+	}
 	return &p.Placements, nil
 }
 
@@ -97,6 +109,8 @@ type placer struct {
 	sites   []placement.Site // the most promising first
 	search  placement.Search
 	started bool
+	// leading is the search for the first of the ranking.
+	leading *solver
 
 	mu sync.Mutex // guards Placements
 }
@@ -115,6 +129,9 @@ func newPlacer(in *Input, options PlaceOptions) (p *placer, err error) {
 	if err := options.check(in); err != nil {
 		return nil, err
 	}
+	if in, options.Requirements, err = forMoreServers(in, options.Requirements); err != nil {
+		return nil, err
+	}
 	p = &placer{in: in, options: options}
 	if p.sites, err = placement.Sites(in.Model, options.Candidates); err != nil {
 		return nil, err
@@ -122,8 +139,36 @@ func newPlacer(in *Input, options PlaceOptions) (p *placer, err error) {
 	p.Added = placement.NewNames(in.Model, k, options.Witness)
 	p.search = placement.Search{Sites: len(p.sites), Servers: k, MaxTrials: cmp.Or(options.MaxTrials, DefaultMaxTrials), Try: p.try}
 	p.Possible = p.search.Possible()
-	p.each = options.forVariants(1 + int(min(p.Possible, float64(p.search.MaxTrials))))
+	p.each = options.untilTolerance(n + k).forVariants(1 + int(min(p.Possible, float64(p.search.MaxTrials))))
 	return p, nil
+}
+
+// forMoreServers moves the rule from a configuration into the model, since a configuration
+// knows only its own members. It drops the options that are for today's number of nodes.
+func forMoreServers(in *Input, r Requirements) (*Input, Requirements, error) {
+	set, err := in.under(r)
+	if err != nil {
+		return nil, r, err
+	}
+	free, m, rule := *set.Input, *set.Input.Model, set.Cluster.Rule()
+	if o := &rule.Corosync; o.TwoNode {
+		o.TwoNode, o.WaitForAll = false, false
+		free.Warnings = append(free.Warnings, "two_node is only for two nodes, so all figures are without it")
+	}
+	rule.Corosync.ExpectedVotes = 0
+	if m.Options["groups"] != "sites" || rule.Name != rules.ZooKeeper {
+		if len(rule.Groups) > 0 {
+			free.Warnings = append(free.Warnings, `the new servers are in none of ZooKeeper's groups, so all figures are for flat weights; to place them in groups, give the model the option "groups: sites"`)
+		}
+		rule.Groups = nil
+		m.Target, m.Options = string(rule.Name), rule.Options()
+	}
+	if rule.Name == rules.Majority {
+		m.Target = ""
+	}
+	free.Model, free.Config = &m, nil
+	r.Target, r.Rule, r.Config = set.Target, rule.Name, nil
+	return &free, r, nil
 }
 
 // try solves and ranks the choices, and returns the best so far. Its first call also
@@ -133,9 +178,9 @@ func (p *placer) try(ctx context.Context, choices []placement.Choice) (placement
 		p.started, choices = true, slices.Insert(choices, 0, nil)
 	}
 	err := parallel.Run(ctx, len(choices), p.options.Partitions.Threads, func(ctx context.Context, i, threads int) error {
-		r, err := p.solve(ctx, choices[i], threads)
-		if r != nil {
-			p.record(choices[i], r)
+		s, err := p.solve(ctx, choices[i], threads)
+		if s != nil {
+			p.record(choices[i], s)
 		}
 		return err
 	})
@@ -145,10 +190,15 @@ func (p *placer) try(ctx context.Context, choices []placement.Choice) (placement
 	return p.Ranking[0].choice, err
 }
 
-func (p *placer) solve(ctx context.Context, choice placement.Choice, threads int) (*Result, error) {
-	m, options := p.in.Model, p.each
+func (p *placer) solve(ctx context.Context, choice placement.Choice, threads int) (_ *solver, err error) {
+	m, options, role := p.in.Model, p.each, netsim.Data
+	if p.options.Witness {
+		role = netsim.Witness
+	}
 	for i, site := range choice {
-		m = p.sites[site].Add(m, p.Added[i], i)
+		if m, err = p.sites[site].Add(m, p.Added[i], role); err != nil {
+			return nil, err
+		}
 	}
 	if choice == nil {
 		if _, err := options.Requirements.Resolve(p.in); err != nil {
@@ -161,9 +211,10 @@ func (p *placer) solve(ctx context.Context, choice placement.Choice, threads int
 	return solveVariant(ctx, p.in, m, options, threads)
 }
 
-func (p *placer) record(choice placement.Choice, r *Result) {
+func (p *placer) record(choice placement.Choice, s *solver) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	r := s.result
 	placed := Placement{Votes: r.Votes, Score: r.Score, Status: r.Status, choice: choice}
 	if choice == nil {
 		p.Present = &placed
@@ -174,8 +225,29 @@ func (p *placer) record(choice placement.Choice, r *Result) {
 	}
 	rank, _ := slices.BinarySearchFunc(p.Ranking, placed, comparePlacements)
 	if p.Ranking = slices.Insert(p.Ranking, rank, placed); rank == 0 {
-		p.Source, p.Warnings = r.Source, r.Warnings
+		p.Source, p.Warnings, p.Rule, p.RuleOptions, p.leading = r.Source, r.Warnings, r.Rule, r.RuleOptions, s
 	}
+	progress := Progress{Stage: "trying placements", Done: len(p.Ranking), Total: int(min(p.Possible, float64(p.search.MaxTrials)))}
+	if best := p.Ranking[0]; best.Status != backends.Infeasible {
+		progress.Unavailability = best.Unavailability
+	}
+	p.options.tell(progress)
+}
+
+// explain says why no placement meets the requirements. It takes the one with every server
+// in a new site if that was tried, since no failure of the present network touches those.
+func (p *placer) explain(ctx context.Context) {
+	s, at := p.leading, p.Ranking[0].At
+	for _, placed := range p.Ranking {
+		if !slices.ContainsFunc(placed.At, func(name string) bool { return name != placement.NewSite }) {
+			if apart, _ := p.solve(ctx, placed.choice, 1); apart != nil { // else the leading one will do
+				s, at = apart, placed.At
+			}
+		}
+	}
+	p.Conflict = s.conflict(ctx)
+	p.Conflict.Reason = strings.TrimSpace(fmt.Sprintf("This is with the new servers at %s. %s", strings.Join(at, ", "), p.Conflict.Reason))
+	p.Conflict.Remedies = append(p.Conflict.Remedies, "add more servers, with PlaceOptions.Servers")
 }
 
 // comparePlacements rounds to single precision, so that the order of placements that

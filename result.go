@@ -4,10 +4,13 @@ import (
 	"fmt"
 	"math"
 
+	"quorate/analysis/latency"
 	"quorate/backends"
 	"quorate/formulate"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
+	"quorate/rules/downtime"
 )
 
 // A Result is the answer of [Solve]. If its status is [backends.Infeasible] it has
@@ -19,9 +22,15 @@ type Result struct {
 	Bound float64 `json:"bound"`
 	// Gap is the share of the unavailability that better votes might still save,
 	// (Bound − Availability) / Unavailability. It is 0 for optimal votes.
-	Gap     float64         `json:"gap"`
-	Status  backends.Status `json:"status"`
-	Backend string          `json:"backend"`
+	Gap    float64         `json:"gap"`
+	Status backends.Status `json:"status"`
+	// Backend is the name of a backend. For votes that were not found on a partition table
+	// it is "rooms", "enumeration", "relaxation" or "local search".
+	Backend string `json:"backend"`
+	// Rule is the quorum rule that all figures are for, and RuleOptions its options, as a
+	// model would state them.
+	Rule        rules.Name        `json:"rule"`
+	RuleOptions map[string]string `json:"rule_options,omitempty"`
 	// Conditional is the availability at the times when the servers are not all
 	// up and connected.
 	Conditional float64 `json:"conditional_availability"`
@@ -33,6 +42,14 @@ type Result struct {
 	// Recommended is the votes to use. Votes is the optimum, which may gain too little
 	// to be worth a change, or may only fit the chance of a log or a simulation.
 	Recommended *Recommendation `json:"recommended,omitempty"`
+	// Alternatives are the ways to set the product up, each with its best votes.
+	Alternatives []Alternative `json:"alternatives,omitempty"`
+	// Tie is, for Galera, two sets of survivors that can tie under the recommended votes.
+	Tie [][]string `json:"survivors_tie,omitempty"`
+	// Latency is that of Votes. It is nil unless the model has round trips.
+	Latency *latency.Report `json:"latency,omitempty"`
+	// Frontier is set by [Frontier].
+	Frontier []FrontierPoint `json:"frontier,omitempty"`
 
 	// Requirements lists those that were given, as on the command line.
 	Requirements []string  `json:"requirements,omitempty"`
@@ -43,7 +60,8 @@ type Result struct {
 	// Sensitivity is for the caller to set, from [Vary].
 	Sensitivity *Sensitivity `json:"sensitivity,omitempty"`
 
-	// Estimate holds the partition table that the votes were chosen for.
+	// Estimate holds the input's partition table. Under a rule other than the textbook's,
+	// or for many servers, the figures do not come from it alone.
 	Estimate *netsim.Estimate `json:"-"`
 	// Seconds is the time that the backend took.
 	Seconds float64 `json:"-"`
@@ -72,6 +90,16 @@ func (r *Result) record(p *formulate.Problem, found backends.Solution) {
 	}
 }
 
+// recordBound notes votes that were found without a table, given an unavailability that no
+// allowed votes are under.
+func (r *Result) recordBound(status backends.Status, votes Assignment, score quorum.Score, least float64) {
+	r.Status, r.Votes, r.Score, r.Bound = status, votes, score, score.Availability
+	r.Conditional = r.Estimate.Table.Conditional(score)
+	if status != backends.Optimal && least < score.Unavailability {
+		r.Bound, r.Gap = min(math.Nextafter(1-least, 1), 1), 1-least/score.Unavailability
+	}
+}
+
 func (r *Result) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
@@ -81,6 +109,26 @@ type Recommendation struct {
 	Votes Assignment `json:"votes"`
 	quorum.Score
 	Reason Reason `json:"reason"`
+	// Setup is the label of one of the alternatives, if the votes go with other options
+	// than today's. Rule is the rule that they go with in any case.
+	Setup string     `json:"setup,omitempty"`
+	Rule  rules.Rule `json:"-"`
+}
+
+// An Alternative is one way to set a product up, with the best votes for it.
+type Alternative struct {
+	// Label is "votes", "tie-breaker" or "device" for Corosync, and "flat weights" or "a
+	// group for each site" for ZooKeeper.
+	Label string     `json:"label"`
+	Votes Assignment `json:"votes"`
+	quorum.Score
+	Status backends.Status `json:"status"`
+	// RuleOptions are those of Rule, as a model would state them.
+	RuleOptions map[string]string `json:"rule_options,omitempty"`
+	Rule        rules.Rule        `json:"-"`
+	// AddsHost says that it needs one more machine, in a site of its own, for the quorum
+	// device. That is taken to have the model's default figures.
+	AddsHost bool `json:"adds_host,omitempty"`
 }
 
 // A Reason says why votes are recommended.
@@ -134,6 +182,11 @@ type Source struct {
 // sourceOf describes an estimate, as far as that does not depend on the votes.
 func sourceOf(est *netsim.Estimate) Source {
 	return Source{Method: est.Method, Summary: est.Summary, Dropped: est.Dropped, Resolution: est.Resolution}
+}
+
+// sourceOfFigures describes the method behind the figures for a rule.
+func sourceOfFigures(f downtime.Figures) Source {
+	return Source{Method: f.Method, Summary: f.Summary, Dropped: f.Dropped, Margin: f.Margin, Resolution: f.Resolution}
 }
 
 // Cost says what the requirements cost, beside the best votes without them.

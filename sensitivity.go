@@ -3,13 +3,16 @@ package quorate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
+	"sync/atomic"
 
 	"quorate/analysis/vary"
 	"quorate/backends"
 	"quorate/internal/budget"
 	"quorate/internal/parallel"
 	"quorate/internal/read/input"
+	"quorate/netsim"
 	"quorate/quorum"
 )
 
@@ -63,12 +66,20 @@ func Vary(ctx context.Context, in *Input, votes quorum.Votes, factor float64, op
 	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
 	defer cancel()
 	changes := vary.Changes(in.Model, factor, options.Partitions.Seed)
+	tell := options.tell
 	options = options.forVariants(len(changes))
 	variations := make([]Variation, len(changes))
+	var done atomic.Int64
 	err := parallel.Run(ctx, len(changes), options.Partitions.Threads, func(ctx context.Context, i, threads int) error {
-		r, err := solveVariant(ctx, in, changes[i].Apply(in.Model), options, threads)
-		if r != nil && r.Status != backends.Infeasible {
-			variations[i] = newVariation(changes[i].Name, votes, r)
+		tell(Progress{Stage: "varying the figures", Done: int(done.Load()), Total: len(changes)})
+		defer done.Add(1)
+		s, err := solveVariant(ctx, in, changes[i].Apply(in.Model), options, threads)
+		if s == nil || s.result.Status == backends.Infeasible {
+			return err
+		}
+		chosen, err := s.score(ctx, votes)
+		if err == nil {
+			variations[i] = newVariation(changes[i].Name, votes, chosen, s.result)
 		}
 		return err
 	})
@@ -89,17 +100,59 @@ func CheckVary(in *Input, factor float64) error {
 	return in.needModel("varying the figures")
 }
 
-func newVariation(name string, votes quorum.Votes, r *Result) Variation {
-	chosen := r.Estimate.Table.Score(votes)
+func newVariation(name string, votes quorum.Votes, chosen quorum.Score, r *Result) Variation {
 	v := Variation{
 		Change:         name,
 		Unavailability: chosen.Unavailability,
 		Best:           Rated{Votes: Assignment{Servers: r.Votes.Servers, Votes: votes}, Score: chosen, Allowed: true},
 		Proved:         r.Status == backends.Optimal,
 	}
-	if loss := chosen.Unavailability - r.Unavailability; loss > max(negligible*chosen.Unavailability, r.Estimate.Dropped) && chosen.Unavailability >= r.Source.Resolution {
+	if loss := chosen.Unavailability - r.Unavailability; loss > max(negligible*chosen.Unavailability, r.Source.Dropped) && chosen.Unavailability >= r.Source.Resolution {
 		v.Best.Votes, v.Best.Score = r.Votes, r.Score
 		v.Loss, v.Share = loss, loss/chosen.Unavailability
 	}
 	return v
+}
+
+// forVariants returns the options for one of many searches in variants of a model.
+func (o Options) forVariants(count int) Options {
+	o.TimeLimit = budget.PerSearch(o.TimeLimit, count, parallel.Workers(o.Partitions.Threads))
+	o.Detail, o.Current, o.Estimate, o.Backend.KeepFiles, o.Certify, o.Progress = VotesOnly, nil, nil, "", false, nil
+	return o
+}
+
+// solveVariant solves the input with another model in place of its own. The time limit
+// does not count the making of a table. The solver is nil if there was no time for votes.
+func solveVariant(ctx context.Context, in *Input, m *netsim.Model, options Options, threads int) (*solver, error) {
+	variant := *in
+	variant.Model = m
+	options.Partitions.Threads, options.Backend.Threads = threads, threads
+	s, err := prepare(&variant, options)
+	if err == nil {
+		err = s.find(ctx, options.TimeLimit)
+	}
+	switch {
+	case err == nil:
+		return s, nil
+	case errors.Is(err, backends.ErrNoVotes) || ctx.Err() != nil:
+		return nil, nil
+	}
+	return nil, err
+}
+
+// score returns the score of some votes, by the method that the search used.
+func (s *solver) score(ctx context.Context, votes quorum.Votes) (quorum.Score, error) {
+	switch {
+	case s.problem != nil:
+		return s.problem.Table.Score(votes), nil
+	case s.evaluator != nil:
+		figures, err := s.evaluator.Score(ctx, s.set.widen(votes))
+		return figures.Score, err
+	}
+	rater, err := netsim.NewRater(s.in.Model)
+	if err != nil {
+		return quorum.Score{}, err
+	}
+	rating, err := rater.Rate(ctx, votes)
+	return rating.Score, err
 }

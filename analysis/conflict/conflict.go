@@ -15,10 +15,12 @@ import (
 
 	"quorate/backends"
 	"quorate/backends/bnb"
+	"quorate/backends/rulesearch"
 	"quorate/formulate"
 	"quorate/formulate/require"
 	"quorate/internal/read/input"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 const (
@@ -45,6 +47,7 @@ type Explanation struct {
 
 // A prober tells whether some votes meet a set of requirements.
 type prober struct {
+	cluster *rules.Cluster // nil for the textbook rule
 	backend backends.Backend
 	table   *quorum.Table  // with no groups, so that any allowed votes are best
 	found   []quorum.Votes // these often meet the next set too, which saves a search
@@ -70,25 +73,49 @@ func (p *prober) probe(ctx context.Context, r formulate.Requirements) backends.S
 	return ""
 }
 
+// status is like probe, under the cluster's rule if there is one.
+func (p *prober) status(ctx context.Context, list require.List) backends.Status {
+	if p.cluster == nil {
+		return p.probe(ctx, list.Combined())
+	}
+	status := possible(ctx, p.cluster, rulesearch.Options{Requirements: list.Combined(), Survive: list.Failures(), Backend: p.backend})
+	p.unsure = p.unsure || status == ""
+	return status
+}
+
 func (p *prober) conflicts(ctx context.Context, list require.List) bool {
-	return p.probe(ctx, list.Combined()) == backends.Infeasible
+	return p.status(ctx, list) == backends.Infeasible
 }
 
 func (p *prober) allows(ctx context.Context, list require.List) bool {
-	return p.probe(ctx, list.Combined()) == backends.Optimal
+	return p.status(ctx, list) == backends.Optimal
 }
 
 // Explain says why no votes for the servers meet the requirements.
 func Explain(ctx context.Context, servers []string, all require.List) Explanation {
+	return explain(ctx, servers, nil, all)
+}
+
+// UnderRule is like [Explain], with a product's rule deciding whether a failure is survived.
+func UnderRule(ctx context.Context, c *rules.Cluster, all require.List) Explanation {
+	return explain(ctx, c.Model().Servers(), c, all)
+}
+
+func explain(ctx context.Context, servers []string, cluster *rules.Cluster, all require.List) Explanation {
 	ctx, cancel := context.WithTimeout(ctx, conflictTime)
 	defer cancel()
 	// The default backend is used whatever the user chose: it needs no process for
 	// each of the many small questions, and can always prove that there are no votes.
-	p := &prober{backend: bnb.Backend{Threads: 1}, table: &quorum.Table{Servers: servers}}
+	p := &prober{cluster: cluster, backend: bnb.Backend{Threads: 1}, table: &quorum.Table{Servers: servers}}
 
 	core := p.smallestConflict(ctx, all)
 	c := Explanation{Requirements: core.Names(), Smallest: !p.unsure}
-	p.giveReason(ctx, &c, core)
+	// The reason speaks of majorities, so it is given only if the conflict holds for them too.
+	if cluster == nil || p.probe(ctx, core.Combined()) == backends.Infeasible {
+		p.giveReason(ctx, &c, core)
+	} else {
+		c.Reason = fmt.Sprintf("Under the rule %s, no allowed votes meet them, though some would under a plain majority.", cluster.Rule())
+	}
 	for _, r := range core {
 		if remedy := p.remedy(ctx, all, r); remedy != "" {
 			c.Remedies = append(c.Remedies, remedy)

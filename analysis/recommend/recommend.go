@@ -134,7 +134,7 @@ func (a *adviser) choose(ctx context.Context) quorum.Votes {
 	if standing == nil {
 		if a.Estimate.Fitted() {
 			a.warnings = append(a.warnings, fmt.Sprintf(
-				"the votes are fitted to %s and may fit chance; the requirements allow no plain votes to test them against", a.record()))
+				"the votes are fitted to %s and may fit chance; the requirements allow no plain votes to test them against", record(a.Estimate.Method)))
 		}
 		return small
 	}
@@ -208,19 +208,24 @@ func (a *adviser) doubt(plain quorum.Votes) {
 	} else if !isEqual(plain) {
 		name = "one vote each on the first servers"
 	}
-	why := "what the best votes gain on it is within its noise; a longer run, or the exact method, could tell"
-	switch e := a.evidence(a.Best, plain); {
-	case a.Log != nil:
-		why = fmt.Sprintf("the best votes do better in %d and worse in %d of its outages, which may be chance", e.Better, e.Worse)
-	case e.Unknown:
-		why = "a saved table does not tell chance from gain; give the log or the model itself"
-	}
-	a.warnings = append(a.warnings, fmt.Sprintf("%s does not support a change from %s: %s", a.record(), name, why))
+	a.warnings = append(a.warnings, doubt(a.Estimate.Method, name, a.evidence(a.Best, plain)))
 }
 
-// record names what the table was fitted to.
-func (a *adviser) record() string {
-	switch a.Estimate.Method {
+// doubt says that a record does not support a change from the named votes, and why.
+func doubt(method netsim.Method, name string, e netsim.Evidence) string {
+	why := "what the best votes gain on it is within its noise; a longer run, or the exact method, could tell"
+	switch {
+	case e.Unknown:
+		why = "a saved table does not tell chance from gain; give the log or the model itself"
+	case method == netsim.Replay:
+		why = fmt.Sprintf("the best votes do better in %d and worse in %d of its outages, which may be chance", e.Better, e.Worse)
+	}
+	return fmt.Sprintf("%s does not support a change from %s: %s", record(method), name, why)
+}
+
+// record names what a method's figures come from.
+func record(method netsim.Method) string {
+	switch method {
 	case netsim.Simulate:
 		return "the simulation"
 	case netsim.Sample:

@@ -9,6 +9,7 @@ import (
 	"quorate"
 	"quorate/export"
 	"quorate/internal/read/input"
+	"quorate/rules"
 )
 
 // requirementFlags put hard constraints on the votes.
@@ -24,7 +25,15 @@ func (f *requirementFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.fixed, "fix", nil, "give these servers exactly these `votes`, as in a=1,b=0 (repeatable)")
 	flags.StringArrayVar(&f.given.Survive, "survive", nil,
 		"keep a quorum when `WHAT` fails: any-server, servers:K, any-router, any-link, any-domain, or components as in a,b (repeatable)")
-	choiceFlag(cmd, &f.given.Target, "target", "keep to the limits of this product", export.Targets()...)
+	flags.DurationVar(&f.given.MaxLatency, "max-latency", 0, "with everything up, let some leader hear from a quorum within this `time`, such as 80ms")
+	flags.StringVar(&f.given.Leader, "leader", "", "the `server` that must be able to lead")
+	registerRule(cmd, &f.given.Target, &f.given.Rule)
+}
+
+// registerRule adds the flags that choose a product and its quorum rule.
+func registerRule(cmd *cobra.Command, target *export.Target, rule *rules.Name) {
+	choiceFlag(cmd, target, "target", "use the limits and the quorum rule of this product", export.Targets()...)
+	choiceFlag(cmd, rule, "rule", "use this quorum rule alone, where majority is the textbook's", rules.Names()...)
 }
 
 func (f *requirementFlags) requirements() (quorate.Requirements, error) {

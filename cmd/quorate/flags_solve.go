@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"quorate"
+	"quorate/internal/app/report"
 	"quorate/internal/read/input"
-	"quorate/internal/read/quantity"
 )
 
 // solveFlags are all that a command needs to search for votes.
@@ -18,7 +18,7 @@ type solveFlags struct {
 	requirements requirementFlags
 	backend      quorate.BackendOptions
 	timeLimit    time.Duration
-	tolerance    share
+	tolerance    float64
 }
 
 func (f *solveFlags) register(cmd *cobra.Command) {
@@ -32,8 +32,7 @@ func (f *solveFlags) registerSearch(cmd *cobra.Command) {
 	f.requirements.register(cmd)
 	flags := cmd.Flags()
 	flags.DurationVar(&f.timeLimit, "time-limit", time.Minute, "give the best answer so far after this `time`, counted from the start (0: no limit)")
-	f.tolerance = quorate.DefaultTolerance
-	flags.Var(&f.tolerance, "tolerance", "the `share` of the downtime that is not worth a change, or larger votes (0: always the optimum)")
+	flags.Float64Var(&f.tolerance, "tolerance", quorate.DefaultTolerance, "the `share` of the downtime that is not worth a change, or larger votes (0: always the optimum)")
 	flags.Float64Var(&f.backend.Gap, "gap", 0, "stop once better votes could save at most this `share` of the downtime")
 	choiceFlag(cmd, &f.backend.Name, "backend", "how to search, if not with bnb or the backend of --solver", quorate.BackendNames()...)
 	flags.StringVar(&f.backend.Solver, "solver", "", "the `name` or path of the program that the sat, smt or ilp backend runs")
@@ -45,7 +44,7 @@ func (f *solveFlags) registerSearch(cmd *cobra.Command) {
 // after reading.
 func (f *solveFlags) load(cmd *cobra.Command, path string) (*quorate.Input, quorate.Options, error) {
 	start := time.Now()
-	options := quorate.Options{Partitions: f.partitions.options(), Backend: f.backend, Tolerance: float64(f.tolerance)}
+	options := quorate.Options{Partitions: f.partitions.options(), Backend: f.backend, Tolerance: f.tolerance, Progress: showProgress(cmd)}
 	options.Backend.Threads = options.Partitions.Threads
 	if epsilon := f.input.epsilon(); epsilon != nil {
 		options.Backend.AmirWool.Epsilon = *epsilon
@@ -67,14 +66,19 @@ func (f *solveFlags) load(cmd *cobra.Command, path string) (*quorate.Input, quor
 	return in, options, err
 }
 
-// share is a flag for a fraction, typed as 0.01 or as 1%.
-type share float64
-
-func (s *share) Type() string   { return "share" }
-func (s *share) String() string { return fmt.Sprintf("%g%%", 100*float64(*s)) }
-
-func (s *share) Set(text string) error {
-	value, err := quantity.Share(text)
-	*s = share(value)
-	return err
+// showProgress returns a function that puts a call's progress on the status line.
+func showProgress(cmd *cobra.Command) func(quorate.Progress) {
+	return func(p quorate.Progress) {
+		text := p.Stage
+		if p.Total > 0 {
+			text += fmt.Sprintf(": %d of %d", p.Done, p.Total)
+		}
+		if p.Unavailability > 0 {
+			text += fmt.Sprintf(", best so far down %s a year", report.Downtime(p.Unavailability))
+		}
+		if p.Unavailability > 0 && p.Total == 0 {
+			text += fmt.Sprintf(", gap %.3g%%", 100*p.Gap)
+		}
+		status(cmd, "%s", text)
+	}
 }

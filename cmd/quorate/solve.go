@@ -37,6 +37,7 @@ meet the requirements, it says which conflict, and the exit status is 3.`,
 			if options.Current, err = current.votes(cmd, in.Servers()); err != nil {
 				return err
 			}
+			options.Requirements.Config = current.config
 			search, err := vary.reserve(cmd, in, options)
 			if err != nil {
 				return err

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"quorate/formulate"
+	"quorate/netsim"
 	"quorate/quorum"
 )
 
@@ -15,6 +16,9 @@ type Requirement struct {
 	formulate.Requirements
 	// Name is the requirement as it is written on the command line.
 	Name string
+	// Failures lists each set of components whose failure must leave a quorum. Survive
+	// states the same for the textbook rule, and leaves out what that makes redundant.
+	Failures [][]netsim.ID
 	// Relaxed returns the requirement made weaker by a number of steps, from 1 to
 	// Slack. A requirement with no Slack can only be dropped.
 	Relaxed func(steps int64) Requirement
@@ -53,6 +57,17 @@ func (l List) Combined() formulate.Requirements {
 		all.MaxTotal = tighter(all.MaxTotal, r.MaxTotal)
 		all.Fixed = append(all.Fixed, r.Fixed...)
 		all.Survive = append(all.Survive, r.Survive...)
+		if r.Leaders != nil {
+			all.Leaders = r.Leaders // only one requirement sets them
+		}
+	}
+	return all
+}
+
+// Failures returns the failures that any of the requirements asks to survive.
+func (l List) Failures() (all [][]netsim.ID) {
+	for _, r := range l {
+		all = append(all, r.Failures...)
 	}
 	return all
 }

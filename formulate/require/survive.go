@@ -17,6 +17,10 @@ import (
 // MaxScenarios is the most failures that "servers:K" may stand for.
 const MaxScenarios = 200_000
 
+// smallCluster is the size up to which the loss of half of the servers is spelled out in
+// full. A cluster can outlive that under some rules, such as that of a quorum device.
+const smallCluster = 16
+
 var anyOfKind = map[string]netsim.Kind{
 	"any-server": netsim.Server,
 	"any-router": netsim.Router,
@@ -69,8 +73,8 @@ func surviveCount(m *netsim.Model, count string) (Requirement, error) {
 func surviveServers(m *netsim.Model, n, k int) Requirement {
 	var failures [][]netsim.ID
 	servers := m.OfKind(netsim.Server)
-	if 2*k >= n {
-		// No votes survive both of these, so the many others would add nothing.
+	if 2*k >= n && (k >= n || n > smallCluster) {
+		// No majority survives both of these, so the many others would add nothing.
 		failures = [][]netsim.ID{servers[:min(k, n)], servers[max(n-k, 0):]}
 	} else {
 		for choices := combin.NewCombinationGenerator(n, k); choices.Next(); {
@@ -95,7 +99,7 @@ func surviveServers(m *netsim.Model, n, k int) Requirement {
 // surviveEach requires a quorum after each of the failures. It leaves out those that
 // harm no server, and those that leave the same groups as an earlier one.
 func surviveEach(m *netsim.Model, what string, failures [][]netsim.ID) Requirement {
-	r := Requirement{Name: "--survive " + what}
+	r := Requirement{Name: "--survive " + what, Failures: failures}
 	seen := map[string]bool{fmt.Sprint([]quorum.Set{quorum.All(len(m.Servers()))}): true}
 	for _, failed := range failures {
 		groups := slices.Sorted(slices.Values(m.Groups(failed)))

@@ -1,0 +1,228 @@
+package quorate
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"quorate/analysis/latency"
+	"quorate/backends/rulesearch"
+	"quorate/export"
+	"quorate/formulate"
+	"quorate/formulate/require"
+	"quorate/internal/read/input"
+	"quorate/netsim"
+	"quorate/quorum"
+	"quorate/rules"
+	"quorate/rules/downtime"
+)
+
+// A setting is an input under a product's rule.
+type setting struct {
+	// Input is a copy of the input. Its model has the roles that a configuration gives,
+	// and as its last server the host of a quorum device that it lacked.
+	Input   *Input
+	Cluster *rules.Cluster
+	Target  export.Target
+	// Config is the configuration that the rule came from, if any.
+	Config *export.Config
+
+	given []string // the servers, without an added host
+}
+
+// under settles the product and the rule. Those that the requirements name come first,
+// then that of a configuration, and then the model's. The options of the rule come from
+// the configuration or the model, if that is for the same product.
+func (in *Input) under(r Requirements) (*setting, error) {
+	m, config, copied := in.network(), cmp.Or(r.Config, in.Config), *in
+	set := &setting{Input: &copied, Target: r.Target, given: in.Servers()}
+	if set.Target == "" && config != nil {
+		set.Target = config.Target
+	}
+	if set.Target = cmp.Or(set.Target, export.Target(m.Target)); set.Target != "" {
+		if _, err := set.Target.Limits(); err != nil {
+			return nil, err
+		}
+	}
+	rule, err := rules.Parse(cmp.Or(string(r.Rule), string(set.Target), string(rules.Majority)))
+	if err != nil {
+		return nil, err
+	}
+	var warnings []string
+	switch {
+	case config != nil && string(config.Target) == string(rule.Name):
+		set.Config = config
+		if rule, err = config.Rule(set.given); err == nil {
+			m, warnings, err = config.ApplyRoles(m)
+		}
+	case m.Target == string(rule.Name):
+		if rule, err = rules.FromOptions(m.Target, m.Options, m); err != nil {
+			err = input.Errorf(in.Name, 0, "%w", err)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	m, added, err := rules.WithDeviceHost(m, rule)
+	if err != nil {
+		return nil, err
+	}
+	if added != "" {
+		warnings = append(warnings, added)
+	}
+	copied.Warnings = slices.Concat(in.Warnings, warnings)
+	if in.Model != nil {
+		copied.Model = m
+	}
+	set.Cluster, err = rules.New(rule, m)
+	return set, err
+}
+
+// servers returns the names of the servers, with an added host.
+func (set *setting) servers() []string { return set.Cluster.Model().Servers() }
+
+// widen gives an added host its entry, of no votes. Nil stays nil.
+func (set *setting) widen(v quorum.Votes) quorum.Votes {
+	if v == nil || len(v) != len(set.given) || len(v) == len(set.servers()) {
+		return v
+	}
+	return append(slices.Clone(v), 0)
+}
+
+// assignment names the votes. It leaves out an added host, which the user never named.
+func (set *setting) assignment(v quorum.Votes) Assignment {
+	if v == nil {
+		return Assignment{}
+	}
+	return Assignment{Servers: set.given, Votes: v[:len(set.given):len(set.given)]}
+}
+
+// source returns what is known of the cluster's failures. The estimate is the input's
+// partition table, if the caller has it already.
+func (set *setting) source(est *netsim.Estimate, options netsim.Options) downtime.Source {
+	in := set.Input
+	if len(in.Servers()) != len(set.given) {
+		est = nil // it lacks the added host
+	}
+	return downtime.Source{Model: in.Model, Log: in.Log, Estimate: cmp.Or(est, in.Estimate), Options: options}
+}
+
+// narrow returns an estimate of the servers that the user named, from one that may also
+// have an added host.
+func (set *setting) narrow(est *netsim.Estimate) *netsim.Estimate {
+	if len(est.Table.Servers) == len(set.given) {
+		return est
+	}
+	groups := slices.Clone(est.Table.Groups)
+	for i := range groups {
+		groups[i].Set &= quorum.All(len(set.given))
+	}
+	return withTable(est, quorum.NewTable(set.given, groups))
+}
+
+// withTable returns an estimate of the same origin, with a table that is derived from its own.
+func withTable(est *netsim.Estimate, t *quorum.Table) *netsim.Estimate {
+	if t == est.Table {
+		return est
+	}
+	return &netsim.Estimate{Table: t, Method: est.Method, Summary: est.Summary, Dropped: est.Dropped, Resolution: est.Resolution, Warnings: est.Warnings}
+}
+
+// required returns the requirements one by one, under their names.
+func (set *setting) required(r Requirements) (require.List, error) {
+	r.Target = set.Target
+	m, rule := set.Cluster.Model(), set.Cluster.Rule()
+	list, err := r.list(&Input{Name: set.Input.Name, Model: m})
+	if err != nil {
+		return nil, err
+	}
+	if r.MaxLatency != 0 && len(rule.Groups) > 0 {
+		return nil, input.Invalidf("Requirements.MaxLatency cannot be used with ZooKeeper's groups")
+	}
+	dictated := set.Cluster.Fixed()
+	for _, f := range list.Combined().Fixed {
+		if votes, ok := dictated[f.Server]; ok && votes != f.Votes {
+			return nil, input.Invalidf("under the rule %s, %q must have %d votes, and Requirements.Fixed gives it %d", rule, m.Servers()[f.Server], votes, f.Votes)
+		}
+	}
+	return list, nil
+}
+
+// constraints combines requirements with the votes that the rule dictates.
+func (set *setting) constraints(list require.List) formulate.Requirements {
+	all, dictated := list.Combined(), set.Cluster.Fixed()
+	for _, server := range slices.Sorted(maps.Keys(dictated)) {
+		if f := (formulate.Fixed{Server: server, Votes: dictated[server]}); !slices.Contains(all.Fixed, f) {
+			all.Fixed = append(all.Fixed, f)
+		}
+	}
+	return all
+}
+
+// allows reports whether votes meet some requirements, with the rule deciding whether the
+// cluster outlives a failure.
+func (set *setting) allows(list require.List, v quorum.Votes) bool {
+	limits := set.constraints(list)
+	if set.Cluster.Textbook() {
+		return limits.Allows(v)
+	}
+	limits.Survive = nil
+	return limits.Allows(v) && !slices.ContainsFunc(list.Failures(), func(failed []netsim.ID) bool {
+		return !set.Cluster.After(v, failed).Serves()
+	})
+}
+
+// equalVotes returns the baseline of equal votes, as far as the rule allows them.
+func (set *setting) equalVotes() quorum.Votes {
+	votes, dictated := quorum.EqualVotes(len(set.servers())), set.Cluster.Fixed()
+	if len(dictated) > 0 || len(set.Cluster.Rule().Groups) > 0 {
+		votes[0] = 1
+	}
+	for server, fixed := range dictated {
+		votes[server] = fixed
+	}
+	return votes
+}
+
+// latency returns the commit latency of votes with its warnings, or nil if the model has
+// no round trips.
+func (set *setting) latency(v quorum.Votes, leader string) (*latency.Report, error) {
+	options, rule := latency.Options{Leader: leader}, set.Cluster.Rule()
+	if len(rule.Groups) > 0 {
+		options.Wins = func(group quorum.Set) bool { return set.Cluster.Wins(v, group) }
+	}
+	report, err := latency.Of(set.Cluster.Model(), v, options)
+	if report != nil && (rule.Name == rules.Galera || rule.Name == rules.Corosync) {
+		report.Warnings = append(report.Warnings, fmt.Sprintf(
+			"the latency is that of a leader that waits for a quorum; %s orders messages among all members, so votes do not make it faster", rule.Name))
+	}
+	return report, err
+}
+
+// pose states the search for an input's best votes as a table with requirements, for a
+// solver. It refuses a rule that does not reduce to that, before it makes the table.
+func pose(ctx context.Context, in *Input, options netsim.Options, r Requirements) (_ *netsim.Estimate, _ formulate.Requirements, _ rules.Rule, warnings []string, _ error) {
+	s, err := prepare(in, Options{Partitions: options, Requirements: r})
+	if err == nil {
+		err = s.set.checkReduces()
+	}
+	if err == nil {
+		err = s.makeTable(ctx)
+	}
+	if err != nil {
+		return nil, formulate.Requirements{}, rules.Rule{}, nil, err
+	}
+	t, requirements, err := rulesearch.Reduce(s.set.Cluster, s.Estimate.Table, s.set.constraints(s.required))
+	if err != nil {
+		return nil, formulate.Requirements{}, rules.Rule{}, nil, err
+	}
+	return withTable(s.Estimate, t), requirements, s.set.Cluster.Rule(), slices.Concat(s.in.Warnings, s.Estimate.Warnings), nil
+}
+
+// checkReduces returns the reason why the rule is no problem for a solver, if it is none.
+func (set *setting) checkReduces() error {
+	_, _, err := rulesearch.Reduce(set.Cluster, &quorum.Table{Servers: set.servers()}, formulate.Requirements{})
+	return err
+}
