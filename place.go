@@ -11,6 +11,7 @@ import (
 
 	"quorate/analysis/placement"
 	"quorate/backends"
+	"quorate/export"
 	"quorate/internal/budget"
 	"quorate/internal/parallel"
 	"quorate/internal/read/input"
@@ -61,6 +62,12 @@ type Placements struct {
 	RuleOptions map[string]string `json:"rule_options,omitempty"`
 	Source      Source            `json:"source"`
 	Warnings    []string          `json:"warnings,omitempty"`
+	// Target is the product whose limits were kept, if any.
+	Target export.Target `json:"target,omitempty"`
+
+	// Model is the input's with the best placement made, and Under the rule with its options.
+	Model *netsim.Model `json:"-"`
+	Under rules.Rule    `json:"-"`
 }
 
 // A Placement is where the new servers go, with the best votes for that.
@@ -225,7 +232,8 @@ func (p *placer) record(choice placement.Choice, s *solver) {
 	}
 	rank, _ := slices.BinarySearchFunc(p.Ranking, placed, comparePlacements)
 	if p.Ranking = slices.Insert(p.Ranking, rank, placed); rank == 0 {
-		p.Source, p.Warnings, p.Rule, p.RuleOptions, p.leading = r.Source, r.Warnings, r.Rule, r.RuleOptions, s
+		p.Source, p.Warnings, p.Model, p.leading = r.Source, r.Warnings, s.in.Model, s
+		p.Target, p.Rule, p.RuleOptions, p.Under = r.Target, r.Rule, r.RuleOptions, r.Under
 	}
 	progress := Progress{Stage: "trying placements", Done: len(p.Ranking), Total: int(min(p.Possible, float64(p.search.MaxTrials)))}
 	if best := p.Ranking[0]; best.Status != backends.Infeasible {

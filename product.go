@@ -226,3 +226,39 @@ func (set *setting) checkReduces() error {
 	_, _, err := rulesearch.Reduce(set.Cluster, &quorum.Table{Servers: set.servers()}, formulate.Requirements{})
 	return err
 }
+
+// A Scorer scores votes under a product's rule. It explains nothing, and so is much quicker
+// than [Evaluate] for many votes. It is not safe for concurrent use.
+type Scorer struct {
+	set       *setting
+	required  require.List
+	evaluator *downtime.Evaluator
+}
+
+// NewScorer returns a scorer for an input. Of the options it uses the requirements, which
+// choose the rule, and the partition table or the way to make it.
+func NewScorer(ctx context.Context, in *Input, options Options) (*Scorer, error) {
+	s, err := prepare(in, options)
+	if err != nil {
+		return nil, err
+	}
+	evaluator, err := downtime.New(ctx, s.set.Cluster, s.set.source(options.Estimate, options.Partitions))
+	if err != nil {
+		return nil, err
+	}
+	return &Scorer{set: s.set, required: s.required, evaluator: evaluator}, nil
+}
+
+// Score returns how well some votes do, how that was found, and any warnings.
+func (s *Scorer) Score(ctx context.Context, votes quorum.Votes) (_ Rated, _ Source, warnings []string, _ error) {
+	if err := checkVotes(s.set.given, votes); err != nil {
+		return Rated{}, Source{}, nil, err
+	}
+	votes = s.set.widen(votes)
+	figures, err := s.evaluator.Score(ctx, votes)
+	if err != nil {
+		return Rated{}, Source{}, nil, err
+	}
+	rated := Rated{Votes: s.set.assignment(votes), Score: figures.Score, Allowed: s.set.allows(s.required, votes)}
+	return rated, sourceOfFigures(figures), slices.Concat(s.set.Input.Warnings, figures.Warnings), nil
+}

@@ -6,6 +6,7 @@ import (
 
 	"quorate/analysis/latency"
 	"quorate/backends"
+	"quorate/export"
 	"quorate/formulate"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -31,6 +32,8 @@ type Result struct {
 	// model would state them.
 	Rule        rules.Name        `json:"rule"`
 	RuleOptions map[string]string `json:"rule_options,omitempty"`
+	// Target is the product whose limits were kept, if any.
+	Target export.Target `json:"target,omitempty"`
 	// Conditional is the availability at the times when the servers are not all
 	// up and connected.
 	Conditional float64 `json:"conditional_availability"`
@@ -60,6 +63,8 @@ type Result struct {
 	// Sensitivity is for the caller to set, from [Vary].
 	Sensitivity *Sensitivity `json:"sensitivity,omitempty"`
 
+	// Under is the rule with its options.
+	Under rules.Rule `json:"-"`
 	// Estimate holds the input's partition table. Under a rule other than the textbook's,
 	// or for many servers, the figures do not come from it alone.
 	Estimate *netsim.Estimate `json:"-"`

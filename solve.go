@@ -111,7 +111,7 @@ func prepare(in *Input, options Options) (s *solver, err error) {
 	rule := s.set.Cluster.Rule()
 	s.in, s.Current = s.set.Input, s.set.widen(s.Current)
 	s.result = &Result{
-		Backend: s.Backend.name(), Rule: rule.Name, RuleOptions: rule.Options(),
+		Backend: s.Backend.name(), Rule: rule.Name, RuleOptions: rule.Options(), Under: rule, Target: s.set.Target,
 		Requirements: s.required.Names(), Warnings: slices.Clone(s.in.Warnings),
 	}
 	return s, nil

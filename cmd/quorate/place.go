@@ -51,7 +51,7 @@ none meets the requirements, the exit status is 3.`,
 	flags := cmd.Flags()
 	flags.IntVar(&options.Servers, "servers", 1, "the `number` of servers to add")
 	flags.BoolVar(&options.Witness, "witness", false, "the new servers hold no data, so the present ones must keep a quorum without them")
-	flags.StringArrayVar(&options.Candidates, "candidates", nil, "the routers, servers or domains to try, as a `list` such as a,b (default every router)")
+	flags.StringArrayVar(&options.Candidates, "candidates", nil, "the sites, routers, servers or domains to try, as a `list` such as a,b (default every site and router, and \"(new site)\")")
 	flags.IntVar(&options.MaxTrials, "max-trials", quorate.DefaultMaxTrials, "try at most this `number` of placements")
 	output.register(cmd, "text", "json")
 	return cmd

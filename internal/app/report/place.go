@@ -17,6 +17,7 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	best := r.Ranking[0]
 	if best.Status == backends.Infeasible {
 		p.prose("No placement that was tried meets the requirements (infeasible).")
+		p.conflict(r.Conflict)
 	} else {
 		p.prose("Best place for %s: %s. Votes:", nameList(r.Added, ", "), joinNames(best.At, ", "))
 		p.votes(best.Votes)
@@ -44,6 +45,7 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	} else {
 		p.prose("Searched %d of %.10g placements rather than trying all, so a better one may exist.", len(r.Ranking), r.Possible)
 	}
+	p.rule(r.Under)
 	p.source(r.Source)
 	return p.writeTo(w)
 }

@@ -16,20 +16,29 @@ import (
 func Solve(w io.Writer, r *quorate.Result) error {
 	var p page
 	if r.Status == backends.Infeasible {
-		p.conflict(r)
+		p.line("No votes meet the requirements (infeasible).")
+		p.conflict(r.Conflict)
+		p.alternatives(r)
+		p.line("")
+		p.rule(r.Under)
 		return p.writeTo(w)
 	}
 	p.proof(r)
 	p.line("")
 	p.comparison(r)
+	p.alternatives(r)
 	p.line("")
 	p.recommendation(r)
-	if king, ok := r.Votes.Votes.King(); ok && len(r.Votes.Votes) > 1 {
-		p.prose("A single server decides: the cluster is down whenever %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
+	// A device or a group can outvote a server that has most of the votes.
+	if king, ok := r.Votes.Votes.King(); ok && len(r.Votes.Votes) > 1 && r.RuleOptions == nil {
+		p.prose("A single server decides: with the best votes, the cluster is down whenever %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
 	} else {
 		p.balanced(r.Balanced)
 	}
+	p.survivorsTie(r)
+	p.latency(r.Latency)
 	p.cost(r)
+	p.rule(r.Under)
 	p.source(r.Source)
 	p.holdout(r.Holdout)
 	p.sensitivity(r.Sensitivity, Resolution(r.Source.Resolution))
@@ -94,7 +103,7 @@ func contenders(best *quorate.Rated, b quorate.Baselines) []contender {
 
 func (p *page) comparison(r *quorate.Result) {
 	shown := contenders(&quorate.Rated{Score: r.Score, Allowed: true}, r.Baselines)
-	if rec := r.Recommended; rec != nil && rec.Reason == quorate.Simpler {
+	if rec := r.Recommended; rec != nil && (rec.Reason == quorate.Simpler || rec.Setup != "") {
 		shown = slices.Insert(shown, 1, contender{"recommended", &quorate.Rated{Score: rec.Score, Allowed: true}})
 	}
 	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year", "conditional"}}
@@ -143,6 +152,9 @@ func (p *page) recommendation(r *quorate.Result) {
 		saved = fmt.Sprintf(", which save %s a year over %s", least.Downtime(gain), name)
 	}
 	switch {
+	case rec.Setup != "":
+		p.prose("Recommended: %s, and these votes%s:", rec.Rule, saved)
+		p.votes(rec.Votes)
 	case rec.Reason == quorate.Keep && r.Baselines.Current != nil:
 		p.prose("Recommended: keep today's votes.%s", forgone)
 	case rec.Reason == quorate.Keep:
@@ -168,6 +180,9 @@ func (p *page) balanced(balanced *bool) {
 func (p *page) cost(r *quorate.Result) {
 	if len(r.Requirements) == 0 {
 		return
+	}
+	if len(r.Requirements) == 1 && r.Requirements[0] == "--target "+string(r.Target) && (r.Cost == nil || r.Cost.Unavailability == 0) {
+		return // the line on the rule names the product
 	}
 	text := "Requirements: " + strings.Join(r.Requirements, ", ") + "."
 	if c := r.Cost; c != nil {
@@ -207,9 +222,8 @@ func (p *page) holdout(h *quorate.Holdout) {
 	p.prose("Test on other data: %s. Down a year: %s.", strings.TrimSuffix(h.Summary, "."), strings.Join(figures, ", "))
 }
 
-func (p *page) conflict(r *quorate.Result) {
-	p.line("No votes meet the requirements (infeasible).")
-	c := r.Conflict
+// conflict adds which requirements conflict, why, and what would help.
+func (p *page) conflict(c *quorate.Conflict) {
 	if c == nil {
 		return
 	}

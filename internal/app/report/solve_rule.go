@@ -1,0 +1,56 @@
+package report
+
+import (
+	"quorate"
+	"quorate/backends"
+	"quorate/rules"
+)
+
+// rule adds the quorum rule that the figures are for.
+func (p *page) rule(r rules.Rule) {
+	if r.Name == "" || r.Name == rules.Majority {
+		p.line("Rule: majority, the textbook's; --target gives that of a product.")
+		return
+	}
+	p.prose("Rule: %s.", r)
+}
+
+// alternatives adds the product's ways to be set up, each with its best downtime.
+func (p *page) alternatives(r *quorate.Result) {
+	if len(r.Alternatives) == 0 {
+		return
+	}
+	rows := [][]string{{string(r.Rule) + " with", "down a year", ""}}
+	for _, a := range r.Alternatives {
+		rows = append(rows, alternativeRow(a, Resolution(r.Source.Resolution)))
+	}
+	p.line("")
+	p.table("lrl", rows)
+}
+
+// alternativeRow returns the label of a setup, its downtime, and a remark.
+func alternativeRow(a quorate.Alternative, least Resolution) []string {
+	remark := ""
+	switch {
+	case a.Status == backends.Infeasible:
+		return []string{a.Label, "-", "does not meet the requirements"}
+	case a.AddsHost:
+		remark = "needs one more machine, in a site of its own"
+	case a.Status == backends.Feasible:
+		remark = "the best found"
+	}
+	return []string{a.Label, least.Downtime(a.Unavailability), remark}
+}
+
+// tieSearchVoters is the most voters among whom every tie is looked for.
+const tieSearchVoters = 16
+
+// survivorsTie says whether the survivors of a Galera cluster can tie.
+func (p *page) survivorsTie(r *quorate.Result) {
+	switch {
+	case r.Tie != nil:
+		p.prose("With the recommended votes, survivors can tie: once only %s and %s are left, neither outlives the other.", nameList(r.Tie[0], "+"), nameList(r.Tie[1], "+"))
+	case r.Rule == rules.Galera && r.Recommended != nil && r.Recommended.Votes.Votes.Voters().Len() <= tieSearchVoters:
+		p.line("With the recommended votes, no survivors can tie.")
+	}
+}
