@@ -1,0 +1,110 @@
+// Package prover derives a proof of a backend's answer, for package certificate or any other
+// checker of the VIPR format.
+//
+// It is a branch and cut of its own, which runs after the backend and knows the bound from the
+// start. So it works for any backend, and costs nothing when no proof is wanted. It assumes
+// that some allowed votes beat the bound, and derives a contradiction:
+//
+//   - Each variable says whether an inequality on the votes holds: that a group wins, or that a
+//     few servers have more votes than a few others.
+//   - Each cut is a clause over those variables. It is one Chvátal–Gomory rounding of their
+//     big-M rows, with the multipliers of a Farkas certificate.
+//   - Each leaf is a sum of cuts, with the duals of the linear relaxation as multipliers.
+//
+// The default backend takes totals to be odd and orders interchangeable servers. A proof can do
+// neither, since its constraints must hold for all allowed votes. Instead the first attempt gives
+// every tie to the side with the first server, which can only overstate the weight, and ignores
+// the limits on the size of votes. If that is too weak, a second attempt keeps ties and limits.
+package prover
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"quorate/backends"
+	"quorate/formulate"
+	"quorate/internal/read/input"
+	"quorate/quorum"
+)
+
+// ErrNoProof is wrapped by the errors which say that a proof is out of reach. The claim may
+// well be true.
+var ErrNoProof = errors.New("no certificate")
+
+var (
+	errOutOfTime = fmt.Errorf("%w: the time ran out before the proof was complete", ErrNoProof)
+	errTooLarge  = fmt.Errorf("%w: the proof would be too large", ErrNoProof)
+	errStuck     = fmt.Errorf("%w: the prover found nothing to branch on", ErrNoProof)
+	// errLimitsMatter ends the first attempt.
+	errLimitsMatter = errors.New("votes beyond the limits beat the bound")
+)
+
+// A FalseClaim is the error for a claim that allowed votes disprove.
+type FalseClaim struct{ Votes quorum.Votes }
+
+func (f *FalseClaim) Error() string {
+	return fmt.Sprintf("the backend's answer is wrong: the allowed votes %v beat its bound", f.Votes)
+}
+
+const (
+	// maxSize limits the terms and premises that a search makes. Each takes about 24 bytes of
+	// memory, and up to 20 in the file.
+	maxSize = 20 << 20
+	// maxGroups keeps the program itself to a few hundred megabytes.
+	maxGroups = 1 << 18
+)
+
+// A Proof is a finished derivation.
+type Proof struct {
+	// Bound is the weight that no allowed votes exceed, unless the proof is that there are none.
+	Bound int64
+
+	file      *file
+	scaleBits int
+}
+
+// Write writes the proof in the VIPR format. Each note becomes a comment at the top.
+func (p *Proof) Write(w io.Writer, notes ...string) error { return p.file.write(w, p.scaleBits, notes) }
+
+// Prove proves a backend's answer to a problem from [formulate.New].
+func Prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (*Proof, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	fraction, exponent := math.Frexp(p.Scale)
+	switch {
+	case fraction != 0.5:
+		return nil, input.Invalidf("a proof needs a scale that is a power of two, not %g", p.Scale)
+	case claim.Status == backends.Infeasible:
+		claim.Votes = nil
+	case len(claim.Votes) != p.Size() || !p.Allows(claim.Votes):
+		return nil, input.Invalidf("the votes %v do not meet the requirements", claim.Votes)
+	case claim.Bound < p.Weight(claim.Votes):
+		return nil, &FalseClaim{claim.Votes}
+	}
+	if len(p.Soft)+len(p.Survive) > maxGroups {
+		return nil, fmt.Errorf("%w: the table has %d groups, and a proof can have at most %d", ErrNoProof, len(p.Soft)+len(p.Survive), maxGroups)
+	}
+	claim.Bound = min(claim.Bound, p.TotalWeight())
+	f, err := attempt(ctx, p, claim, true)
+	if errors.Is(err, errLimitsMatter) || errors.Is(err, errStuck) {
+		f, err = attempt(ctx, p, claim, false)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Proof{Bound: claim.Bound, file: f, scaleBits: exponent - 1}, nil
+}
+
+func attempt(ctx context.Context, p *formulate.Problem, claim backends.Solution, tieBroken bool) (*file, error) {
+	s := newSearch(ctx, newProgram(p), claim, tieBroken)
+	s.maxSize = maxSize
+	last := s.run()
+	if last == nil {
+		return nil, s.err
+	}
+	return newFile(s.program, claim, last), nil
+}
