@@ -15,6 +15,7 @@ import (
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 // CrosscheckOptions steer [Crosscheck].
@@ -37,7 +38,10 @@ type Comparison struct {
 	Disagreements []string `json:"disagreements,omitempty"`
 	// AmirWool is nil unless both it and an optimizing backend gave votes.
 	AmirWool *AmirWoolLoss `json:"amir_wool,omitempty"`
-	Warnings []string      `json:"warnings,omitempty"`
+	// Rule is the quorum rule that all figures are for, and Under that rule with its options.
+	Rule     rules.Name `json:"rule"`
+	Under    rules.Rule `json:"-"`
+	Warnings []string   `json:"warnings,omitempty"`
 }
 
 // A Run is what one backend did.
@@ -102,7 +106,7 @@ func Crosscheck(ctx context.Context, in *Input, options CrosscheckOptions) (*Com
 	if err != nil {
 		return nil, err
 	}
-	est, requirements, err := in.posed(ctx, options.Partitions, options.Requirements)
+	est, requirements, rule, warnings, err := pose(ctx, in, options.Partitions, options.Requirements)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +116,7 @@ func Crosscheck(ctx context.Context, in *Input, options CrosscheckOptions) (*Com
 	}
 	c, err := compareBackends(ctx, entrants, est, p, options.TimeLimit)
 	if err == nil {
-		c.Warnings = slices.Concat(in.Warnings, est.Warnings, c.Warnings)
+		c.Rule, c.Under, c.Warnings = rule.Name, rule, slices.Concat(warnings, c.Warnings)
 	}
 	return c, err
 }

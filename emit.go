@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"slices"
 	"strings"
 
 	"quorate/formulate"
 	"quorate/formulate/forms"
 	"quorate/internal/read/input"
 	"quorate/netsim"
+	"quorate/rules"
 )
 
 // EmitOptions steer [Emit].
@@ -28,12 +28,15 @@ type Emission struct {
 	Form  forms.Form `json:"form"`
 	Scale float64    `json:"scale"`
 	// Rounding is the most availability that the integer weights can cost.
-	Rounding float64  `json:"rounding"`
-	Warnings []string `json:"warnings,omitempty"`
+	Rounding float64 `json:"rounding"`
+	// Rule is the quorum rule that the file is for.
+	Rule     rules.Name `json:"rule"`
+	Warnings []string   `json:"warnings,omitempty"`
 }
 
 // Emit writes the search for an input's best votes as a file for another solver. Any
-// warnings are in the file too, as comments.
+// warnings are in the file too, as comments. It refuses a product's rule that does not
+// reduce to weighing the groups with over half of the votes.
 func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Emission, error) {
 	if err := in.check(); err != nil {
 		return nil, err
@@ -44,7 +47,7 @@ func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Em
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	est, requirements, err := in.posed(ctx, options.Partitions, options.Requirements)
+	est, requirements, rule, warnings, err := pose(ctx, in, options.Partitions, options.Requirements)
 	if err != nil {
 		return nil, err
 	}
@@ -52,25 +55,16 @@ func Emit(ctx context.Context, w io.Writer, in *Input, options EmitOptions) (*Em
 	if err != nil {
 		return nil, err
 	}
-	warnings := slices.Concat(in.Warnings, est.Warnings)
+	if rule.Name != rules.Majority {
+		options.Comment = strings.TrimPrefix(options.Comment+"\nThe quorum rule is "+rule.String()+".", "\n")
+	}
 	for _, warning := range warnings {
 		options.Comment = strings.TrimPrefix(options.Comment+"\nWarning: "+warning, "\n")
 	}
 	if err := forms.Write(untilDone{ctx, w}, p, options.Options); err != nil {
 		return nil, err
 	}
-	return &Emission{Form: options.Form, Scale: p.Scale, Rounding: p.Rounding, Warnings: warnings}, nil
-}
-
-// posed returns what a problem is made from. It checks the requirements before it spends
-// time on the table.
-func (in *Input) posed(ctx context.Context, options netsim.Options, r Requirements) (*netsim.Estimate, formulate.Requirements, error) {
-	resolved, err := r.Resolve(in)
-	if err != nil {
-		return nil, resolved, err
-	}
-	est, err := in.table(ctx, options, nil)
-	return est, resolved, err
+	return &Emission{Form: options.Form, Scale: p.Scale, Rounding: p.Rounding, Rule: rule.Name, Warnings: warnings}, nil
 }
 
 // untilDone is a writer that fails once a context has ended.

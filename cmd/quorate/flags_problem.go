@@ -11,12 +11,14 @@ type problemFlags struct {
 	input        inputFlags
 	partitions   partitionFlags
 	requirements requirementFlags
+	current      votesFlags
 }
 
 func (f *problemFlags) register(cmd *cobra.Command) {
 	f.input.register(cmd)
 	f.partitions.register(cmd)
 	f.requirements.register(cmd)
+	f.current.register(cmd, "current", "as for solve, where a configuration gives the product, its rule and the roles")
 }
 
 // load reads INPUT and the requirements.
@@ -26,5 +28,10 @@ func (f *problemFlags) load(cmd *cobra.Command, path string) (*quorate.Input, qu
 		return nil, requirements, err
 	}
 	in, err := f.input.load(cmd, path)
+	if err != nil {
+		return nil, requirements, err
+	}
+	_, err = f.current.votes(cmd, in.Servers())
+	requirements.Config = f.current.config
 	return in, requirements, err
 }

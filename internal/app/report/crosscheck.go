@@ -33,6 +33,7 @@ func Crosscheck(w io.Writer, c *quorate.Comparison) error {
 	}
 	p.agreement(c)
 	p.amirWoolLoss(c.AmirWool)
+	p.rule(c.Under)
 	return p.writeTo(w)
 }
 
