@@ -40,6 +40,8 @@ type Options struct {
 	// or larger ones. It decides [Result.Recommended]. Zero recommends the optimum,
 	// even where that may fit chance, so give [DefaultTolerance] for votes to be used.
 	Tolerance float64
+	// Frontier asks for [Result.Frontier]. The input must have round trips.
+	Frontier bool
 	// Certify asks for [Result.Certificate]. Deriving it gets a time limit of its own, of
 	// the same length.
 	Certify bool

@@ -51,7 +51,7 @@ type Result struct {
 	Tie [][]string `json:"survivors_tie,omitempty"`
 	// Latency is that of Votes. It is nil unless the model has round trips.
 	Latency *latency.Report `json:"latency,omitempty"`
-	// Frontier is set by [Frontier].
+	// Frontier is set if [Options.Frontier] asks for it. Its latency rises and its downtime falls.
 	Frontier []FrontierPoint `json:"frontier,omitempty"`
 
 	// Requirements lists those that were given, as on the command line.

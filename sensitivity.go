@@ -117,7 +117,8 @@ func newVariation(name string, votes quorum.Votes, chosen quorum.Score, r *Resul
 // forVariants returns the options for one of many searches in variants of a model.
 func (o Options) forVariants(count int) Options {
 	o.TimeLimit = budget.PerSearch(o.TimeLimit, count, parallel.Workers(o.Partitions.Threads))
-	o.Detail, o.Current, o.Estimate, o.Backend.KeepFiles, o.Certify, o.Progress = VotesOnly, nil, nil, "", false, nil
+	o.Detail, o.Current, o.Estimate, o.Progress = VotesOnly, nil, nil, nil
+	o.Backend.KeepFiles, o.Certify, o.Frontier = "", false, false
 	return o
 }
 

@@ -52,7 +52,7 @@ func Solve(ctx context.Context, in *Input, options Options) (*Result, error) {
 	}
 	limited, cancel := budget.Limit(ctx, options.TimeLimit)
 	defer cancel()
-	if err := s.find(limited, 0); err != nil {
+	if err := s.findAll(limited); err != nil {
 		return nil, err
 	}
 	if err := s.describe(limited); err != nil {
@@ -114,7 +114,23 @@ func prepare(in *Input, options Options) (s *solver, err error) {
 		Backend: s.Backend.name(), Rule: rule.Name, RuleOptions: rule.Options(), Under: rule, Target: s.set.Target,
 		Requirements: s.required.Names(), Warnings: slices.Clone(s.in.Warnings),
 	}
+	if s.Frontier {
+		return s, s.checkFrontier()
+	}
 	return s, nil
+}
+
+// findAll finds the best votes, and then the frontier if that is asked for.
+func (s *solver) findAll(ctx context.Context) error {
+	if !s.Frontier {
+		return s.find(ctx, 0)
+	}
+	first, cancel := budget.Share(ctx, frontierMainShare)
+	defer cancel()
+	if err := s.find(first, 0); err != nil {
+		return err
+	}
+	return s.frontier(ctx)
 }
 
 // find searches for the votes in the way that suits the rule and the size of the cluster.

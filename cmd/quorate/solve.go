@@ -14,6 +14,8 @@ func solveCommand() *cobra.Command {
 		current votesFlags
 		vary    sensitivityFlags
 		output  outputFlags
+
+		frontier bool
 	)
 	cmd := &cobra.Command{
 		Use:   "solve INPUT",
@@ -42,6 +44,7 @@ meet the requirements, it says which conflict, and the exit status is 3.`,
 			if err != nil {
 				return err
 			}
+			search.Frontier = frontier
 			result, err := quorate.Solve(cmd.Context(), in, search)
 			if err != nil {
 				return err
@@ -66,6 +69,7 @@ meet the requirements, it says which conflict, and the exit status is 3.`,
 	flags.register(cmd)
 	current.register(cmd, "current", "today's votes, if not the model's")
 	vary.register(cmd)
+	cmd.Flags().BoolVar(&frontier, "frontier", false, "also list the votes whose downtime cannot fall without their latency rising")
 	output.register(cmd, "text", "json", "html")
 	return cmd
 }

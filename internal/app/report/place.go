@@ -40,10 +40,11 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	}
 	p.line("")
 
-	if r.Exhaustive {
-		p.prose("Tried all %s, each with its best votes.", Count(len(r.Ranking), "placement"))
-	} else {
+	switch {
+	case !r.Exhaustive:
 		p.prose("Searched %d of %.10g placements rather than trying all, so a better one may exist.", len(r.Ranking), r.Possible)
+	case len(r.Ranking) > 1:
+		p.prose("Tried all %d placements, each with its best votes.", len(r.Ranking))
 	}
 	p.rule(r.Under)
 	p.source(r.Source)

@@ -32,11 +32,12 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	// A device or a group can outvote a server that has most of the votes.
 	if king, ok := r.Votes.Votes.King(); ok && len(r.Votes.Votes) > 1 && r.RuleOptions == nil {
 		p.prose("A single server decides: with the best votes, the cluster is down whenever %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
-	} else {
+	} else if textbook(r.Under) {
 		p.balanced(r.Balanced)
 	}
 	p.survivorsTie(r)
 	p.latency(r.Latency)
+	p.frontier(r)
 	p.cost(r)
 	p.rule(r.Under)
 	p.source(r.Source)
@@ -48,7 +49,9 @@ func Solve(w io.Writer, r *quorate.Result) error {
 // proof adds the votes, and what is proved about them.
 func (p *page) proof(r *quorate.Result) {
 	within := ""
-	if len(r.Requirements) > 0 {
+	if onlyTarget(r) {
+		within = " for " + string(r.Target)
+	} else if len(r.Requirements) > 0 {
 		within = " within the requirements"
 	}
 	if r.Status == backends.Optimal {
@@ -61,9 +64,23 @@ func (p *page) proof(r *quorate.Result) {
 		p.line("Nothing is proved about how much better other votes could be.")
 	} else if r.Status != backends.Optimal {
 		// Both figures are rounded to the safe side.
-		p.prose("Gap %.1f%%: no votes%s have an unavailability under %s.",
-			math.Ceil(1000*r.Gap)/10, within, Probability(roundDown(r.Unavailability*(1-r.Gap))))
+		p.prose("Gap %s: no votes%s have an unavailability under %s.", gapText(r.Gap), within, Probability(roundDown(r.Unavailability*(1-r.Gap))))
 	}
+}
+
+// onlyTarget reports whether the limits of a product are the only requirement.
+func onlyTarget(r *quorate.Result) bool {
+	return len(r.Requirements) == 1 && r.Requirements[0] == "--target "+string(r.Target)
+}
+
+// gapText rounds a gap up to a tenth of a percent, or a smaller one to its first digit.
+func gapText(gap float64) string {
+	const most = 6
+	decimals := 1
+	for decimals < most && 100*gap*math.Pow10(decimals) < 1 {
+		decimals++
+	}
+	return fmt.Sprintf("%.*f%%", decimals, math.Ceil(100*gap*math.Pow10(decimals))/math.Pow10(decimals))
 }
 
 // roundDown cuts a positive number to the four digits of [Probability].
@@ -101,33 +118,50 @@ func contenders(best *quorate.Rated, b quorate.Baselines) []contender {
 	return known
 }
 
+// comparison adds the table of the best votes and the baselines. The papers' baseline and
+// measure are for their rule, so under that of a product they are left to the JSON.
 func (p *page) comparison(r *quorate.Result) {
-	shown := contenders(&quorate.Rated{Score: r.Score, Allowed: true}, r.Baselines)
+	baselines := r.Baselines
+	if !textbook(r.Under) {
+		baselines.AmirWool = nil
+	}
+	shown := contenders(&quorate.Rated{Score: r.Score, Allowed: true}, baselines)
 	if rec := r.Recommended; rec != nil && (rec.Reason == quorate.Simpler || rec.Setup != "") {
 		shown = slices.Insert(shown, 1, contender{"recommended", &quorate.Rated{Score: rec.Score, Allowed: true}})
 	}
-	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year", "conditional"}}
+	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year"}}
 	least, barred := Resolution(r.Source.Resolution), false
-	// The conditional figure is known as much less well as disturbed times are rare.
-	leastConditional := Resolution(1 - r.Estimate.Table.Conditional(quorum.Score{Unavailability: r.Source.Resolution}))
 	for _, c := range shown {
 		if !c.Allowed {
 			c.name, barred = c.name+" *", true
 		}
-		conditional, down := r.Estimate.Table.Conditional(c.Score), c.Unavailability
-		rows = append(rows, []string{
-			c.name, least.Percent(c.Score), least.Probability(down), least.Nines(down), least.Downtime(down),
-			leastConditional.Percent(quorum.Score{Availability: conditional, Unavailability: 1 - conditional}),
-		})
+		down := c.Unavailability
+		rows = append(rows, []string{c.name, least.Percent(c.Score), least.Probability(down), least.Nines(down), least.Downtime(down)})
 	}
-	p.table("llrrrl", rows)
-	p.line("  conditional: the availability while not all servers are up and connected")
-	if equal := r.Baselines.Equal; equal != nil && equal.Votes.Votes[0] > 1 {
+	if textbook(r.Under) {
+		rows[0] = append(rows[0], "conditional")
+		for i, c := range shown {
+			rows[i+1] = append(rows[i+1], conditional(r, c.Score))
+		}
+		p.table("llrrrl", rows)
+		p.line("  conditional: the availability while not all servers are up and connected")
+	} else {
+		p.table("llrrr", rows)
+	}
+	if equal := baselines.Equal; equal != nil && equal.Votes.Votes[0] > 1 {
 		p.item("  ", fmt.Sprintf("equal: one vote each and a second for %s, so that no split ties", Name(equal.Votes.Servers[0])))
 	}
 	if barred {
 		p.line("  * does not meet the requirements")
 	}
+}
+
+// conditional returns the conditional availability. It is known as much less well than the
+// plain one as disturbed times are rare.
+func conditional(r *quorate.Result, score quorum.Score) string {
+	t := r.Estimate.Table
+	least, up := Resolution(1-t.Conditional(quorum.Score{Unavailability: r.Source.Resolution})), t.Conditional(score)
+	return least.Percent(quorum.Score{Availability: up, Unavailability: 1 - up})
 }
 
 // recommendation says which votes to use, and what is gained or given up.
@@ -181,7 +215,7 @@ func (p *page) cost(r *quorate.Result) {
 	if len(r.Requirements) == 0 {
 		return
 	}
-	if len(r.Requirements) == 1 && r.Requirements[0] == "--target "+string(r.Target) && (r.Cost == nil || r.Cost.Unavailability == 0) {
+	if onlyTarget(r) && (r.Cost == nil || r.Cost.Unavailability == 0) {
 		return // the line on the rule names the product
 	}
 	text := "Requirements: " + strings.Join(r.Requirements, ", ") + "."

@@ -6,9 +6,11 @@ import (
 	"quorate/rules"
 )
 
+func textbook(r rules.Rule) bool { return r.Name == "" || r.Name == rules.Majority }
+
 // rule adds the quorum rule that the figures are for.
 func (p *page) rule(r rules.Rule) {
-	if r.Name == "" || r.Name == rules.Majority {
+	if textbook(r) {
 		p.line("Rule: majority, the textbook's; --target gives that of a product.")
 		return
 	}
