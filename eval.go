@@ -1,16 +1,23 @@
 package quorate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"quorate/analysis"
+	"quorate/analysis/latency"
 	"quorate/backends/amirwool"
+	"quorate/export"
+	"quorate/internal/budget"
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
+	"quorate/rules/downtime"
 )
 
 // EvalOptions steer [Evaluate]. The zero value suits most inputs.
@@ -20,15 +27,62 @@ type EvalOptions struct {
 	Estimate *netsim.Estimate
 	// Limits bound the list of fatal sets.
 	Limits analysis.Limits
-	// Fail asks what happens if these components fail, as [WhatIf] does.
+
+	// Target, Rule and Config select the quorum rule, as they do in [Requirements].
+	Target export.Target
+	Rule   rules.Name
+	Config *export.Config
+	// Setup, if not nil, is the rule with all its options, in place of the one that those
+	// three select. [Recommendation.Rule] and [Alternative.Rule] are such rules.
+	Setup *rules.Rule
+
+	// Fail asks what happens if these components fail at once. Each entry is a name, or
+	// several parted by commas.
 	Fail []string
+	// Events asks who serves after each of some failures and repairs, in order, as in
+	// "fail a,b--c; repair a".
+	Events string
+	// Leader names the server whose commit latency is wanted, if not the quickest.
+	Leader string
+
+	// TimeLimit bounds the whole call; zero is no limit. If it ends during the search for
+	// causes, the result has those found so far, and a warning.
+	TimeLimit time.Duration
+	// Progress, if not nil, is told of each stage as it begins.
+	Progress func(stage string)
+}
+
+func (o EvalOptions) report(stage string) {
+	if o.Progress != nil {
+		o.Progress(stage)
+	}
 }
 
 // An Evaluation says how good some votes are, and what brings them down.
 type Evaluation struct {
-	Votes Assignment `json:"votes"`
+	Rule        rules.Name        `json:"rule"`
+	RuleOptions map[string]string `json:"rule_options,omitempty"`
+	// RuleText is the rule with its options, for people. ByVotes says that under it a
+	// group needs over half of Votes, whatever else it needs.
+	RuleText string `json:"-"`
+	ByVotes  bool   `json:"-"`
+
+	Votes Assignment `json:"votes,omitzero"`
+	// Survival says who serves when each site, server or link between sites fails alone.
+	Survival []Loss `json:"survival"`
 	quorum.Score
-	Baselines Baselines `json:"baselines"`
+	// ElectUnavailability is, under MongoDB's rule, the probability that there is no
+	// primary. The score itself is that of majority writes.
+	ElectUnavailability *float64 `json:"elect_unavailability,omitempty"`
+	// Unsettled is, under Corosync's rule, the part of the unavailability in which nodes
+	// have the votes but do not all reach each other. SplitBrain is the probability that
+	// two sides have quorum, which counts as available.
+	Unsettled  *float64 `json:"unsettled,omitempty"`
+	SplitBrain *float64 `json:"split_brain,omitempty"`
+	// Latency is nil unless the model has round trips.
+	Latency *latency.Report `json:"latency,omitempty"`
+
+	Baselines Baselines `json:"baselines,omitzero"`
 	Source    Source    `json:"source"`
 	Flaws
 
@@ -54,6 +108,7 @@ type Evaluation struct {
 	Improvements []Improvement `json:"improvements"`
 
 	WhatIf   *Outcome `json:"what_if,omitempty"`
+	Timeline []Moment `json:"timeline,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
 
 	// Model is the input's network, with the figures that were used, or nil if the
@@ -69,6 +124,9 @@ type Flaws struct {
 	Idle []string `json:"never_matter,omitempty"`
 	// Tie is a split of the voters into two sides with equal votes.
 	Tie [][]string `json:"tie,omitempty"`
+	// SurvivorsTie is, under Galera's rule, two sets of equal weight that can be left as the
+	// whole primary component.
+	SurvivorsTie [][]string `json:"survivors_tie,omitempty"`
 }
 
 // A Cause is a minimal fatal set with its part in the downtime.
@@ -79,6 +137,8 @@ type Cause struct {
 	// Share is the fraction of the downtime that all of them are down. Several sets
 	// can be down at once, so shares can add up to more than 1.
 	Share float64 `json:"share"`
+	// Sequence is a fatal order of their failures, if some other order is not fatal.
+	Sequence []string `json:"sequence,omitempty"`
 }
 
 // An Improvement is what would be gained if one component never failed.
@@ -88,28 +148,87 @@ type Improvement struct {
 	// Saves is the fall in unavailability, and Share its fraction of the whole.
 	Saves float64 `json:"saves"`
 	Share float64 `json:"share"`
-	// Estimated says that the figure comes from the likeliest fatal sets, rather
-	// than from a table in which the component is perfect.
+	// Estimated says that the figure comes from the likeliest fatal sets or from a
+	// sample, and is not exact.
 	Estimated bool `json:"estimated"`
 }
 
-// Evaluate scores votes, and explains their downtime. Nil votes stand for those of
-// the model, or else for one vote on each server.
+// Evaluate scores votes under the input's quorum rule, and explains their downtime. Nil
+// votes stand for those of the configuration or the model, or else for one vote on each
+// server.
 func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOptions) (*Evaluation, error) {
-	if err := errors.Join(in.check(), options.Limits.Validate(), options.Partitions.Validate()); err != nil {
+	if options.TimeLimit < 0 {
+		return nil, input.Invalidf("EvalOptions.TimeLimit is %v; it must not be negative", options.TimeLimit)
+	}
+	if err := cmp.Or(options.Limits.Validate(), options.Partitions.Validate()); err != nil {
 		return nil, err
 	}
-	votes, warnings, err := in.votesOrDefault(votes)
+	c, err := in.voting(votes, options)
 	if err != nil {
 		return nil, err
 	}
-	e := &Evaluation{Votes: Assignment{Servers: in.Servers(), Votes: votes}, Warnings: warnings}
-	if len(options.Fail) > 0 {
-		if e.WhatIf, err = WhatIf(in, votes, options.Fail); err != nil {
-			return nil, err
-		}
+	e, err := c.describe(options)
+	if err != nil {
+		return nil, err
 	}
-	cluster := in.cluster(votes)
+	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
+	defer cancel()
+	measure := c.measureUnderRule
+	if c.Cluster.Textbook() {
+		measure = c.measureMajority
+	}
+	options.report("finding the downtime")
+	attribution, err := measure(ctx, e, options)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return nil, fmt.Errorf("the time ran out before the downtime was known; raise EvalOptions.TimeLimit: %w", context.DeadlineExceeded)
+	} else if err != nil {
+		return nil, err
+	}
+	c.findFlaws(e)
+	e.record(attribution)
+	return e, nil
+}
+
+// describe starts an evaluation with all that needs no failure figures.
+func (c *voting) describe(options EvalOptions) (*Evaluation, error) {
+	story, err := c.play(options)
+	if err != nil {
+		return nil, err
+	}
+	e := &Evaluation{
+		Rule: story.Rule, RuleOptions: story.RuleOptions, RuleText: story.RuleText, Votes: c.assignment(c.votes),
+		WhatIf: story.WhatIf, Timeline: story.Timeline, Warnings: slices.Clone(story.Warnings), Model: c.observedModel(),
+	}
+	_, _, e.ByVotes = c.Cluster.Threshold()
+	if e.Survival, err = c.survival(); err != nil {
+		return nil, err
+	}
+	if e.Latency, err = c.latency(c.votes, options.Leader); e.Latency != nil {
+		e.Warnings = append(e.Warnings, e.Latency.Warnings...)
+	}
+	return e, err
+}
+
+// observedModel returns the input's network with its failure figures, which for a log
+// are the measured ones. It is nil if the input has no network.
+func (c *voting) observedModel() *netsim.Model {
+	log := c.Input.Log
+	if log == nil || log.Model() == nil {
+		return c.Input.Model
+	}
+	down := map[string]float64{}
+	for id, fraction := range log.Down() {
+		down[log.Model().Components[id].Name] = fraction
+	}
+	m := c.Cluster.Model()
+	return m.WithDown(func(id netsim.ID) float64 { return down[m.Components[id].Name] })
+}
+
+// measureMajority scores the votes, and finds their causes of downtime, where the rule
+// comes to the plain majority.
+func (c *voting) measureMajority(ctx context.Context, e *Evaluation, options EvalOptions) (_ *analysis.Attribution, err error) {
+	in := c.Input
+	cluster := analysis.Cluster{Votes: c.votes, Model: e.Model, Observed: e.Model != nil && in.Log != nil}
 	if cluster.Rating, err = e.scoreWithoutTable(ctx, in, options); err != nil {
 		return nil, err
 	}
@@ -119,24 +238,100 @@ func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOp
 		}
 		e.score(cluster.Estimate, in.network().Votes)
 	}
-	attribution, err := analysis.Attribute(ctx, cluster, options.Limits)
+	for _, baseline := range []*Rated{e.Baselines.Equal, e.Baselines.AmirWool, e.Baselines.Current} {
+		if baseline != nil {
+			baseline.Allowed = c.productTakes(baseline.Votes.Votes)
+		}
+	}
+	e.noteProduct(downtime.Figures{ElectUnavailability: e.Unavailability})
+	options.report("finding the causes of downtime")
+	return analysis.Attribute(ctx, cluster, options.Limits)
+}
+
+// measureUnderRule does the same for any other rule. The baselines come last, since they
+// matter least if the time runs out.
+func (c *voting) measureUnderRule(ctx context.Context, e *Evaluation, options EvalOptions) (*analysis.Attribution, error) {
+	evaluator, err := downtime.New(ctx, c.Cluster, c.source(options.Estimate, options.Partitions))
 	if err != nil {
 		return nil, err
 	}
-	e.Model = cluster.Model
-	e.findFlaws()
-	e.record(attribution)
-	return e, nil
+	f, err := evaluator.Score(ctx, c.votes)
+	if err != nil {
+		return nil, err
+	}
+	e.Score, e.Source, e.Warnings = f.Score, sourceOfFigures(f), append(e.Warnings, f.Warnings...)
+	e.noteProduct(f)
+
+	options.report("finding the causes of downtime")
+	a, err := analysis.AttributeUnderRule(ctx, evaluator, c.votes, f, options.Limits)
+	if err != nil {
+		return nil, err
+	}
+	a.Independent = c.Input.Model == nil && c.Input.Log == nil
+
+	options.report("scoring other votes")
+	if err := c.rateBaselines(ctx, e, evaluator); errors.Is(err, context.DeadlineExceeded) {
+		e.warn("the time ran out before other votes were scored for comparison; raise EvalOptions.TimeLimit")
+	} else if err != nil {
+		return nil, err
+	}
+	return a, nil
 }
 
-// cluster returns what the input tells of the failures that some votes meet.
-func (in *Input) cluster(votes quorum.Votes) analysis.Cluster {
-	c := analysis.Cluster{Votes: votes, Model: in.Model}
-	if in.Log != nil && in.Log.Model() != nil {
-		down := in.Log.Down()
-		c.Model, c.Observed = in.Log.Model().WithDown(func(id netsim.ID) float64 { return down[id] }), true
+// rateBaselines scores the baselines under the rule, each distinct one once.
+func (c *voting) rateBaselines(ctx context.Context, e *Evaluation, evaluator *downtime.Evaluator) (err error) {
+	scores := map[string]quorum.Score{fmt.Sprint(c.votes): e.Score}
+	rate := func(v quorum.Votes) *Rated {
+		if v = c.complete(v); err != nil || c.Cluster.Check(v) != nil {
+			return nil
+		}
+		key := fmt.Sprint(v)
+		if _, known := scores[key]; !known {
+			var f downtime.Figures
+			if f, err = evaluator.Score(ctx, v); err != nil {
+				return nil
+			}
+			scores[key] = f.Score
+		}
+		return &Rated{Votes: c.assignment(v), Score: scores[key], Allowed: c.productTakes(v)}
 	}
-	return c
+	e.Baselines.Equal = rate(c.equalVotes())
+	if current := c.Input.network().Votes; current != nil && !slices.Equal(c.complete(current), c.votes) {
+		e.Baselines.Current = rate(current)
+	}
+	if err != nil {
+		return err
+	}
+	alive, err := c.alive(ctx, evaluator)
+	if err == nil {
+		e.Baselines.AmirWool = rate(amirwool.Backend{}.Votes(alive))
+	}
+	return err
+}
+
+// alive returns a table that is right at least about how often each server is up. For a
+// model that is much quicker to make than its partition table.
+func (c *voting) alive(ctx context.Context, evaluator *downtime.Evaluator) (*quorum.Table, error) {
+	if m := c.Input.Model; m != nil {
+		if rater, err := netsim.NewRater(m); err == nil {
+			return rater.Alive(ctx)
+		}
+	}
+	est, err := evaluator.Table(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return est.Table, nil
+}
+
+// noteProduct keeps the figures that only one product has.
+func (e *Evaluation) noteProduct(f downtime.Figures) {
+	switch e.Rule {
+	case rules.MongoDB:
+		e.ElectUnavailability = &f.ElectUnavailability
+	case rules.Corosync:
+		e.Unsettled, e.SplitBrain = &f.Unsettled, &f.SplitBrain
+	}
 }
 
 // record puts an attribution in terms of names.
@@ -148,32 +343,25 @@ func (e *Evaluation) record(a *analysis.Attribution) {
 		e.FatalSets = append(e.FatalSets, a.Model.Names(set.Components))
 	}
 	for _, c := range a.Causes {
-		e.Causes = append(e.Causes, Cause{a.Model.Names(c.Components), c.P, c.Share})
+		e.Causes = append(e.Causes, Cause{Components: a.Model.Names(c.Components), Probability: c.P, Share: c.Share})
+		if c.Sequence != nil {
+			e.Causes[len(e.Causes)-1].Sequence = a.Model.Names(c.Sequence)
+		}
 	}
 	for _, g := range a.Gains {
 		c := a.Model.Components[g.Component]
 		e.Improvements = append(e.Improvements, Improvement{c.Name, c.Noun(), g.Saves, g.Share, !a.ExactGains})
 	}
 	if len(a.Sets) == 1 && len(a.Sets[0].Components) == 0 {
-		e.warn("there is no quorum even when nothing has failed: the network is in pieces")
+		e.warn("there is no quorum even when nothing has failed")
+	}
+	if a.TimedOut {
+		e.warn("the time ran out in the search for causes of downtime, so some may be missing; raise EvalOptions.TimeLimit")
 	}
 	if len(a.Missed) > 0 {
 		e.warn("the figures are too low: they miss the loss of %s, which alone leaves no quorum for %.2g of the time",
 			input.List(a.Model.Names(a.Missed[0].Components)), a.Missed[0].P)
 	}
-}
-
-// votesOrDefault checks the votes, or for nil finds the ones in force.
-func (in *Input) votesOrDefault(votes quorum.Votes) (_ quorum.Votes, warnings []string, _ error) {
-	warnings = slices.Clone(in.Warnings)
-	if votes == nil {
-		votes = in.network().Votes
-	}
-	if votes == nil {
-		votes = slices.Repeat(quorum.Votes{1}, len(in.Servers()))
-		warnings = append(warnings, "no votes were given, so each server is taken to have one")
-	}
-	return votes, warnings, checkVotes(in.Servers(), votes)
 }
 
 func (e *Evaluation) score(est *netsim.Estimate, current quorum.Votes) {
@@ -250,32 +438,6 @@ func rateOnModel(ctx context.Context, m *netsim.Model, votes, current quorum.Vot
 		b = Baselines{Equal: rate(quorum.EqualVotes(len(votes))), AmirWool: rate(amirwool.Backend{}.Votes(alive)), Current: rate(current)}
 	}
 	return rating, b, err
-}
-
-func (e *Evaluation) findFlaws() {
-	servers, votes := e.Votes.Servers, e.Votes.Votes
-	if king, ok := votes.King(); ok && len(servers) > 1 {
-		e.King = servers[king]
-		e.warn("a single server decides: %q holds over half of the votes, so there is no quorum without it", e.King)
-	}
-	relevant, sureOfIdle := analysis.Relevant(votes)
-	if idle := votes.Voters() &^ relevant; idle != 0 {
-		e.Idle = idle.Names(servers)
-		e.warn("the votes of %s never matter: they change no outcome", input.List(e.Idle))
-	}
-	side, sureOfTie := analysis.Tie(votes)
-	if side != 0 {
-		other := votes.Voters() &^ side
-		if other.First() < side.First() {
-			side, other = other, side
-		}
-		e.Tie = [][]string{side.Names(servers), other.Names(servers)}
-		e.warn("a tie is possible: a split of %s from %s leaves each side %d of %d votes, and neither a quorum",
-			input.List(e.Tie[0]), input.List(e.Tie[1]), votes.Of(side), votes.Total())
-	}
-	if !sureOfIdle || !sureOfTie {
-		e.warn("there are too many large, uneven votes to rule out a tie or an idle vote")
-	}
 }
 
 func (e *Evaluation) warn(format string, args ...any) {

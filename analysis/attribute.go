@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"quorate/internal/read/input"
@@ -57,6 +58,8 @@ type Attribution struct {
 	// estimated from the likeliest fatal sets, unless ExactGains is set.
 	Gains      []Gain
 	ExactGains bool
+	// TimedOut says that the deadline ended the searches early.
+	TimedOut bool
 }
 
 // A Cause is a minimal fatal set with its share of the downtime: the fraction of it in
@@ -65,6 +68,8 @@ type Attribution struct {
 type Cause struct {
 	FatalSet
 	Share float64
+	// Sequence is a fatal order of failure, under a rule for which some other is not.
+	Sequence []netsim.ID
 }
 
 // An attributor works out an [Attribution].
@@ -84,17 +89,17 @@ type attributor struct {
 }
 
 // Attribute finds the fatal sets of a cluster, their shares of its downtime, and the
-// components whose improvement would save most.
+// components whose improvement would save most. If the deadline of ctx passes, it returns
+// what it has found so far.
 func Attribute(ctx context.Context, c Cluster, limits Limits) (*Attribution, error) {
-	if err := c.validate(); err != nil {
+	if err := cmp.Or(c.validate(), limits.Validate()); err != nil {
 		return nil, err
 	}
 	x := newAttributor(c)
-	if err := x.findCauses(ctx, limits); err != nil {
-		return nil, err
-	}
-	if err := x.findGains(ctx); err != nil {
-		return nil, err
+	x.findCauses(ctx, limits)
+	x.findGains(ctx)
+	if x.TimedOut = errors.Is(ctx.Err(), context.DeadlineExceeded); ctx.Err() != nil && !x.TimedOut {
+		return nil, ctx.Err()
 	}
 	return &x.Attribution, nil
 }
@@ -147,10 +152,8 @@ func (x *attributor) untouched(servers quorum.Set) float64 {
 	return x.est.Table.Sum(func(g quorum.Set) bool { return g&servers != 0 }).Score().Unavailability
 }
 
-func (x *attributor) findCauses(ctx context.Context, limits Limits) (err error) {
-	if x.Fatal, err = FatalSets(ctx, x.Model, x.votes, limits); err != nil {
-		return err
-	}
+func (x *attributor) findCauses(ctx context.Context, limits Limits) {
+	x.Fatal = fatalSets(ctx, x.Model, x.votes, limits)
 	unlisted := x.Unlisted
 	if x.likeliest = slices.Clone(x.Likeliest); x.joint && (x.reweigh() || unlisted > 0) {
 		unlisted = 1 // the search went by independent failures, so it bounds nothing
@@ -163,10 +166,9 @@ func (x *attributor) findCauses(ctx context.Context, limits Limits) (err error) 
 		}
 		share := x.share(set.P)
 		set.P = x.capped(set.P)
-		x.Causes = append(x.Causes, Cause{set, share})
+		x.Causes = append(x.Causes, Cause{FatalSet: set, Share: share})
 	}
 	x.UnlistedShare = x.share(unlisted)
-	return nil
 }
 
 // reweigh gives the likeliest sets their probabilities in the table, which keeps the

@@ -75,6 +75,15 @@ func FatalSets(ctx context.Context, m *netsim.Model, v quorum.Votes, limits Limi
 	if err := limits.Validate(); err != nil {
 		return nil, err
 	}
+	f := fatalSets(ctx, m, v, limits)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// fatalSets returns, once ctx has ended, the sets that it has found so far.
+func fatalSets(ctx context.Context, m *netsim.Model, v quorum.Votes, limits Limits) *Fatal {
 	maxSets := cmp.Or(limits.MaxSets, DefaultMaxSets)
 	maxSize := cmp.Or(limits.MaxSize, len(m.Components))
 	work := int(min(searchWork*max(1, float64(maxSets)/DefaultMaxSets), math.MaxInt/2))
@@ -84,9 +93,6 @@ func FatalSets(ctx context.Context, m *netsim.Model, v quorum.Votes, limits Limi
 	if !f.Complete {
 		found = append(found, f.likeliest(ctx, newCutSearch(newNetwork(m, v), surprisal, 10*likelySets, work))...)
 		found = append(found, drawSets(ctx, newNetwork(m, v))...)
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
 	}
 	sets := likeliestFirst(m, found)
 	f.Likeliest = slices.DeleteFunc(slices.Clone(sets), func(s FatalSet) bool { return s.P == 0 })
@@ -98,7 +104,7 @@ func FatalSets(ctx context.Context, m *netsim.Model, v quorum.Votes, limits Limi
 	})
 	f.Sets = sets[:min(len(sets), maxSets)]
 	slices.SortStableFunc(f.Sets, func(a, b FatalSet) int { return len(a.Components) - len(b.Components) })
-	return f, nil
+	return f
 }
 
 // check returns an error unless the model is valid and the votes are for its servers.

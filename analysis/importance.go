@@ -9,8 +9,12 @@ import (
 	"quorate/quorum"
 )
 
-// maxGains is the length of [Attribution.Gains].
-const maxGains = 10
+const (
+	// maxGains is the length of [Attribution.Gains].
+	maxGains = 10
+	// leastShare is the share of the downtime below which a gain is not listed.
+	leastShare = 1e-6
+)
 
 // A Gain is the fall in unavailability if one component never failed. Reliability
 // theory calls it the component's improvement potential.
@@ -20,7 +24,7 @@ type Gain struct {
 	Share     float64 // of the downtime
 }
 
-func (x *attributor) findGains(ctx context.Context) error {
+func (x *attributor) findGains(ctx context.Context) {
 	gains, bound := x.estimateGains(), x.est.Dropped
 	if x.ExactGains = x.joint; x.joint {
 		gains = x.tableGains()
@@ -35,21 +39,21 @@ func (x *attributor) findGains(ctx context.Context) error {
 		}
 		x.measureStranded(ctx)
 	}
-	sortGains(gains)
-	for _, g := range gains[:min(len(gains), maxGains)] {
-		// Smaller gains are within the error of the tables that they come from.
-		if g.Saves > max(bound, x.whole*1e-6) {
-			x.Gains = append(x.Gains, Gain{g.Component, x.capped(g.Saves), x.share(g.Saves)})
-		}
+	// Smaller gains are within the error of the figures that they come from.
+	x.Gains = greatestGains(gains, max(bound, leastShare*x.whole))
+	for i, g := range x.Gains {
+		x.Gains[i].Saves, x.Gains[i].Share = x.capped(g.Saves), x.share(g.Saves)
 	}
-	return ctx.Err()
 }
 
-func sortGains(gains []Gain) {
+// greatestGains returns the first few of those above a floor, in descending order.
+func greatestGains(gains []Gain, floor float64) []Gain {
+	gains = slices.DeleteFunc(gains, func(g Gain) bool { return !(g.Saves > floor) })
 	// Single precision lets equal components tie, and so stay in the model's order.
 	slices.SortFunc(gains, func(a, b Gain) int {
 		return cmp.Or(cmp.Compare(float32(b.Saves), float32(a.Saves)), cmp.Compare(a.Component, b.Component))
 	})
+	return gains[:min(len(gains), maxGains)]
 }
 
 // estimateGains charges each component with the fatal sets that it is in, and with

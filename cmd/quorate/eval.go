@@ -21,17 +21,18 @@ func evalCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "eval INPUT",
 		Short: "Say how good given votes are, and what brings them down",
-		Long: `Score given votes: those of --votes, else the model's, else one on each server.
+		Long: `Score given votes: those of --votes, else the input's, else one on each server.
 
-It lists the minimal sets of servers, routers, links and domains whose failure
-leaves no quorum, by their share of the downtime, and says which component's
-improvement would help most. It warns of a single deciding server, of votes that
-never matter and of possible ties. A model needs no failure figures.
+It opens with what happens when each site, server or link between sites fails. It
+then gives the downtime, its main causes, and what would help most. A model needs no
+failure figures.
 
-With --fail it says whether a quorum is left when exactly those components fail.`,
-		Example: `  quorate eval network.yaml --votes a=2,b=1,c=1,d=1
-  quorate eval network.yaml --votes zoo.cfg --fail east,core
-  quorate eval network.yaml --format html --out report.html`,
+--target, or a configuration file as INPUT or --votes, selects a product's own quorum
+rule. --fail and --events say who serves after failures of your choosing.`,
+		Example: `  quorate eval corosync.conf
+  quorate eval network.yaml --votes a=2,b=1,c=1,d=1 --target galera
+  quorate eval network.yaml --votes zoo.cfg --events 'fail east; fail a; repair east'
+  quorate eval network.yaml --out report.html`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			in, err := source.load(cmd, args[0])
@@ -42,14 +43,15 @@ With --fail it says whether a quorum is left when exactly those components fail.
 			if err != nil {
 				return err
 			}
-			if len(options.Fail) > 0 && output.format == "text" {
-				outcome, err := quorate.WhatIf(in, votes, options.Fail)
+			options.Config, options.Partitions = given.config, partitions.options()
+			if (len(options.Fail) > 0 || options.Events != "") && output.format == "text" {
+				story, err := quorate.Play(in, votes, options)
 				if err != nil {
 					return err
 				}
-				return writeResult(cmd, &output, outcome, report.WhatIf)
+				return writeResult(cmd, &output, story, report.Story)
 			}
-			options.Partitions = partitions.options()
+			options.Progress = func(stage string) { status(cmd, "%s", stage) }
 			evaluation, err := quorate.Evaluate(cmd.Context(), in, votes, options)
 			if err != nil {
 				return err
@@ -63,24 +65,14 @@ With --fail it says whether a quorum is left when exactly those components fail.
 	source.register(cmd)
 	partitions.register(cmd)
 	given.register(cmd, "votes", "the votes to score")
+	registerRule(cmd, &options.Target, &options.Rule)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&options.Fail, "fail", nil, "say what is left when these `components` fail, as in a,b")
+	flags.StringVar(&options.Events, "events", "", "say who serves after each of these `events`, as in 'fail a,b--c; repair a'")
+	flags.StringVar(&options.Leader, "leader", "", "give the latency with this `server` as the leader (default the quickest)")
+	flags.DurationVar(&options.TimeLimit, "time-limit", 0, "stop after this `time`, with the causes found so far (0: no limit)")
 	flags.IntVar(&options.Limits.MaxSets, "max-sets", analysis.DefaultMaxSets, "list at most this `number` of fatal sets; more than the default also searches longer")
 	flags.IntVar(&options.Limits.MaxSize, "max-size", 0, "list only the fatal sets of up to this `number` of components (0: no limit)")
 	output.register(cmd, "text", "json", "html")
 	return cmd
-}
-
-// writeSolvePage writes a result as a web page, with an evaluation of its votes.
-// After Ctrl-C the page does without one.
-func writeSolvePage(cmd *cobra.Command, output *outputFlags, in *quorate.Input, options quorate.Options, result *quorate.Result) error {
-	var evaluation *quorate.Evaluation
-	if ctx := cmd.Context(); result.Votes.Votes != nil {
-		var err error
-		evaluation, err = quorate.Evaluate(ctx, in, result.Votes.Votes, quorate.EvalOptions{Partitions: options.Partitions, Estimate: result.Estimate})
-		if err != nil && ctx.Err() == nil {
-			return err
-		}
-	}
-	return writeResult(cmd, output, result, func(w io.Writer, r *quorate.Result) error { return report.SolveHTML(w, in, r, evaluation) })
 }

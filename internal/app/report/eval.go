@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"quorate"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 // How many rows of each ranking the text shows. The JSON has more.
@@ -18,11 +18,15 @@ const (
 	longestList       = 10
 )
 
+// manyServers is the number of servers beyond which equal votes are not listed one by one.
+const manyServers = 12
+
 // Eval writes how good some votes are, and what brings them down.
 func Eval(w io.Writer, e *quorate.Evaluation) error {
 	var p page
-	p.prose("Votes (%s):", quorumRule(e.Votes))
-	p.votes(e.Votes)
+	p.survival(e)
+	p.prose("%s:", votesHeading(e))
+	p.votesInBrief(e.Votes)
 	p.line("")
 	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year"}}
 	r := Resolution(e.Source.Resolution)
@@ -30,8 +34,10 @@ func Eval(w io.Writer, e *quorate.Evaluation) error {
 		rows = append(rows, []string{c.name, r.Percent(c.Score), r.Probability(c.Unavailability), r.Nines(c.Unavailability), r.Downtime(c.Unavailability)})
 	}
 	p.table("llrrr", rows)
-	p.line("")
-	p.prose("%s", survival(e))
+	for _, note := range ruleNotes(e) {
+		p.item("  ", note)
+	}
+	p.latency(e.Latency)
 	p.causes(e)
 	p.improvements(e)
 	p.line("")
@@ -40,15 +46,31 @@ func Eval(w io.Writer, e *quorate.Evaluation) error {
 	return p.writeTo(w)
 }
 
+// votesInBrief adds votes, or for many servers that all have the same, only that.
+func (p *page) votesInBrief(a quorate.Assignment) {
+	if len(a.Votes) > manyServers && slices.Min(a.Votes) == slices.Max(a.Votes) {
+		p.line("  %d on each of the %d servers", a.Votes[0], len(a.Votes))
+	} else {
+		p.votes(a)
+	}
+}
+
+// evalContenders returns the votes, and those baselines that differ from them and that the
+// product would take.
 func evalContenders(e *quorate.Evaluation) []contender {
 	all := contenders(&quorate.Rated{Votes: e.Votes, Score: e.Score, Allowed: true}, e.Baselines)
 	all[0].name = "these"
 	for i, c := range all {
-		if i > 0 && c.Rated == e.Baselines.Equal {
-			all[i].name = equalName(len(e.Votes.Servers))
+		if c.Rated == e.Baselines.Equal && !slices.Contains(c.Votes.Votes, 2) {
+			all[i].name = "equal"
+		} else if c.Rated == e.Baselines.Equal {
+			all[i].name = equalName(len(c.Votes.Servers))
 		}
 	}
-	return all
+	others := slices.DeleteFunc(all[1:], func(c contender) bool {
+		return slices.Equal(c.Votes.Votes, e.Votes.Votes) || !c.Allowed && c.Rated != e.Baselines.Current
+	})
+	return all[:1+len(others)]
 }
 
 // equalName names the baseline of equal votes. For an even number of servers it
@@ -62,6 +84,34 @@ func equalName(servers int) string {
 	}
 	return "equal (2,1,...,1)"
 }
+
+func votesHeading(e *quorate.Evaluation) string {
+	if !e.ByVotes {
+		return "Votes"
+	}
+	return fmt.Sprintf("Votes (%s)", quorumRule(e.Votes))
+}
+
+// ruleNotes gives the figures that only one product has.
+func ruleNotes(e *quorate.Evaluation) (notes []string) {
+	r := Resolution(e.Source.Resolution)
+	if u := e.ElectUnavailability; u != nil && *u < e.Unavailability {
+		notes = append(notes, fmt.Sprintf("These figures are for majority writes. Time without a primary, a year: %s.", r.Downtime(*u)))
+	}
+	if u := e.Unsettled; u != nil && *u > 0 {
+		notes = append(notes, fmt.Sprintf("For %s of that downtime the cluster is unsettled: its nodes have the votes, but do not all reach each other.", r.Downtime(*u)))
+	}
+	if u := e.SplitBrain; u != nil && *u > 0 {
+		notes = append(notes, fmt.Sprintf("Split brain: two sides both have quorum for %s a year, which counts as up.", r.Downtime(*u)))
+	}
+	if e.Rule == rules.Galera && e.SurvivorsTie == nil && e.Votes.Votes.Voters().Len() <= searchedVoters {
+		notes = append(notes, "With these weights no survivors can tie.")
+	}
+	return notes
+}
+
+// searchedVoters is the most voters on which [rules.Cluster.Tie] tries every set.
+const searchedVoters = 16
 
 func quorumRule(a quorate.Assignment) string {
 	total := a.Votes.Total()
@@ -132,7 +182,9 @@ func causeNotes(e *quorate.Evaluation, shown []quorate.Cause) (notes []string) {
 	} else if e.Independent {
 		notes = append(notes, "These shares are estimates: they take components to fail independently.")
 	}
-	if len(shown) > 0 && e.UnlistedShare > shown[len(shown)-1].Share {
+	if len(shown) > 0 && e.Unavailability < e.Source.Resolution {
+		notes = append(notes, "The downtime is too small to tell, so these are shares of the sets that were found.")
+	} else if len(shown) > 0 && e.UnlistedShare > shown[len(shown)-1].Share {
 		notes = append(notes, "The search was cut short, so likelier sets may exist.")
 	}
 	if e.Stranded != nil {
@@ -141,13 +193,21 @@ func causeNotes(e *quorate.Evaluation, shown []quorate.Cause) (notes []string) {
 	return notes
 }
 
+// causeText names the components of a cause, in their fatal order if the order matters.
+func causeText(c quorate.Cause) string {
+	if c.Sequence != nil {
+		return nameList(c.Sequence, ", then ")
+	}
+	return nameList(c.Components, " + ")
+}
+
 func (p *page) causes(e *quorate.Evaluation) {
 	shown := e.Causes[:min(len(e.Causes), shownCauses)]
 	if len(shown) > 0 {
 		p.line("\nMain causes of outage:")
 		rows := [][]string{{"share", "a year", "down together"}}
 		for _, c := range shown {
-			rows = append(rows, []string{shareOf(c.Share), Downtime(c.Probability), nameList(c.Components, " + ")})
+			rows = append(rows, []string{shareOf(c.Share), Downtime(c.Probability), causeText(c)})
 		}
 		p.table("rrl", rows)
 	}
@@ -170,48 +230,6 @@ func (p *page) improvements(e *quorate.Evaluation) {
 		rows = append(rows, []string{shareOf(i.Share), Downtime(i.Saves), i.Kind + " " + Name(i.Component)})
 	}
 	p.table("rrl", rows)
-}
-
-// WhatIf writes what is left after some failures.
-func WhatIf(w io.Writer, o *quorate.Outcome) error {
-	var p page
-	p.prose("%s", outcomeVerdict(o))
-	p.line("")
-	rows := [][]string{{"votes", "state", "servers"}}
-	for _, side := range o.Groups {
-		rows = append(rows, []string{strconv.FormatInt(side.Votes, 10), sideState(o, side), joinNames(side.Servers, ", ")})
-	}
-	if len(o.Down) > 0 {
-		lost := o.Total
-		for _, side := range o.Groups {
-			lost -= side.Votes
-		}
-		rows = append(rows, []string{strconv.FormatInt(lost, 10), "down", joinNames(o.Down, ", ")})
-	}
-	p.table("rll", rows)
-	return p.writeTo(w)
-}
-
-func outcomeVerdict(o *quorate.Outcome) string {
-	verdict, held := "quorum is lost", int64(0)
-	if o.Quorate {
-		verdict = "quorum holds"
-	}
-	if len(o.Groups) > 0 {
-		held = o.Groups[0].Votes
-	}
-	text := fmt.Sprintf("With %s down, %s: the strongest group has %d of %d votes, and needs %d.", nameList(o.Failed, ", "), verdict, held, o.Total, o.Needed)
-	if o.Quorate && o.Groups[0].Clients < 1 {
-		text += fmt.Sprintf(" It serves %s of the clients.", shareOf(o.Groups[0].Clients))
-	}
-	return text
-}
-
-func sideState(o *quorate.Outcome, side quorate.Side) string {
-	if side.Votes >= o.Needed {
-		return "quorum"
-	}
-	return "too few"
 }
 
 // shareOf returns a fraction as a percentage, which is 0% only for 0.

@@ -1,0 +1,50 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+
+	"quorate/internal/read/input"
+	"quorate/netsim"
+	"quorate/quorum"
+	"quorate/rules/downtime"
+)
+
+var errNoCluster = input.Invalidf("there is no cluster")
+
+// AttributeUnderRule is [Attribute] for a rule that differs from the plain majority.
+// The figures are those that the evaluator gave for the votes.
+func AttributeUnderRule(ctx context.Context, e *downtime.Evaluator, votes quorum.Votes, figures downtime.Figures, limits Limits) (*Attribution, error) {
+	if e == nil {
+		return nil, errNoCluster
+	}
+	found, err := e.Explain(ctx, votes, downtime.Limits(limits))
+	m := e.Cluster().Model()
+	if errors.Is(err, context.DeadlineExceeded) {
+		return &Attribution{Fatal: &Fatal{}, Model: m, UnlistedShare: 1, TimedOut: true}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	a := &Attribution{
+		Fatal: &Fatal{Complete: found.Complete, CompleteUpTo: found.CompleteUpTo},
+		Model: m, UnlistedShare: found.UnlistedShare, ExactGains: found.GainsExact,
+	}
+	for _, set := range found.FatalSets {
+		a.Sets = append(a.Sets, FatalSet{Components: set})
+	}
+	if m.HasClients() {
+		a.Stranded = &found.Stranded
+	}
+	// The explanation may rest on a coarser measurement than the figures.
+	whole := max(figures.Unavailability, figures.Resolution)
+	for _, c := range found.Causes {
+		a.Causes = append(a.Causes, Cause{FatalSet: FatalSet{c.Components, min(c.Probability, whole)}, Share: c.Share, Sequence: c.Sequence})
+	}
+	gains := make([]Gain, len(found.Gains))
+	for id, saves := range found.Gains {
+		saves = min(saves, figures.Unavailability)
+		gains[id] = Gain{netsim.ID(id), saves, saves / figures.Unavailability}
+	}
+	a.Gains = greatestGains(gains, max(figures.Dropped, leastShare*whole))
+	return a, nil
+}
