@@ -53,6 +53,9 @@ type Result struct {
 	Latency *latency.Report `json:"latency,omitempty"`
 	// Frontier is set if [Options.Frontier] asks for it. Its latency rises and its downtime falls.
 	Frontier []FrontierPoint `json:"frontier,omitempty"`
+	// Certificate is set if [Options.Certify] asks for it. If there can be none, a warning
+	// says why.
+	Certificate *Certificate `json:"certificate,omitempty"`
 
 	// Requirements lists those that were given, as on the command line.
 	Requirements []string  `json:"requirements,omitempty"`

@@ -288,7 +288,7 @@ func (s *solver) search(ctx context.Context, p *formulate.Problem, known recomme
 // whether that suits the model and the options.
 func (s *solver) findForRooms(ctx context.Context) (bool, error) {
 	method := s.Partitions.Method
-	if s.in.Model == nil || s.Estimate != nil || !s.set.Cluster.Textbook() || s.Backend.name() != BackendNames()[0] || s.Certify ||
+	if s.in.Model == nil || s.Estimate != nil || !s.set.Cluster.Textbook() || s.Backend.name() != BackendNames()[0] ||
 		s.Partitions.Duration > 0 || method == netsim.Simulate || method == netsim.Sample {
 		return false, nil
 	}
@@ -357,10 +357,22 @@ func (s *solver) ruleOptions(list require.List) rulesearch.Options {
 }
 
 // certify derives the proof of the result, or warns that there can be none.
-func (s *solver) certify(ctx context.Context) error {
-	if s.problem == nil {
-		s.result.warn("there is no certificate: the rule %s does not reduce to an integer program", s.set.Cluster.Rule())
+func (s *solver) certify(ctx context.Context) (err error) {
+	r := s.result
+	switch {
+	case s.evaluator != nil:
+		r.warn("there is no certificate, since the rule %s does not reduce to an integer program; the answer stands without it", s.set.Cluster.Rule())
+		return nil
+	case s.problem == nil:
+		r.warn("there is no certificate, since %d servers are too many for a partition table to be searched; the answer stands without it", len(s.set.given))
 		return nil
 	}
-	return nil
+	s.tell(Progress{Stage: "deriving the certificate"})
+	ctx, cancel := budget.Limit(ctx, s.TimeLimit)
+	defer cancel()
+	var warning string
+	if r.Certificate, warning, err = certify(ctx, s.problem, s.solution, r.Requirements); warning != "" {
+		r.Warnings = append(r.Warnings, warning)
+	}
+	return err
 }

@@ -20,6 +20,7 @@ func Solve(w io.Writer, r *quorate.Result) error {
 		p.conflict(r.Conflict)
 		p.alternatives(r)
 		p.line("")
+		p.certificate(r.Certificate)
 		p.rule(r.Under)
 		return p.writeTo(w)
 	}
@@ -39,6 +40,7 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	p.latency(r.Latency)
 	p.frontier(r)
 	p.cost(r)
+	p.certificate(r.Certificate)
 	p.rule(r.Under)
 	p.source(r.Source)
 	p.holdout(r.Holdout)
@@ -126,7 +128,7 @@ func (p *page) comparison(r *quorate.Result) {
 		baselines.AmirWool = nil
 	}
 	shown := contenders(&quorate.Rated{Score: r.Score, Allowed: true}, baselines)
-	if rec := r.Recommended; rec != nil && (rec.Reason == quorate.Simpler || rec.Setup != "") {
+	if rec := r.Recommended; rec != nil && rec.Reason == quorate.Simpler {
 		shown = slices.Insert(shown, 1, contender{"recommended", &quorate.Rated{Score: rec.Score, Allowed: true}})
 	}
 	rows := [][]string{{"votes", "availability", "unavailability", "nines", "down a year"}}
@@ -232,6 +234,17 @@ func (p *page) cost(r *quorate.Result) {
 		text += "."
 	}
 	p.prose("%s", text)
+}
+
+// certificate says what the proof that was written shows.
+func (p *page) certificate(c *quorate.Certificate) {
+	if c == nil {
+		return
+	}
+	claim := map[backends.Status]string{
+		backends.Optimal: "that no votes are better", backends.Feasible: "a bound", backends.Infeasible: "that no votes are allowed",
+	}
+	p.prose("The certificate proves %s; quorate check verifies it.", claim[c.Status])
 }
 
 func (p *page) source(s quorate.Source) {
