@@ -119,7 +119,7 @@ func readInput(ctx context.Context, name string, r io.Reader, options LoadOption
 	if err != nil {
 		return nil, err
 	}
-	data, assumed, err := input.Decode(name, data, options.Encoding)
+	data, assumed, err := input.DecodeInPlace(name, data, options.Encoding)
 	if err != nil {
 		return nil, err
 	}
@@ -141,7 +141,7 @@ func readInput(ctx context.Context, name string, r io.Reader, options LoadOption
 	case sniff.Model:
 		in.Model, err = netsim.ReadModel(name, data)
 	case sniff.Log:
-		in.Log, err = netsim.ReadLog(name, data, options.Log)
+		in.Log, err = netsim.ReadLogContext(ctx, name, data, options.Log)
 	case sniff.Table:
 		in.Estimate, err = netsim.ReadTable(name, data)
 	}

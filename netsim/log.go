@@ -2,6 +2,7 @@ package netsim
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,8 +18,9 @@ import (
 // columns server, start and end.
 type LogOptions struct {
 	// Columns names the column for each of the roles server, start, end, duration,
-	// time and event, and under down and up the log's words for its events. What is
-	// left out is found by its usual names.
+	// time, event, zone and unit. What is left out is found by its usual names, an empty
+	// name says that there is no such column, and "DATE+TIME" joins two. Under down and
+	// up stand the log's own words for its events, separated by "|".
 	Columns map[string]string
 	// Where keeps only the rows that have, in each of these columns, one of its values.
 	Where map[string][]string
@@ -58,8 +60,15 @@ type Log struct {
 	warnings []string
 }
 
-// ReadLog parses an outage log in CSV, JSON or JSON Lines. The name is for messages.
+// ReadLog parses an outage log or a series of samples in CSV, JSON or JSON Lines, or the
+// output of Prometheus, Nagios or one of the other monitoring systems that the manual
+// lists. The name is for messages.
 func ReadLog(name string, data []byte, options LogOptions) (*Log, error) {
+	return ReadLogContext(context.Background(), name, data, options)
+}
+
+// ReadLogContext is like [ReadLog], but returns the context's error soon after it ends.
+func ReadLogContext(ctx context.Context, name string, data []byte, options LogOptions) (*Log, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
@@ -67,9 +76,10 @@ func ReadLog(name string, data []byte, options LogOptions) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	record, err := outages.Read(name, text, outages.Options{
+	record, err := outages.Read(ctx, name, text, outages.Options{
 		Columns: options.Columns, Where: options.Where, From: options.From, Until: options.Until,
 		TimeZone: options.TimeZone, DateOrder: options.DateOrder,
+		Names: options.names(), ChoosesServers: options.Servers != nil,
 	})
 	if err != nil {
 		return nil, err
@@ -80,7 +90,7 @@ func ReadLog(name string, data []byte, options LogOptions) (*Log, error) {
 	}
 	switch {
 	case options.Model != nil:
-		err = l.placeOn(options.Model)
+		err = l.placeOn(options.Model, options.names())
 	case options.Servers != nil:
 		err = l.chooseNamed(options.Servers)
 	default:
@@ -112,6 +122,20 @@ func (o LogOptions) check() error {
 	return nil
 }
 
+// names returns the names of hosts that the options lead one to expect in the log.
+func (o LogOptions) names() []string {
+	if o.Model == nil {
+		return o.Servers
+	}
+	names := make([]string, len(o.Model.Components)) // by ID, and empty for a link
+	for id, c := range o.Model.Components {
+		if c.Kind != Link {
+			names[id] = c.Name
+		}
+	}
+	return names
+}
+
 // check refuses a Log that did not come from [ReadLog], and one whose model has been
 // changed since then so that it no longer fits.
 func (l *Log) check() error {
@@ -141,14 +165,8 @@ func (l *Log) Model() *Model {
 }
 
 // placeOn gives each subject's outages to the component of its name.
-func (l *Log) placeOn(m *Model) error {
+func (l *Log) placeOn(m *Model, hosts []string) error {
 	l.model, l.replayed = m, true
-	var hosts []string // by ID, and empty for what is not a host
-	for _, c := range m.Components {
-		if hosts = append(hosts, ""); c.Kind == Server || c.Kind == Router {
-			hosts[len(hosts)-1] = c.Name
-		}
-	}
 	subjects := make([][]outages.Subject, len(m.Components))
 	for _, s := range l.record.Subjects {
 		id, err := m.Lookup(s.Name)
@@ -160,7 +178,9 @@ func (l *Log) placeOn(m *Model) error {
 		subjects[id] = append(subjects[id], s)
 	}
 	for id, c := range m.Components {
-		l.add(c.Name, subjects[id])
+		if l.add(c.Name, subjects[id]); subjects[id] == nil && c.Kind == Server && l.record.Sampled {
+			l.warnings = append(l.warnings, fmt.Sprintf("%q: the log has no series for it, so it counts as never down", c.Name))
+		}
 	}
 	return nil
 }

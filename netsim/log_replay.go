@@ -43,6 +43,7 @@ func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
 	count := l.count(from, until)
 	e := &Estimate{Table: table, Method: Replay, Summary: "a log of " + l.describe(from, until), Warnings: slices.Clone(l.warnings)}
 	e.Resolution = l.resolution()
+	e.Summary += ", read as " + l.record.How
 	if l.replayed {
 		e.Summary += ", replayed over the model"
 	}

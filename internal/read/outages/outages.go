@@ -1,26 +1,35 @@
-// Package outages reads an outage log into intervals of time.
+// Package outages reads an outage log, or a monitoring system's data, into intervals of
+// time.
+//
+// Every format first becomes rows under a header (source.go). The header decides which
+// column has which role (layout.go). The rows then give outages directly (intervals.go),
+// or series of states that are turned into outages (series.go).
 package outages
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"quorate/internal/read/input"
 	"quorate/internal/read/timestamp"
 )
 
-// Options say how to read a log. See netsim.LogOptions, whose fields they are.
+// Options say how to read a log. Most are the fields of netsim.LogOptions.
 type Options struct {
 	Columns     map[string]string
 	Where       map[string][]string
 	From, Until string
 	TimeZone    string
 	DateOrder   string
+	// Names are the names that the caller expects, if it knows any. They tell a list of
+	// servers from one name with a comma.
+	Names []string
+	// ChoosesServers says that other names are not wanted, so that the other columns of a
+	// wide log need not hold states.
+	ChoosesServers bool
 }
 
 // A Record is what a log says happened within a window of time.
@@ -28,7 +37,11 @@ type Record struct {
 	Subjects    []Subject // in natural order of their names
 	From, Until float64
 	Clock       *timestamp.Clock
-	Warnings    []string
+	// How says in a few words how the log was read: its form, columns and units.
+	How string
+	// Sampled says that the log would name a server even if it had never failed.
+	Sampled  bool
+	Warnings []string
 }
 
 // A Subject is a server, or another component, that a log names.
@@ -41,7 +54,8 @@ type Subject struct {
 	Unknown  float64
 	Warnings []string
 
-	timed bool // whether any of its rows has a time
+	timed  bool // whether any of its rows has a time
+	series []*series
 }
 
 // An Outage is the time from Start until just before End.
@@ -49,34 +63,56 @@ type Outage struct {
 	Start, End float64
 }
 
-// An entry is a row whose times are parsed but not yet resolved to numbers.
-type entry struct {
-	line, subject int
-	start, end    timestamp.Stamp // an event has only a start
-	duration      string
-	change        change
-}
+// The limits on a log, once Options.Where is applied.
+const (
+	MaxOutages  = 10_000_000
+	MaxSamples  = 100_000_000 // samples and events
+	MaxSubjects = 1_000_000   // names, and series
+)
 
 // A parser holds the state of reading one log.
+//
+// A later row can change the meaning of earlier ones: 13/02 shows that 01/02 had the day
+// first. Keeping every row until the end would take too much memory, so the parser reads
+// the log with what it knows, and reads it again if it has learned something since.
 type parser struct {
-	Record
+	ctx     context.Context
 	name    string
 	options Options
 	source  *source
-	layout  layout
-	index   map[string]int // of Subjects
-	// entries is kept in blocks, as one slice would be copied over and over to grow.
-	entries [][]entry
+	layout  *layout
+	filter  filter
+	words   vocabulary
+	clock   *timestamp.Clock
+	lists   map[string]bool // the cells that have turned out to be lists of servers
+	pass
 }
 
-const (
-	// MaxRows is the most rows that a log may have, once Options.Where is applied.
-	MaxRows     = 10_000_000
-	rowsInBlock = 1000
-)
+// A pass holds what one reading of the rows has found.
+type pass struct {
+	subjects    []Subject
+	index       map[string]int // of subjects, by name
+	targets     map[seriesKey][]*series
+	columns     []*series // of a wide log, by column
+	header      []string  // of a wide log: the latest one
+	readers     [roles]timestamp.Reader
+	from, until float64
+	kept        int // outages, or samples and events
+	line        int
+	step        float64 // the shortest step of any sampled series
+	audit       audit
+	warnings    []string
 
-// Read parses a log in CSV, JSON or JSON Lines.
-func Read(name, text string, options Options) (*Record, error) {
+	timed   bool
+	reading timestamp.Reading // the clock's, at the first time
+	// doubt is the first fault that might go away with what later rows show.
+	doubt error
+	// again says that the pass has learned something, and must be repeated.
+	again bool
+}
+
+// Read parses a log. It returns the context's error if that ends first.
+func Read(ctx context.Context, name, text string, options Options) (*Record, error) {
 	if err := checkRoles(options.Columns); err != nil {
 		return nil, err
 	}
@@ -84,164 +120,158 @@ func Read(name, text string, options Options) (*Record, error) {
 	if err != nil {
 		return nil, input.Invalidf("%w", err)
 	}
-	p := &parser{name: name, options: options, index: map[string]int{}}
-	p.Clock, p.From, p.Until = clock, math.Inf(1), math.Inf(-1)
-	if p.source, err = open(name, text, options.Columns); err != nil {
+	p := &parser{ctx: ctx, name: name, options: options, clock: clock, words: newVocabulary(options.Columns), lists: map[string]bool{}}
+	if p.source, err = open(ctx, name, text, options.Columns); err != nil {
 		return nil, err
 	}
-	for _, step := range [...]func() error{p.readRows, p.findOutages, p.setWindow} {
-		if err := step(); err != nil {
+	if p.layout, err = findLayout(p.source.header, options.Columns, p.source.product); err == nil {
+		p.filter, err = newFilter(p.source, options.Where)
+	}
+	if err != nil {
+		return nil, input.Errorf(name, p.source.headerLine, "%w", err)
+	}
+	for again := true; again; again = p.again {
+		if err := p.readOnce(); err != nil {
 			return nil, err
 		}
 	}
-	for i := range p.Subjects {
-		p.Subjects[i].clip(p.From, p.Until)
+	if err := p.setWindow(); err != nil {
+		return nil, err
 	}
-	slices.SortFunc(p.Subjects, func(a, b Subject) int { return input.CompareNames(a.Name, b.Name) })
-	if clock.MixesZones() {
-		p.Warnings = append(p.Warnings, "some times name a zone and the others were taken as UTC; if they are not, give LogOptions.TimeZone")
-	}
-	record := p.Record // a copy, so that the entries and the text can be freed
-	return &record, nil
+	return p.record(), nil
 }
 
-func (p *parser) readRows() (err error) {
-	if p.layout, err = findLayout(p.source.header, p.options.Columns); err != nil {
-		return input.Errorf(p.name, p.source.headerLine, "%w", err)
+// readOnce makes one pass.
+func (p *parser) readOnce() error {
+	p.pass = pass{index: map[string]int{}, targets: map[seriesKey][]*series{}, from: math.Inf(1), until: math.Inf(-1)}
+	p.audit.start(p.source.header, p.layout, p.filter, p.options.Columns[serverRole.String()] != "")
+	if err := p.readRows(); err != nil {
+		return err
 	}
-	filter, err := newFilter(p.source.header, p.options.Where)
-	if err != nil {
-		return input.Errorf(p.name, p.source.headerLine, "%w", err)
+	p.learnLists()
+	if p.needsDates() && p.clock.TakeSerials() || p.timed && p.reading != p.clock.Reading() {
+		p.again = true
 	}
+	if p.again {
+		return nil
+	}
+	if p.doubt != nil {
+		return p.doubt
+	}
+	if err := p.endSeries(); err != nil {
+		return err
+	}
+	return p.checkForm()
+}
+
+func (p *parser) readRows() error {
+	const rowsBetweenLooks = 4096 // at the context
+	rows := 0
 	for row, err := range p.source.rows {
+		if rows++; err == nil && rows%rowsBetweenLooks == 0 {
+			err = p.ctx.Err()
+		}
 		if err != nil {
 			return err
 		}
-		if !filter.keeps(row) {
-			p.Clock.ObserveUnused(p.layout.cell(row, "start") + p.layout.cell(row, "time"))
+		if p.line = row.Line; !p.filter.keeps(row) {
+			p.clock.ObserveUnused(p.layout.timeText(row, p.layout.first()))
 		} else if err := p.readRow(row); err != nil {
 			return input.Errorf(p.name, row.Line, "%w", err)
 		}
 	}
 	switch {
-	case p.Subjects != nil:
+	case p.subjects != nil:
 		return nil
-	case len(filter) > 0:
+	case len(p.options.Where) > 0 && rows > 0:
 		return input.Errorf(p.name, 0, "no row matches LogOptions.Where")
+	case p.source.product.ifEmpty != "":
+		return input.Errorf(p.name, 0, "%s", p.source.product.ifEmpty)
 	}
 	return input.Errorf(p.name, 0, "the log has no rows")
 }
 
-func (p *parser) readRow(row input.Row) (err error) {
-	if row.Single {
+func (p *parser) readRow(row input.Row) error {
+	switch {
+	case row.Single:
 		return fmt.Errorf("%.60q is not a row of the log; put # before a note", row.Cells[0])
+	case p.layout.form == wide:
+		return p.readWide(row)
 	}
-	name := norm.NFC.String(p.layout.cell(row, "server")) // systems differ in how they store accents
-	if name == "" {
-		return fmt.Errorf("the column %q names no server", p.source.header[p.layout["server"]])
-	}
-	if _, known := p.index[name]; !known {
-		if strings.ContainsFunc(name, unicode.IsControl) {
-			return fmt.Errorf("the name %.60q holds a control character", name)
-		}
-		p.index[name] = len(p.Subjects)
-		p.Subjects = append(p.Subjects, Subject{Name: strings.Clone(name), Line: row.Line})
-	}
-	e := entry{line: row.Line, subject: p.index[name], duration: p.layout.cell(row, "duration")}
-	start, end, event := p.layout.cell(row, "start")+p.layout.cell(row, "time"), p.layout.cell(row, "end"), p.layout.cell(row, "event")
-	if start+end+event+e.duration == "" {
-		return nil // the row only says that the server exists
-	}
-	p.Subjects[e.subject].timed = true
-	if e.start, err = p.stamp(start); err != nil {
+	targets, err := p.targetsOf(row)
+	if err != nil || p.layout.isBlank(row) { // such a row only says that the server exists
 		return err
 	}
-	if p.layout.has("event") {
-		e.change, err = parseChange(event, p.options.Columns["down"], p.options.Columns["up"])
-	} else if !isOpen(end) {
-		e.end, err = p.stamp(end)
+	if p.layout.form == events {
+		return p.readEvent(row, targets)
 	}
-	if err != nil {
-		return err
-	}
-	return p.keep(e)
+	return p.readInterval(row, targets)
 }
 
-func (p *parser) keep(e entry) error {
-	if n := len(p.entries); n == 0 || len(p.entries[n-1]) == rowsInBlock {
-		if n*rowsInBlock == MaxRows {
-			return fmt.Errorf("the log has over %d rows; choose some with LogOptions.Where", MaxRows)
-		}
-		p.entries = append(p.entries, make([]entry, 0, rowsInBlock))
+// count adds to the number of things kept, and refuses more than the limit.
+func (p *parser) count(more, limit int, what string) error {
+	if p.kept += more; p.kept > limit {
+		return fmt.Errorf("the log has over %d %s; choose some with LogOptions.Where", limit, what)
 	}
-	last := &p.entries[len(p.entries)-1]
-	*last = append(*last, e)
 	return nil
 }
 
-// isOpen reports whether the end of an outage says that there is none yet.
-func isOpen(end string) bool {
-	if end == "" {
-		return true
+// suspect records a fault of the present row, which stands unless the pass is repeated.
+func (p *parser) suspect(format string, args ...any) {
+	if p.doubt == nil {
+		p.doubt = input.Errorf(p.name, p.line, format, args...)
 	}
-	if strings.ContainsAny(end, "0123456789#") { // #### and #VALUE! are a spreadsheet's errors
-		return false
-	}
-	words := []string{"", "open", "ongoing", "now", "present", "current", "stilldown", "stillopen", "null", "nil", "none", "n", "na", "nan", "nat"}
-	return slices.Contains(words, input.Fold(end))
 }
 
-func (p *parser) stamp(text string) (timestamp.Stamp, error) {
-	if text == "" {
-		return timestamp.Stamp{}, fmt.Errorf("the row has no %s", p.source.header[p.layout["start"]+p.layout["time"]])
+// warn adds a warning about the whole log, unless it is there already.
+func (p *parser) warn(warning string) {
+	if !slices.Contains(p.warnings, warning) {
+		p.warnings = append(p.warnings, warning)
 	}
-	if p.source.commas && input.CommaInDoubt(text) {
-		return timestamp.Stamp{}, fmt.Errorf("the comma in %q may mark thousands or decimals; write the number without it", text)
-	}
-	s, err := timestamp.Parse(text)
-	if err != nil {
-		return s, fmt.Errorf("the time %.60q %w", text, err)
-	}
-	p.Clock.Observe(s)
-	return s, nil
 }
 
-// resolve returns the number for a time, and widens the window to hold it.
-func (p *parser) resolve(line int, s timestamp.Stamp) (float64, error) {
-	t, err := p.Clock.Resolve(s)
-	if err != nil {
-		return 0, input.Errorf(p.name, line, "the time %.60q %w", s, err)
+// record returns the result, which shares no memory with the text.
+func (p *parser) record() *Record {
+	r := &Record{Subjects: p.subjects, From: p.from, Until: p.until, Clock: p.clock, How: p.describe()}
+	r.Sampled = p.step > 0 || p.source.product.statesOnly
+	for i := range r.Subjects {
+		p.clip(&r.Subjects[i])
 	}
-	p.From, p.Until = min(p.From, t), max(p.Until, t)
-	return t, nil
+	slices.SortFunc(r.Subjects, func(a, b Subject) int { return input.CompareNames(a.Name, b.Name) })
+	if p.clock.MixesZones() {
+		p.warn("some times name a zone and the others were taken as UTC; if they are not, give LogOptions.TimeZone")
+	}
+	r.Warnings = slices.Concat(p.source.notes, p.warnings, p.audit.warnings(p.source.header))
+	return r
 }
 
-// setWindow applies LogOptions.From and LogOptions.Until.
-func (p *parser) setWindow() error {
-	first, last := p.From, p.Until
-	for _, limit := range [...]struct {
-		option, text string
-		time         *float64
-	}{{"LogOptions.From", p.options.From, &p.From}, {"LogOptions.Until", p.options.Until, &p.Until}} {
-		if limit.text == "" {
-			continue
-		}
-		s, err := timestamp.Parse(strings.TrimSpace(limit.text))
-		if len(p.entries) == 0 {
-			p.Clock.Observe(s) // there is nothing else to tell dates from plain numbers
-		}
-		if err == nil {
-			*limit.time, err = p.Clock.Resolve(s)
-		}
-		if err != nil {
-			return input.Invalidf("%s %q %w", limit.option, limit.text, err)
-		}
+// describe returns Record.How.
+func (p *parser) describe() string {
+	l := p.layout
+	what := [...]string{intervals: "intervals", events: "events", wide: "a column of states for each server"}[l.form]
+	switch {
+	case p.source.product.name != "":
+		what = p.source.product.name
+	case l.form == events && p.step > 0:
+		what = "samples"
 	}
-	switch length := p.Until - p.From; {
-	case length > 0 && !math.IsInf(length, 0):
-		return nil
-	case first < last && length <= 0:
-		return input.Errorf(p.name, 0, "LogOptions.From and LogOptions.Until leave no time: the window runs from %s until %s", p.Clock.Format(p.From), p.Clock.Format(p.Until))
+	details := []string{l.describe(p.source)}
+	if note := p.source.product.note; note != "" && len(p.options.Where) == 0 {
+		details = append(details, note)
 	}
-	return input.Errorf(p.name, 0, "the log covers no length of time; give its window with LogOptions.From and LogOptions.Until")
+	if p.step > 0 {
+		details = append(details, "a sample every "+p.length(p.step))
+	}
+	if p.audit.scale != wordsOnly {
+		details = append(details, p.audit.scale.String())
+	}
+	if l.has(durationRole) && l.durationUnit != 0 && !l.has(endRole) {
+		details = append(details, "durations in "+l.durationUnit.String())
+	}
+	if zone := l.zones[l.first()]; zone != "" && p.clock.Dated() {
+		details = append(details, "times in "+zone)
+	} else if !l.has(zoneRole) {
+		details = append(details, p.clock.String())
+	}
+	return input.Printable(what + " (" + strings.Join(slices.DeleteFunc(details, func(s string) bool { return s == "" }), "; ") + ")")
 }

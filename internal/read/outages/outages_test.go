@@ -24,7 +24,7 @@ func summarize(r *Record) string {
 
 func checkRead(t *testing.T, text string, options Options, want string) {
 	t.Helper()
-	r, err := Read("log", text, options)
+	r, err := Read(t.Context(), "log", text, options)
 	if err != nil {
 		t.Errorf("%q: %v", text, err)
 	} else if got := summarize(r); got != want {
@@ -124,7 +124,7 @@ func TestBadLogs(t *testing.T) {
 		{`{"a": [{"server": "a", "start": 1, "end": 2}]} ]`, Options{}, "a stray comma or bracket"},
 		{header + "a,1,2\nExported on Monday\n", Options{}, `log:3: "Exported on Monday" is not a row`},
 	} {
-		if _, err := Read("log", c.text, c.options); !errors.Is(err, quorum.ErrInvalid) || !strings.Contains(err.Error(), c.cause) {
+		if _, err := Read(t.Context(), "log", c.text, c.options); !errors.Is(err, quorum.ErrInvalid) || !strings.Contains(err.Error(), c.cause) {
 			t.Errorf("%q: %v, want %q", c.text, err, c.cause)
 		}
 	}
@@ -135,7 +135,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		r, err := Read("log", text, Options{})
+		r, err := Read(t.Context(), "log", text, Options{})
 		if err != nil {
 			if !errors.Is(err, quorum.ErrInvalid) {
 				t.Fatalf("%v does not count as bad input", err)
