@@ -10,6 +10,7 @@ import (
 	"quorate/export"
 	"quorate/internal/read/input"
 	"quorate/internal/read/sniff"
+	"quorate/internal/read/workbook"
 	"quorate/netsim"
 	"quorate/quorum"
 )
@@ -39,6 +40,9 @@ type LoadOptions struct {
 	// Encoding is the code page of a file that is not Unicode, such as
 	// "windows-1251" or "shift_jis". It is Windows-1252 if empty.
 	Encoding string
+	// Sheet names the sheet to read from an .xlsx workbook. It is needed only if several
+	// have the header of a log or of a table.
+	Sheet string
 	// Log applies to outage logs. Any other input refuses these options, except
 	// Epsilon, which it ignores.
 	Log netsim.LogOptions
@@ -118,6 +122,13 @@ func readInput(ctx context.Context, name string, r io.Reader, options LoadOption
 	})
 	if err != nil {
 		return nil, err
+	}
+	if workbook.Is(data) {
+		if data, err = workbook.CSV(ctx, name, data, options.Sheet, sniff.HasUsualHeader); err != nil {
+			return nil, err
+		}
+	} else if options.Sheet != "" {
+		return nil, input.Errorf(name, 0, "LoadOptions.Sheet applies to an .xlsx workbook, and this is none")
 	}
 	data, assumed, err := input.DecodeInPlace(name, data, options.Encoding)
 	if err != nil {

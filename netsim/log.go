@@ -156,6 +156,14 @@ func (l *Log) Servers() []string {
 	return l.model.Servers()
 }
 
+// Warnings returns what had to be assumed to read the log.
+func (l *Log) Warnings() []string {
+	if l == nil {
+		return nil
+	}
+	return slices.Clone(l.warnings)
+}
+
 // Model returns the model over which the log is replayed, or nil if there is none.
 func (l *Log) Model() *Model {
 	if l == nil || !l.replayed {

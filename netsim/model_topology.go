@@ -3,19 +3,24 @@ package netsim
 import (
 	"os"
 	"path/filepath"
+	"slices"
 
 	"quorate/internal/read/input"
 	"quorate/internal/read/topology"
 	"quorate/internal/read/yamldoc"
 )
 
-// Files returns the paths of the files that the model names and [ReadModel] read. They
-// do not include the model's own file. A nil model has none.
+// Files returns the paths of the other files that the model names: its topology, its
+// round trips and its cluster's configuration. A nil model has none.
 func (m *Model) Files() []string {
-	if m == nil || m.Topology == "" {
+	if m == nil {
 		return nil
 	}
-	return []string{m.Topology}
+	files := []string{m.Topology, m.Config}
+	if m.Latency != nil {
+		files = append(files, m.Latency.File)
+	}
+	return slices.DeleteFunc(files, func(path string) bool { return path == "" })
 }
 
 // topologyWarnings returns what a user should know about how the topology was read.
@@ -53,7 +58,9 @@ func (r *reader) readTopology() error {
 	if err != nil {
 		return err
 	}
-	return r.addTopologyLinks(nodes, names)
+	err = r.addTopologyLinks(nodes, names)
+	r.graph.WarnOfUnread()
+	return err
 }
 
 func (r *reader) openTopology(file *yamldoc.Node) error {
@@ -87,7 +94,7 @@ func (r *reader) readAttributeNames(n *yamldoc.Node) (map[string]string, error) 
 	for _, key := range attributeKeys {
 		names[key] = key
 		if name := given[key]; name != nil {
-			if !r.hasAttribute(name.Value) {
+			if !r.graph.Has(name.Value) {
 				return nil, name.Errorf("no node or link of the topology has the attribute %s", name)
 			}
 			names[key] = name.Value
@@ -96,26 +103,19 @@ func (r *reader) readAttributeNames(n *yamldoc.Node) (map[string]string, error) 
 	return names, nil
 }
 
-func (r *reader) hasAttribute(name string) bool {
-	for _, n := range r.graph.Nodes {
-		if _, ok := n.Attributes.Get(name); ok {
-			return true
-		}
-	}
-	for _, l := range r.graph.Links {
-		if _, ok := l.Attributes.Get(name); ok {
-			return true
-		}
-	}
-	return false
-}
-
 // attributeFields presents attributes as if they stood in the model, so that the same
 // code reads them.
 func (r *reader) attributeFields(attributes topology.Attributes, line int, names map[string]string) fields {
 	given := fields{}
 	for key, name := range names {
-		if value, ok := attributes.Get(name); ok {
+		read := r.graph.Time
+		if key == "availability" {
+			read = r.graph.Share
+		}
+		if key == "km" { // which only a link has
+			continue
+		}
+		if value, ok := read(attributes, name); ok {
 			given[key] = &yamldoc.Node{File: r.Topology, Line: line, Kind: yamldoc.Scalar, Value: value}
 		}
 	}
@@ -181,18 +181,25 @@ func (r *reader) declaredNodes() (map[int]ID, error) {
 }
 
 func (r *reader) addTopologyLinks(nodes []ID, attributeNames map[string]string) error {
+	warned := false
 	for _, link := range r.graph.Links {
 		given := r.attributeFields(link.Attributes, link.Line, attributeNames)
 		f, err := r.usual[Link].with(given)
 		if err != nil {
 			return err
 		}
-		km, err := readLength(given)
+		km, err := r.graph.Length(link, attributeNames["km"])
 		if err != nil {
-			return err
+			// The length changes an availability only through cable cuts.
+			if err = input.Errorf(r.Topology, link.Line, "%w", err); f.cuts > 0 {
+				return err
+			}
+			if !warned {
+				r.graph.Warnings, warned = append(r.graph.Warnings, "a length was not read: "+err.Error()), true
+			}
 		}
-		if length, known := r.graph.Length(link); km == nil && known {
-			km = new(min(length, largestAmount))
+		if km != nil {
+			*km = min(*km, largestAmount)
 		}
 		r.addLink("", [2]ID{nodes[link.Ends[0]], nodes[link.Ends[1]]}, f, km)
 	}

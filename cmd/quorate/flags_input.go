@@ -32,6 +32,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags, log := cmd.Flags(), &f.options.Log
 	flags.StringSliceVar(&f.columns, "columns", nil, "log: its layout, as `role=column`,... with the roles server, start, end, duration, time, event")
 	flags.StringSliceVar(&f.where, "where", nil, "log: use only the rows with `column=value`; list more values after commas")
+	flags.StringVar(&f.options.Sheet, "sheet", "", "log: the `name` of its sheet in an .xlsx workbook")
 	flags.StringVar(&log.From, "from", "", "log: the `time` at which the window starts (default: the first in the log)")
 	flags.StringVar(&log.Until, "until", "", "log: the `time` at which the window ends (default: the last in the log)")
 	flags.StringVar(&log.TimeZone, "time-zone", "", "log: the `zone` of times that name none, such as Europe/Berlin (default UTC)")

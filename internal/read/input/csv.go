@@ -36,6 +36,9 @@ type CSV struct {
 	// row, and FirstRowComment is the line of the first.
 	RowComments, FirstRowComment int
 
+	// KeepRepeats makes Rows yield the repeats of the header too.
+	KeepRepeats bool
+
 	name      string
 	rest      string
 	line      int // of the start of rest
@@ -124,7 +127,7 @@ func (c *CSV) Rows() iter.Seq2[Row, error] {
 			for len(row.Cells) < len(c.Header) {
 				row.Cells = append(row.Cells, "")
 			}
-			if !slices.Equal(row.Cells, c.Header) && !yield(row, nil) {
+			if (c.KeepRepeats || !slices.Equal(row.Cells, c.Header)) && !yield(row, nil) {
 				return
 			}
 		}

@@ -63,9 +63,9 @@ func (a *audit) start(header []string, l *layout, f filter, serverGiven bool) {
 			a.watched = append(a.watched, watched{column: column})
 		}
 	}
-	// A component may be a part of a host, and a name may be an incident's title.
-	if isAmong(names[a.server], "component name") && !serverGiven {
-		rivals := names.findAll("host hostname node nodename machine instance device monitor target service servicename")
+	// A component may be a part of a host, a name an incident's title, and a target one end of a link.
+	if isAmong(names[a.server], "component name target") && !serverGiven {
+		rivals := names.findAll("host hostname node nodename machine instance device monitor target service servicename source")
 		if i := slices.IndexFunc(rivals, unused); i >= 0 {
 			a.rival = rivals[i]
 		}

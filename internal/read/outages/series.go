@@ -143,6 +143,9 @@ func (p *parser) endSeries() error {
 			subject.warn(fmt.Sprintf("it has %d series, and counts as down whenever any is; LogOptions.Where chooses among them", len(subject.series)))
 		}
 	}
+	if len(short) > 0 && p.step == 0 {
+		return input.Errorf(p.name, 0, "no series has two samples, so the log covers no length of time; query a longer range")
+	}
 	for _, s := range short {
 		p.subjects[s.subject].hold(s, s.sorted(sorted), p.step)
 	}

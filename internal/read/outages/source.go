@@ -99,6 +99,7 @@ func open(ctx context.Context, name, text string, given map[string]string) (*sou
 		func([]string) bool { return true },
 	} {
 		if csv := input.OpenCSV(name, text, isHeader); csv != nil {
+			csv.KeepRepeats = hasLayout(true)(csv.Header) // there, a header starts other series
 			return fromCSV(csv), nil
 		}
 	}

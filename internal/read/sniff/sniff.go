@@ -25,7 +25,7 @@ const (
 // headSize is how much of a file that is not JSON is looked at.
 const headSize = 1 << 20
 
-var modelKeys = []string{"servers", "topology", "defaults", "routers", "links", "domains", "clients"}
+var modelKeys = []string{"servers", "topology", "defaults", "routers", "links", "domains", "clients", "sites"}
 
 // Tell returns the kind of a file. A faulty file has the kind that it is nearest to,
 // so that the right reader says what is wrong. If the user has named the columns of
@@ -37,17 +37,31 @@ func Tell(name string, data []byte, namedColumns bool) (Kind, error) {
 	}
 	start := strings.TrimSpace(text)
 	head := text[:min(len(text), headSize)]
+	isJSON := strings.HasPrefix(start, "{") || strings.HasPrefix(start, "[")
 	switch {
+	case !isJSON && tablefile.IsCSV(head):
+		return Table, nil
+	case !isJSON && input.OpenCSV(name, head, outages.IsHeader) != nil:
+		return Log, nil
+	}
+	if err := foreign(name, head); err != nil && !namedColumns {
+		return "", err
+	}
+	switch {
+	case outages.IsProduct(text):
+		return Log, nil
 	case strings.HasPrefix(start, "{"):
 		return tellObject(name, text, namedColumns)
 	case strings.HasPrefix(start, "["):
 		return Log, nil
-	case tablefile.IsCSV(head):
-		return Table, nil
-	case input.OpenCSV(name, head, outages.IsHeader) != nil:
-		return Log, nil
 	}
 	return tellUnusual(name, head, namedColumns)
+}
+
+// HasUsualHeader reports whether CSV is a partition table or a log with no doubt.
+func HasUsualHeader(data []byte) bool {
+	head := string(data[:min(len(data), headSize)])
+	return tablefile.IsCSV(head) || input.OpenCSV("", head, func(cells []string) bool { return outages.IsHeader(cells) || outages.IsWideHeader(cells) }) != nil
 }
 
 // tellUnusual tells text that has none of the usual headers.
@@ -58,7 +72,7 @@ func tellUnusual(name, head string, namedColumns bool) (Kind, error) {
 	case matches(`(?im)^[ \t{]*["']?(?:` + strings.Join(modelKeys, "|") + `)["']?[ \t]*:[ \t]*(?:$|[^\w\s]|\S+\s*(?:$|#))`):
 		return Model, nil
 	case matches(`(?im)\A\s*<|^\s*(?:strict\s+)?(?:di)?graph\b.*\s*[\[{]`):
-		return "", isTopology(name)
+		return "", isTopology(name, "")
 	case matches(`\A\s*(?://|/\*|#).*\n\s*(?:\[|\{\s*")`):
 		return "", input.Errorf(name, 1, "JSON has no comments; remove this line")
 	case namedColumns:
@@ -70,17 +84,14 @@ func tellUnusual(name, head string, namedColumns bool) (Kind, error) {
 		return input.OpenCSV(name, head, func(cells []string) bool { return len(cells) >= n }) != nil
 	}
 	switch {
-	case hasColumns(3):
+	case hasColumns(3), input.OpenCSV(name, head, outages.IsWideHeader) != nil:
 		return Log, nil
 	case hasColumns(2):
 		return Table, nil
 	}
 	return "", input.Errorf(name, 1, "this is not a model (YAML or JSON with servers:), a partition table "+
-		"(CSV with the header group,probability) or an outage log (CSV or JSON with server,start,end)")
-}
-
-func isTopology(name string) error {
-	return input.Errorf(name, 0, "this looks like a topology; name it under topology: in a model that says where the servers are")
+		"(CSV with the header group,probability), an outage log (CSV or JSON with server,start,end), "+
+		"monitoring data or a cluster's configuration")
 }
 
 // tellObject tells a text that starts with a brace, by the keys of its first object.
@@ -108,8 +119,8 @@ func tellObject(name, text string, namedColumns bool) (Kind, error) {
 	case errors.Is(err, told):
 		return kind, nil
 	case slices.Contains(keys, "nodes") && (slices.Contains(keys, "links") || slices.Contains(keys, "edges")):
-		return "", isTopology(name)
-	case namedColumns, outages.IsHeader(keys), err == nil && j.Peek() == '{':
+		return "", isTopology(name, "")
+	case namedColumns, outages.IsHeader(keys), outages.IsWideHeader(keys), err == nil && j.Peek() == '{':
 		return Log, nil
 	}
 	return kind, nil // a model may be YAML in braces, which is not JSON

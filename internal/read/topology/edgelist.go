@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,6 +17,9 @@ func (b *builder) readEdgeList(text string) error {
 	} else {
 		err = b.readEdgeWords(text)
 	}
+	if err == nil && len(b.edges) == 0 && len(b.graph.Nodes) > 0 {
+		return b.notATopology(0, "it has no line with the two ends of a link")
+	}
 	if err == nil && b.listsBothDirections() {
 		b.direct()
 	}
@@ -24,7 +28,7 @@ func (b *builder) readEdgeList(text string) error {
 
 // endColumns returns the columns in which a header puts the ends of each link.
 func endColumns(header []string) (from, to int, ok bool) {
-	pairs := [][2]string{{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"source", "destination"}, {"node_a", "node_b"}}
+	pairs := [][2]string{{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"source", "destination"}, {"node_a", "node_b"}, {"a_end", "z_end"}}
 	find := func(name string) int {
 		return slices.IndexFunc(header, func(cell string) bool { return input.Fold(cell) == input.Fold(name) })
 	}
@@ -65,7 +69,28 @@ func openEdgeCSV(name, text string) *input.CSV {
 
 func isRemark(line string) bool { return line == "" || line[0] == '#' || line[0] == '%' }
 
+// notATopology refuses a file that was tried as an edge list for want of any other form.
+func (b *builder) notATopology(line int, reason string) error {
+	return input.Errorf(b.name, line, "this is no topology in a known form (GML, GraphML, node-link JSON, DOT, SNDlib, containerlab, "+
+		"NetBox's cables or an edge list): %s", reason)
+}
+
+// isSyntax reports whether a word is a piece of YAML, of an INI file or of a program's
+// configuration, and not a name.
+func isSyntax(word string) bool {
+	return strings.HasSuffix(word, ":") && !strings.HasSuffix(word, "::") || strings.HasPrefix(word, "[") ||
+		strings.ContainsAny(word, "={}") || word != "" && strings.Trim(word, "-") == ""
+}
+
+// noteSpellings keeps the names of the columns as they were written, for messages.
+func (b *builder) noteSpellings(header []string) {
+	for _, name := range header {
+		b.graph.spellings[input.Fold(name)] = name
+	}
+}
+
 func (b *builder) readEdgeRows(csv *input.CSV) error {
+	b.noteSpellings(csv.Header)
 	for row, err := range csv.Rows() {
 		if err != nil {
 			return err
@@ -114,6 +139,9 @@ func (b *builder) readEdgeWords(text string) error {
 
 // addRow adds a link, or a node that stands alone on its line.
 func (b *builder) addRow(row input.Row, header []string) error {
+	if i := slices.IndexFunc(row.Cells[:min(len(row.Cells), 2)], isSyntax); i >= 0 && header == nil {
+		return b.notATopology(row.Line, fmt.Sprintf("%.60q is no name of a node", row.Cells[i]))
+	}
 	if len(row.Cells) == 1 {
 		return b.mention(row.Line, row.Cells[0])
 	}
@@ -127,13 +155,18 @@ func (b *builder) addRow(row input.Row, header []string) error {
 			return input.Errorf(b.name, row.Line, "%.60q follows the two ends of a link; put a name with spaces in quotes, and write attributes as key=value", extra)
 		}
 	}
+	return b.addLink(e)
+}
+
+// addLink adds an edge, and the nodes at its ends if they are new.
+func (b *builder) addLink(e edge) error {
 	if err := b.addEdge(e); err != nil {
 		return err
 	}
-	if err := b.mention(row.Line, e.from); err != nil {
+	if err := b.mention(e.line, e.from); err != nil {
 		return err
 	}
-	return b.mention(row.Line, e.to)
+	return b.mention(e.line, e.to)
 }
 
 var pythonPair = regexp.MustCompile(`["']([^"']+)["']\s*:\s*(?:'([^']*)'|"([^"]*)"|([^,}\s]+))`)

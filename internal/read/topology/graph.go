@@ -1,11 +1,12 @@
-// Package topology reads published networks: GML, GraphML, node-link JSON, DOT and
-// edge lists.
+// Package topology reads published networks: GML, GraphML, node-link JSON, DOT, SNDlib,
+// containerlab, NetBox's cables and edge lists.
 package topology
 
 import (
 	"cmp"
 	"fmt"
 	"math"
+	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -20,8 +21,10 @@ type Graph struct {
 	// Warnings say what may have been misread, or was not read.
 	Warnings []string
 
-	byID    map[string]int
-	byLabel map[string][]int
+	byID      map[string]int
+	byLabel   map[string][]int
+	used      map[string]bool   // the attributes that were read as figures
+	spellings map[string]string // of the attributes that head a column
 }
 
 // A Node is a router.
@@ -60,7 +63,13 @@ func (a Attributes) Get(keys ...string) (value string, ok bool) {
 	return "", false
 }
 
-func (a Attributes) set(key, value string) { a[input.Fold(key)] = value }
+// set keeps the percent sign of a key such as "Availability (%)" by moving it to the value.
+func (a Attributes) set(key, value string) {
+	if strings.Contains(key, "%") && isBare(value) {
+		value += "%"
+	}
+	a[input.Fold(key)] = value
+}
 
 func (a Attributes) number(keys ...string) (float64, bool) {
 	text, _ := a.Get(keys...)
@@ -112,19 +121,6 @@ func (g *Graph) Names() []string {
 		uses[names[i]]++
 	}
 	return names
-}
-
-// Length returns the length of a link in kilometres: what its attributes say, or
-// else the distance between its ends.
-func (g *Graph) Length(l Link) (km float64, ok bool) {
-	if km, ok := l.Attributes.number("length_km", "km", "length", "dist", "distance"); ok && km >= 0 {
-		return km, true
-	}
-	from, to := g.Nodes[l.Ends[0]].Place, g.Nodes[l.Ends[1]].Place
-	if from == nil || to == nil {
-		return 0, false
-	}
-	return from.Distance(*to), true
 }
 
 // Distance returns the great-circle distance to q in kilometres.

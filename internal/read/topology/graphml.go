@@ -11,8 +11,8 @@ import (
 	"quorate/internal/read/input"
 )
 
-// A graphMLParser reads GraphML. Graphs within nodes are flattened.
-type graphMLParser struct {
+// An xmlParser reads GraphML, in which graphs within nodes are flattened, and SNDlib's XML.
+type xmlParser struct {
 	*builder
 	decoder  *xml.Decoder
 	depth    int
@@ -20,21 +20,24 @@ type graphMLParser struct {
 	defaults map[string]Attributes // for "node" and for "edge"
 }
 
-func (b *builder) readGraphML(text string) error {
+func (b *builder) readXML(text string) error {
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.Entity = xml.HTMLEntity
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	p := &graphMLParser{builder: b, decoder: decoder, keys: map[string]string{}, defaults: map[string]Attributes{"node": {}, "edge": {}}}
+	p := &xmlParser{builder: b, decoder: decoder, keys: map[string]string{}, defaults: map[string]Attributes{"node": {}, "edge": {}}}
 	_, err := p.children(func(root xml.StartElement) error {
-		if root.Name.Local != "graphml" {
-			return p.errorf("this XML is not GraphML: it starts with <%.60s>", root.Name.Local)
+		switch root.Name.Local {
+		case "graphml":
+			return p.readDocument()
+		case "network":
+			return p.readSNDlibXML(root)
 		}
-		return p.readDocument()
+		return p.errorf("this XML is not GraphML or a network of SNDlib: it starts with <%.60s>", root.Name.Local)
 	})
 	return err
 }
 
-func (p *graphMLParser) readDocument() error {
+func (p *xmlParser) readDocument() error {
 	graphs := 0
 	_, err := p.children(func(e xml.StartElement) error {
 		switch e.Name.Local {
@@ -51,7 +54,7 @@ func (p *graphMLParser) readDocument() error {
 	return err
 }
 
-func (p *graphMLParser) readKey(key xml.StartElement) error {
+func (p *xmlParser) readKey(key xml.StartElement) error {
 	name := cmp.Or(attribute(key, "attr.name"), attribute(key, "id"))
 	p.keys[attribute(key, "id")] = name
 	_, err := p.children(func(e xml.StartElement) error {
@@ -66,7 +69,7 @@ func (p *graphMLParser) readKey(key xml.StartElement) error {
 	return err
 }
 
-func (p *graphMLParser) readGraph(graph xml.StartElement) error {
+func (p *xmlParser) readGraph(graph xml.StartElement) error {
 	directed := attribute(graph, "edgedefault") == "directed"
 	_, err := p.children(func(e xml.StartElement) error {
 		kind, line := e.Name.Local, p.line()
@@ -93,7 +96,7 @@ func (p *graphMLParser) readGraph(graph xml.StartElement) error {
 }
 
 // readAttributes consumes the content of a node or an edge.
-func (p *graphMLParser) readAttributes(kind string) (Attributes, error) {
+func (p *xmlParser) readAttributes(kind string) (Attributes, error) {
 	attributes := maps.Clone(p.defaults[kind])
 	// yEd keeps the label deep within its drawing instructions.
 	var findLabel func(xml.StartElement) error
@@ -119,7 +122,7 @@ func (p *graphMLParser) readAttributes(kind string) (Attributes, error) {
 
 // children consumes the rest of an element, calling each to consume the rest of
 // every element within it. It returns the text between those.
-func (p *graphMLParser) children(each func(xml.StartElement) error) (string, error) {
+func (p *xmlParser) children(each func(xml.StartElement) error) (string, error) {
 	if p.depth++; p.depth > input.MaxDepth {
 		return "", p.errorf("nested over %d deep", input.MaxDepth)
 	}
@@ -149,17 +152,17 @@ func (p *graphMLParser) children(each func(xml.StartElement) error) (string, err
 	}
 }
 
-func (p *graphMLParser) skip(xml.StartElement) error {
+func (p *xmlParser) skip(xml.StartElement) error {
 	_, err := p.children(p.skip)
 	return err
 }
 
-func (p *graphMLParser) line() int {
+func (p *xmlParser) line() int {
 	line, _ := p.decoder.InputPos()
 	return line
 }
 
-func (p *graphMLParser) errorf(format string, args ...any) error {
+func (p *xmlParser) errorf(format string, args ...any) error {
 	return input.Errorf(p.name, p.line(), format, args...)
 }
 

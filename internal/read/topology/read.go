@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"context"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -8,6 +9,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"quorate/internal/read/input"
+	"quorate/internal/read/inventory"
+	"quorate/internal/read/workbook"
 )
 
 // The limits on a topology. They are far above what can be analysed.
@@ -22,16 +25,54 @@ func Read(name string, data []byte) (*Graph, error) {
 	if len(data) > MaxSize {
 		return nil, input.Errorf(name, 0, "the topology is over the limit of %d MB", MaxSize>>20)
 	}
+	if workbook.Is(data) {
+		hasHeader := func(csv []byte) bool { return Recognize(string(csv)) != "" }
+		var err error
+		if data, err = workbook.CSV(context.Background(), name, data, "", hasHeader); err != nil {
+			return nil, err
+		}
+	}
+	if form := inventory.Recognize(data); form != "" {
+		return nil, input.Errorf(name, 0, "this is %s, which lists hosts and no links, and so is no topology; quorate init writes a model from it", form)
+	}
 	text, err := input.Text(name, data)
 	if err != nil {
 		return nil, err
 	}
 	text = norm.NFC.String(text) // systems differ in how they store accents
-	b := &builder{name: name, graph: Graph{byID: map[string]int{}, byLabel: map[string][]int{}}}
+	b := &builder{name: name, graph: Graph{byID: map[string]int{}, byLabel: map[string][]int{}, used: map[string]bool{}, spellings: map[string]string{}}}
 	if err := parserFor(name, text)(b, text); err != nil {
 		return nil, err
 	}
 	return b.finish()
+}
+
+// The forms that [Recognize] knows.
+const (
+	sndlib       = "SNDlib"
+	containerlab = "containerlab"
+	netBox       = "NetBox's cables"
+	edgeTable    = "a list of links"
+)
+
+// Recognize names the form of a topology that could be taken for a model or a log, and
+// returns "" for any other text.
+func Recognize(text string) string {
+	head := text[:min(len(text), 1<<20)]
+	has := func(word, pattern string) bool {
+		return strings.Contains(head, word) && regexp.MustCompile(pattern).MatchString(head)
+	}
+	switch {
+	case has("?SNDlib", `(?m)^\s*\?SNDlib`), has("NODES", `(?m)^\s*NODES\s*\(\s*$`):
+		return sndlib
+	case has("nodes", `(?m)^["']?topology["']?\s*:[^\n]*(?:\n(?:[ \t#][^\n]*)?)*?[\s{,]["']?nodes["']?\s*:`):
+		return containerlab
+	case input.OpenCSV("", text, isNetBoxHeader) != nil:
+		return netBox
+	case input.OpenCSV("", text, isEdgeHeader) != nil:
+		return edgeTable
+	}
+	return ""
 }
 
 func parserFor(name, text string) func(*builder, string) error {
@@ -44,11 +85,17 @@ func parserFor(name, text string) func(*builder, string) error {
 	head := start[:min(len(start), 1<<16)]
 	// Nearly any text is an edge list, so a damaged file is known by its extension.
 	extension := strings.ToLower(filepath.Ext(name))
-	switch {
+	switch form := Recognize(text); {
 	case strings.HasPrefix(start, "<"):
-		return (*builder).readGraphML
+		return (*builder).readXML
 	case strings.HasPrefix(start, "{"), strings.HasPrefix(start, "["), extension == ".json":
 		return (*builder).readNodeLink
+	case form == sndlib:
+		return (*builder).readSNDlib
+	case form == containerlab:
+		return (*builder).readContainerlab
+	case form == netBox:
+		return (*builder).readNetBox
 	case regexp.MustCompile(dot).MatchString(head), extension == ".dot", extension == ".gv":
 		return (*builder).readDOT
 	case regexp.MustCompile(gml).MatchString(head), extension == ".gml":
@@ -136,6 +183,10 @@ func (b *builder) finish() (*Graph, error) {
 		}
 	}
 	g.locate()
+	g.warnOfLookalikes()
+	if len(b.edges) == 0 && len(g.Nodes) > 1 {
+		g.Warnings = append(g.Warnings, "the topology has no links")
+	}
 
 	// Two opposite arcs are the two directions of one link, not redundancy.
 	unpaired := map[[2]int]int{}

@@ -127,7 +127,7 @@ func TestLength(t *testing.T) {
 		{`{"lat": 10, "lon": 20}, {}`, "", 0},
 	} {
 		g := mustRead(t, `{"nodes": [`+c.nodes+`], "links": [{"source": 0, "target": 1`+c.link+`}]}`)
-		if km, ok := g.Length(g.Links[0]); ok != (c.want > 0) || math.Abs(km-c.want) > 0.01 {
+		if km, ok := g.Length(g.Links[0], "km"); ok != nil || (km != nil) != (c.want > 0) || km != nil && math.Abs(*km-c.want) > 0.01 {
 			t.Errorf("%s%s: length %v, %v, want %v", c.nodes, c.link, km, ok, c.want)
 		}
 	}
@@ -219,7 +219,7 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("the names %q are not unique", names)
 		}
 		for _, l := range g.Links {
-			if km, _ := g.Length(l); !(km >= 0) {
+			if km, _ := g.Length(l, "km"); km != nil && !(*km >= 0) {
 				t.Fatalf("a link is %v km long", km)
 			}
 		}
