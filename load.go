@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"quorate/export"
+	"quorate/internal/cluster"
 	"quorate/internal/read/input"
 	"quorate/internal/read/sniff"
 	"quorate/internal/read/workbook"
@@ -24,7 +25,7 @@ type Input struct {
 	// Config is the cluster's configuration, if that is what was read. Model is then
 	// made from it, with assumed figures.
 	Config *export.Config
-	// Warnings say what had to be assumed to decode the file.
+	// Warnings say what had to be assumed to read the file.
 	Warnings []string
 	// Files lists the paths of the files that were read to make the input: its own,
 	// and those that it names, such as a model's topology.
@@ -60,7 +61,9 @@ func (in *Input) Servers() []string {
 }
 
 // Load reads a model, an outage log or a partition table, which it tells apart by
-// their content.
+// their content. A log may be a monitoring system's export, and a log or a table may be
+// an .xlsx workbook. A cluster's configuration or inventory gives a model with assumed
+// figures, and warnings that say so.
 func Load(path string, options LoadOptions) (*Input, error) {
 	return LoadContext(context.Background(), path, options)
 }
@@ -123,44 +126,65 @@ func readInput(ctx context.Context, name string, r io.Reader, options LoadOption
 	if err != nil {
 		return nil, err
 	}
-	if workbook.Is(data) {
-		if data, err = workbook.CSV(ctx, name, data, options.Sheet, sniff.HasUsualHeader); err != nil {
-			return nil, err
-		}
-	} else if options.Sheet != "" {
-		return nil, input.Errorf(name, 0, "LoadOptions.Sheet applies to an .xlsx workbook, and this is none")
-	}
-	data, assumed, err := input.DecodeInPlace(name, data, options.Encoding)
-	if err != nil {
-		return nil, err
-	}
-	if len(bytes.TrimSpace(data)) == 0 {
-		return nil, input.Errorf(name, 1, "the file is empty")
-	}
 	in := &Input{Name: name}
-	if assumed {
-		in.Warnings = []string{fmt.Sprintf("%s is not Unicode and was read as Windows-1252; if names look wrong, give LoadOptions.Encoding", name)}
-	}
-	kind, err := sniff.Tell(name, data, len(options.Log.Columns) > 0)
-	if err != nil {
+	if data, err = in.decode(ctx, data, options); err != nil {
 		return nil, err
 	}
-	if option := logOnlyOption(options.Log); option != "" && kind != sniff.Log {
-		return nil, input.Errorf(name, 0, "%s applies to an outage log, and this is a %s", option, kind)
-	}
-	switch kind {
-	case sniff.Model:
-		in.Model, err = netsim.ReadModel(name, data)
-	case sniff.Log:
-		in.Log, err = netsim.ReadLogContext(ctx, name, data, options.Log)
-	case sniff.Table:
-		in.Estimate, err = netsim.ReadTable(name, data)
-	}
-	if err != nil {
+	if err := in.parse(ctx, data, options.Log); err != nil {
 		return nil, err
 	}
 	in.Files = append(in.Model.Files(), options.Log.Model.Files()...)
 	return in, nil
+}
+
+// decode returns a file's text, or that of its sheet if it is a workbook. It may overwrite data.
+func (in *Input) decode(ctx context.Context, data []byte, options LoadOptions) (text []byte, err error) {
+	if workbook.Is(data) {
+		if data, err = workbook.CSV(ctx, in.Name, data, options.Sheet, sniff.HasUsualHeader); err != nil {
+			return nil, err
+		}
+	} else if options.Sheet != "" {
+		return nil, input.Errorf(in.Name, 0, "LoadOptions.Sheet applies to an .xlsx workbook, and this is none")
+	}
+	text, assumed, err := input.DecodeInPlace(in.Name, data, options.Encoding)
+	if err == nil && len(bytes.TrimSpace(text)) == 0 {
+		return nil, input.Errorf(in.Name, 1, "the file is empty")
+	}
+	if assumed {
+		in.Warnings = []string{fmt.Sprintf("%s is not Unicode and was read as Windows-1252; if names look wrong, give LoadOptions.Encoding", in.Name)}
+	}
+	return text, err
+}
+
+// parse reads a text as the kind of input that it is.
+func (in *Input) parse(ctx context.Context, text []byte, options netsim.LogOptions) error {
+	const configuration sniff.Kind = "cluster's configuration or inventory"
+	kind, err := sniff.Tell(in.Name, text, len(options.Columns) > 0)
+	// The notes in a log may quote a configuration.
+	if (kind == sniff.Model || !sniff.HasUsualHeader(text)) && cluster.Recognize(text) != "" {
+		kind, err = configuration, nil
+	}
+	if err != nil {
+		return err
+	}
+	if option := logOnlyOption(options); option != "" && kind != sniff.Log {
+		return input.Errorf(in.Name, 0, "%s applies to an outage log, and this is a %s", option, kind)
+	}
+	switch kind {
+	case sniff.Model:
+		in.Model, err = netsim.ReadModel(in.Name, text)
+	case sniff.Log:
+		in.Log, err = netsim.ReadLogContext(ctx, in.Name, text, options)
+	case sniff.Table:
+		in.Estimate, err = netsim.ReadTable(in.Name, text)
+	case configuration:
+		var c *cluster.Cluster
+		if c, err = cluster.Read(in.Name, text); err == nil {
+			in.Config, in.Warnings = c.Config, append(in.Warnings, c.Assumptions()...)
+			in.Model, err = c.Model()
+		}
+	}
+	return err
 }
 
 // logOnlyOption returns the name of the first option that is set and applies only to

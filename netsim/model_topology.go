@@ -11,12 +11,15 @@ import (
 )
 
 // Files returns the paths of the other files that the model names: its topology, its
-// round trips and its cluster's configuration. A nil model has none.
+// round trips and its cluster's configuration, if that is there. A nil model has none.
 func (m *Model) Files() []string {
 	if m == nil {
 		return nil
 	}
-	files := []string{m.Topology, m.Config}
+	files := []string{m.Topology}
+	if _, err := os.Stat(m.Config); err == nil { // only some commands need it
+		files = append(files, m.Config)
+	}
 	if m.Latency != nil {
 		files = append(files, m.Latency.File)
 	}

@@ -84,7 +84,7 @@ func (f *inputFlags) load(cmd *cobra.Command, path string) (_ *quorate.Input, er
 	if err != nil {
 		return nil, err
 	}
-	in.Warnings = append(network.Warnings, in.Warnings...)
+	in.Config, in.Warnings = network.Config, append(network.Warnings, in.Warnings...)
 	if f.model != "-" {
 		in.Files = append(in.Files, f.model)
 	}
