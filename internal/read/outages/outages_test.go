@@ -69,11 +69,11 @@ func TestEvents(t *testing.T) {
 	for events, want := range map[string]string{
 		"1 down|2 down|3 up":                        "a 1-3",
 		"1 down|2 down|3 up|4 up":                   "a 1-4!",
-		"1 up|2 up|3 down|4 down|5 up|6 up":         "a 3-5",
+		"1 up|2 up|3 down|4 down|5 up|6 up":         "a 3-5!",
 		"1 fault_start|2 fault_start|3 fault_end":   "a 1-9!",
-		"1 start|2 start|3 end|4 end|5 end|6 start": "a 1-4 6-9!",
-		"2 up|5 down":                               "a 0-2 5-9!!",
-		"2 up|2 down":                               "a",
+		"1 start|2 start|3 end|4 end|5 end|6 start": "a 1-4 6-9!!",
+		"2 up|5 down":                               "a 5-9!!",
+		"2 up|2 down":                               "a!",
 		"1 down|3 down|3 up|5 up":                   "a 1-5",
 	} {
 		text := "server,time,event\na," + strings.NewReplacer(" ", ",", "|", "\na,").Replace(events)
@@ -107,7 +107,7 @@ func TestBadLogs(t *testing.T) {
 		{header + "a,,2\n", Options{}, "log:2: the row has no start"},
 		{header + "a,1,soon\n", Options{}, `log:2: the time "soon" is not a date`},
 		{header + "a,1,####\n", Options{}, `log:2: the time "####" is not a date`},
-		{header + "a,1,\"1,234\"\n", Options{}, "may mark thousands or decimals"},
+		{header + "a,1,\"1,234\"\n", Options{}, "may be for thousands or for decimals"},
 		{header + "a,01/02/2024,03/02/2024\n", Options{}, `log:2: the time "01/02/2024" is ambiguous`},
 		{header + "a,1,1\n", Options{}, "give its window with LogOptions.From and LogOptions.Until"},
 		{header + "a,1,2\n", Options{From: "7"}, "leave no time"},
