@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -161,9 +162,10 @@ func (f *initFlags) write(cmd *cobra.Command, c *cluster.Cluster) (err error) {
 }
 
 // configPath returns the path by which the model finds its configuration, or "" if that
-// is not a file. It is relative to the model, unless it is not known where that will be.
+// is not a file that YAML can name. It is relative to the model, unless it is not known
+// where that will be.
 func (f *initFlags) configPath(name string) string {
-	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || isDevicePath(name) {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || isDevicePath(name) || !utf8.ValidString(name) {
 		return ""
 	}
 	path, err := filepath.Abs(name)

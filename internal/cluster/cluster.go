@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"unicode/utf8"
 
 	"quorate/export"
 	"quorate/internal/read/input"
@@ -111,6 +112,14 @@ func New(files []File, options Options) (*Cluster, error) {
 	}
 	if len(c.servers) == 0 {
 		return nil, input.Invalidf("there are no servers; give a file, or cluster.Options.Sites")
+	}
+	for _, s := range c.servers {
+		// YAML has no way to write such bytes, and would read their escapes as other letters.
+		for _, name := range []string{s.name, s.site} {
+			if !utf8.ValidString(name) {
+				return nil, input.Invalidf("the name %.60q is not UTF-8 text", name)
+			}
+		}
 	}
 	c.completeSites()
 	_, err := c.Model()

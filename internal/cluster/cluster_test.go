@@ -105,6 +105,8 @@ func TestRefusals(t *testing.T) {
 		{nil, cluster.Options{Sites: "a=40,b=40"}, "the limit is 64"},
 		{nil, cluster.Options{Sites: "a=1,a=1"}, "twice"},
 		{nil, cluster.Options{}, "no servers"},
+		{nil, cluster.Options{Sites: "\xc3=a"}, "not UTF-8"},
+		{nil, cluster.Options{Servers: []string{"\xc3"}}, "not UTF-8"},
 	} {
 		if _, err := cluster.New(c.files, c.options); !errors.Is(err, quorum.ErrInvalid) || !strings.Contains(err.Error(), c.cause) {
 			t.Errorf("%+v: got %v, want %q", c.options, err, c.cause)
