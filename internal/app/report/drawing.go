@@ -43,8 +43,8 @@ type drawing struct {
 	Links   []drawnLink
 	Domains []*drawnDomain
 	Note    string
-	// Routers, Witnesses and Culprits say whether the legend needs to explain any.
-	Routers, Witnesses, Culprits bool
+	// These say whether the legend needs to explain any.
+	Routers, Witnesses, Device, Culprits bool
 
 	model *netsim.Model
 	nodes map[netsim.ID]*drawnNode
@@ -123,6 +123,8 @@ func (d *drawing) addNodes(votes quorum.Votes, device string, culprits map[strin
 			n.Votes = "Q"
 			if int(id) < len(votes) && c.Name != device {
 				n.Votes = strconv.FormatInt(votes[id], 10)
+			} else {
+				d.Device = true
 			}
 			if c.Role == netsim.Witness {
 				n.Class, d.Witnesses = n.Class+" witness", true

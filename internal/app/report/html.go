@@ -11,11 +11,15 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"quorate"
-	"quorate/backends"
+	"quorate/analysis/latency"
 	"quorate/internal/app/optionname"
+	"quorate/internal/version"
+	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 var (
@@ -28,9 +32,7 @@ var (
 // pageTemplate is parsed on first use, so that other commands do not wait for it.
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
-		"name": Name, "flags": optionname.Flags, "names": nameList, "percent": Percent, "nines": Nines, "downtime": Downtime, "share": shareOf,
-		"quorumRule": quorumRule, "survival": survival, "fatalSummary": fatalSummary, "outcome": outcomeVerdict,
-		"state": sideState, "sensitivity": sensitivitySummary, "worst": worstVariations, "sentence": sentence,
+		"name": Name, "flags": optionname.Flags, "sentence": sentence,
 		"style": func() template.CSS { return template.CSS(pageCSS) },
 		"add":   func(a, b float64) float64 { return a + b },
 		"times": func(a, b float64) float64 { return math.Round(a*b*10) / 10 },
@@ -40,161 +42,194 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 
 const (
 	// pageRows is the length of each ranking on a page.
-	pageRows = 8
+	pageRows = 5
 	// The drawing marks up to culpritCauses causes, if they have at least
 	// culpritShare of the first one's downtime.
 	culpritCauses, culpritShare = 3, 0.1
 )
 
-// A webPage is what the template shows.
+// A webPage is what the template shows. It is for someone who decides, so it opens with
+// what to do, and keeps the terms of the field to the last paragraphs. Parts that are
+// empty are left out.
 type webPage struct {
-	Title, Input, Verdict   string
-	Votes                   quorate.Assignment
-	Score                   quorum.Score
-	Servers                 []serverRow
-	Bars                    []bar
-	Drawing                 *drawing
-	Advice, Warnings, Notes []string
-	Resolution              Resolution
+	Product, Input, Version string
+	Date                    time.Time
 
-	Result     *quorate.Result     // nil on the page of eval
-	Eval       *quorate.Evaluation // nil if there was no time for one
-	Causes     []quorate.Cause
-	CauseNotes []string
-	Helps      []quorate.Improvement
+	// Headline is the recommendation, in one sentence. Lead qualifies it.
+	Headline string
+	Lead     []string
+	Figures  []keyFigure
+	Warnings []string
+	Conflict *quorate.Conflict
+
+	Stories  []pageTable
+	Survival *pageTable
+	Votes    *pageTable
+	Charts   []barChart // of downtimes
+	Drawing  *drawing
+	Latency  []string
+	Frontier *pageTable
+	Plot     template.URL // of the frontier
+	Causes   []barChart
+	Varied   *pageTable
+
+	Rule, Method []string
+
+	rounding
+	device string // the host of the quorum device, if there is one
 }
 
-type serverRow struct {
-	Name, Note string
-	Votes      int64
-	Today      *int64
-	Length     float64 // of its bar, from 0 to 1
+// A keyFigure is one of the few large numbers under the headline.
+type keyFigure struct{ Label, Value, Note string }
+
+// A pageTable is a section with a table, and text before and after it.
+type pageTable struct {
+	Title, Intro string
+	Head         []pageCell
+	Rows         [][]pageCell
+	Notes        []string
 }
 
-// A bar is the downtime of some votes.
+// A pageCell has a class of the style sheet, and may have a remark in small print.
+type pageCell struct{ Text, Class, Remark string }
+
+// A barChart is a section with a ranking.
+type barChart struct {
+	Title, Intro, Class string
+	Bars                []bar
+	Notes               []string
+}
+
 type bar struct {
-	Name string
-	*quorate.Rated
-	Length float64
+	Label, Remark, Tag, Value string
+	Length                    float64 // from 0 to 1
+	Chosen                    bool
 }
 
-// EvalHTML writes an evaluation as one web page that needs no other file.
-func EvalHTML(w io.Writer, in *quorate.Input, e *quorate.Evaluation) error {
-	p := webPage{Title: "What these votes survive", Verdict: survival(e), Votes: e.Votes, Score: e.Score, Warnings: e.Warnings}
-	p.Resolution = Resolution(e.Source.Resolution)
-	p.Notes = paragraphs(func(text *page) { text.source(e.Source) })
-	return p.write(w, in, e, evalContenders(e), e.Baselines.Current)
+// newPage starts a page with what all have. The model may be nil.
+func newPage(in *quorate.Input, m *netsim.Model, rule rules.Name, options map[string]string, source quorate.Source, warnings []string) *webPage {
+	p := &webPage{
+		Product: productName(rule), Version: version.String(), Date: time.Now(), Warnings: slices.Clone(warnings),
+		Rule: ruleSentences(rule, options), rounding: roundingOf(m, source), device: options["device_host"],
+		// The folders are no business of whoever gets the page.
+		Input: Name(filepath.Base(in.Name)),
+	}
+	p.Method = []string{"Source of the figures: " + Name(strings.TrimSuffix(source.Summary, ".")) + "."}
+	if source.Margin > 0 {
+		p.Method[0] += fmt.Sprintf(" The downtime is known to within %s a year, at 95%% confidence.", rounding{}.downtime(source.Margin))
+	}
+	if p.rough {
+		p.Method = append(p.Method, "Some failure rates were assumed, so take the downtimes as rough.")
+	} else {
+		p.Method = append(p.Method, "Downtimes are long-run averages, and are only as good as the failure rates behind them.")
+	}
+	return p
 }
 
-// SolveHTML writes a result as one web page that needs no other file. The
-// evaluation, which is of the result's votes, may be nil.
-func SolveHTML(w io.Writer, in *quorate.Input, r *quorate.Result, e *quorate.Evaluation) error {
-	p := webPage{Title: "Best votes", Votes: r.Votes, Score: r.Score, Result: r, Warnings: slices.Clone(r.Warnings)}
-	p.Resolution = Resolution(r.Source.Resolution)
-	within := ""
-	if len(r.Requirements) > 0 {
-		within = " that meet the requirements"
+func (p *webPage) writeTo(w io.Writer) error { return pageTemplate().Execute(w, p) }
+
+func (p *webPage) lead(format string, args ...any) {
+	p.Lead = append(p.Lead, fmt.Sprintf(format, args...))
+}
+
+// addFigures adds the downtime and the availability, beside those of what they replace, if
+// that is not nil.
+func (p *webPage) addFigures(s quorum.Score, before *contender) {
+	down := keyFigure{Label: "Down a year", Value: p.downtime(s.Unavailability)}
+	up := keyFigure{Label: "Availability", Value: p.percent(s)}
+	if before != nil {
+		down.Note, up.Note = before.name+": "+p.downtime(before.Unavailability), before.name+": "+p.percent(before.Score)
 	}
-	switch r.Status {
-	case backends.Infeasible:
-		p.Title, p.Verdict, p.Input = "No votes meet the requirements", "It is proved that none can.", inputName(in)
-		return p.execute(w)
-	case backends.Optimal:
-		p.Verdict = fmt.Sprintf("Proved optimal: no votes%s keep this cluster up more.", within)
-	default:
-		p.Title = "Best votes found"
-		p.Verdict = fmt.Sprintf("Not proved optimal: other votes%s might save up to %.1f%% of the downtime.", within, math.Ceil(1000*r.Gap)/10)
+	p.Figures = append(p.Figures, down, up)
+}
+
+// addLatency does nothing for nil.
+func (p *webPage) addLatency(r *latency.Report) {
+	if r == nil {
+		return
 	}
-	if e != nil {
-		p.Verdict += " " + survival(e)
-		for _, warning := range e.Warnings {
-			if warning = optionname.Flags(warning); !slices.Contains(p.Warnings, warning) {
-				p.Warnings = append(p.Warnings, warning)
-			}
+	p.Figures = append(p.Figures, keyFigure{"A write takes", roundMilliseconds(r.MS), "led by " + Name(r.Leader)})
+	p.Latency = latencySentences(r)
+}
+
+// addDowntimes adds a chart that compares downtimes. The first is the chosen one.
+func (p *webPage) addDowntimes(rivals []contender) {
+	chart := barChart{Title: "Downtime a year", Intro: "Shorter is better."}
+	var seen []quorum.Votes
+	for i, c := range rivals {
+		if i > 0 && slices.ContainsFunc(seen, func(v quorum.Votes) bool { return slices.Equal(v, c.Votes.Votes) }) {
+			continue
+		}
+		seen = append(seen, c.Votes.Votes)
+		b := p.downtimeBar(c.name, c.Score)
+		if b.Chosen = i == 0; !c.Allowed {
+			b.Tag = "fails the requirements"
+		}
+		chart.Bars = append(chart.Bars, b)
+	}
+	if len(chart.Bars) > 1 {
+		p.Charts = append(p.Charts, chart.scaled())
+	}
+}
+
+func (p *webPage) downtimeBar(label string, s quorum.Score) bar {
+	return bar{Label: label, Value: p.downtime(s.Unavailability), Length: s.Unavailability}
+}
+
+// scaled gives the longest bar the whole width.
+func (c barChart) scaled() barChart {
+	longest := slices.MaxFunc(c.Bars, func(a, b bar) int { return cmp.Compare(a.Length, b.Length) }).Length
+	for i := range c.Bars {
+		c.Bars[i].Length /= cmp.Or(longest, 1)
+	}
+	return c
+}
+
+// addCauses adds what brings the cluster down, and what would help.
+func (p *webPage) addCauses(e *quorate.Evaluation) {
+	shown := e.Causes[:min(len(e.Causes), pageRows)]
+	causes := barChart{
+		Title: "Main causes of outage", Class: "blame", Notes: causeNotes(e, shown),
+		Intro: "Parts that stop the cluster when they are down together, with their share of the downtime. Shares can overlap.",
+	}
+	for _, c := range shown {
+		causes.Bars = append(causes.Bars, bar{Label: causeText(c), Value: wholePercent(c.Share), Length: min(c.Share, 1)})
+	}
+	helps := barChart{Title: "What would help most", Class: "remedy", Intro: "The share of the downtime that would go if one part never failed."}
+	for _, i := range e.Improvements[:min(len(e.Improvements), pageRows)] {
+		helps.Bars = append(helps.Bars, bar{Label: Name(i.Component), Remark: i.Kind, Value: wholePercent(i.Share), Length: min(i.Share, 1)})
+		if i.Estimated {
+			helps.Notes = []string{"These are estimates."}
 		}
 	}
-	p.Advice = paragraphs(func(text *page) { text.recommendation(r) })
-	p.Notes = paragraphs(
-		func(text *page) { text.cost(r) },
-		func(text *page) { text.source(r.Source) },
-		func(text *page) { text.holdout(r.Holdout) },
-	)
-	best := &quorate.Rated{Votes: r.Votes, Score: r.Score, Allowed: true}
-	return p.write(w, in, e, contenders(best, r.Baselines), r.Baselines.Current)
+	p.Causes = slices.DeleteFunc([]barChart{causes, helps}, func(c barChart) bool { return c.Bars == nil })
 }
 
-func (p *webPage) write(w io.Writer, in *quorate.Input, e *quorate.Evaluation, rivals []contender, today *quorate.Rated) error {
-	p.Input, p.Eval = inputName(in), e
-	model, culprits := in.Model, map[string]bool{}
-	if e != nil {
-		model = e.Model
-		p.Causes, p.Helps = e.Causes[:min(len(e.Causes), pageRows)], e.Improvements[:min(len(e.Improvements), pageRows)]
-		p.CauseNotes = causeNotes(e, p.Causes)
-		for _, cause := range p.Causes[:min(len(p.Causes), culpritCauses)] {
-			if cause.Share < culpritShare*p.Causes[0].Share {
-				break
-			}
-			for _, name := range cause.Components {
-				culprits[name] = true
-			}
+// addDrawing draws a model, which may be nil, and marks the main ones of some causes.
+func (p *webPage) addDrawing(m *netsim.Model, votes quorum.Votes, causes []quorate.Cause) {
+	if m == nil {
+		return
+	}
+	culprits := map[string]bool{}
+	for _, cause := range causes[:min(len(causes), culpritCauses)] {
+		if cause.Share < culpritShare*causes[0].Share {
+			break
+		}
+		for _, name := range cause.Components {
+			culprits[name] = true
 		}
 	}
-	if model != nil {
-		p.Drawing = draw(model, p.Votes.Votes, "", culprits)
-	}
-	p.listServers(today)
-	worst := slices.MaxFunc(rivals, func(a, b contender) int { return cmp.Compare(a.Unavailability, b.Unavailability) })
-	for _, c := range rivals {
-		p.Bars = append(p.Bars, bar{c.name, c.Rated, c.Unavailability / cmp.Or(worst.Unavailability, 1)})
-	}
-	return p.execute(w)
-}
-
-// execute fills in the template, with figures that stop at the page's resolution.
-func (p *webPage) execute(w io.Writer) error {
-	t, err := pageTemplate().Clone()
-	if err != nil {
-		return err
-	}
-	r := p.Resolution
-	return t.Funcs(template.FuncMap{"percent": r.Percent, "nines": r.Nines, "downtime": r.Downtime}).Execute(w, p)
-}
-
-func (p *webPage) listServers(today *quorate.Rated) {
-	most := float64(slices.Max(p.Votes.Votes))
-	for i, name := range p.Votes.Servers {
-		row := serverRow{Name: name, Votes: p.Votes.Votes[i], Length: float64(p.Votes.Votes[i]) / most}
-		if today != nil {
-			row.Today = &today.Votes.Votes[i]
-		}
-		if p.Eval != nil && p.Eval.King == name {
-			row.Note = "decides alone"
-		} else if p.Eval != nil && slices.Contains(p.Eval.Idle, name) {
-			row.Note = "never matters"
-		}
-		p.Servers = append(p.Servers, row)
-	}
-}
-
-// inputName leaves out the folders, which are no business of whoever gets the page.
-func inputName(in *quorate.Input) string { return Name(filepath.Base(in.Name)) }
-
-// paragraphs borrows the wording of the text report.
-func paragraphs(parts ...func(*page)) (all []string) {
-	for _, part := range parts {
-		var text page
-		if part(&text); text.Len() > 0 {
-			all = append(all, strings.Join(strings.Fields(text.String()), " "))
-		}
-	}
-	return all
+	p.Drawing = draw(m, votes, p.device, culprits)
 }
 
 // sentence gives a message a capital and a full stop.
 func sentence(message string) string {
-	message = strings.TrimSuffix(Name(optionname.Flags(message)), ".") + "."
-	if first := message[0]; 'a' <= first && first <= 'z' {
-		return strings.ToUpper(message[:1]) + message[1:]
+	return capital(strings.TrimSuffix(Name(optionname.Flags(message)), ".") + ".")
+}
+
+func capital(text string) string {
+	if text != "" && 'a' <= text[0] && text[0] <= 'z' {
+		return strings.ToUpper(text[:1]) + text[1:]
 	}
-	return message
+	return text
 }
