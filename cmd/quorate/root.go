@@ -30,7 +30,7 @@ Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.
 	root.SetFlagErrorFunc(flagError)
 	root.SetHelpFunc(printHelp)
 	addGroup(root, "Votes for a cluster:", initCommand(), solveCommand(), evalCommand(), placeCommand(), exportCommand())
-	addGroup(root, "Models, solvers and experiments:", partitionsCommand(), generateCommand(), emitCommand(), crosscheckCommand(), batchCommand())
+	addGroup(root, "Models, solvers and experiments:", partitionsCommand(), generateCommand(), emitCommand(), crosscheckCommand(), checkCommand(), batchCommand())
 	addGroup(root, "Quorum systems:", balanceCommand(), verifyCommand())
 	root.AddCommand(manCommand())
 	eachCommand(root, acceptHumanSpellings)
