@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -51,8 +54,7 @@ func (f *systemFlags) source(cmd *cobra.Command, args []string) (*quorate.System
 	case file && !name && !votes:
 		return loadSystem(cmd, args[0])
 	case name && !file && !votes:
-		sys, err := construct.System(f.name)
-		return &quorate.SystemFile{System: sys}, err
+		return namedSystem(cmd, f.name)
 	case votes && !file && !name:
 		a, err := f.votes.assignment(cmd)
 		return &quorate.SystemFile{System: quorum.VotingSystem(a.Servers, a.Votes)}, err
@@ -97,6 +99,17 @@ func (f *thresholdFlags) apply(file *quorate.SystemFile) error {
 	}
 	file.System, file.ReadWrite = &quorum.System{Elements: sys.Elements}, &quorum.ReadWrite{Reads: families[0], Writes: families[1]}
 	return nil
+}
+
+// namedSystem returns the system of a file, or else of a construction. A name with an
+// extension and no colon is taken for a file even if there is none, for the sake of the message.
+func namedSystem(cmd *cobra.Command, name string) (*quorate.SystemFile, error) {
+	_, err := os.Stat(name)
+	if err == nil || name == "-" || !strings.Contains(name, ":") && filepath.Ext(name) != "" {
+		return loadSystem(cmd, name)
+	}
+	sys, err := construct.System(name)
+	return &quorate.SystemFile{System: sys}, err
 }
 
 func loadSystem(cmd *cobra.Command, path string) (*quorate.SystemFile, error) {
