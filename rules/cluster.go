@@ -122,6 +122,33 @@ func (c *Cluster) Threshold() (canServe quorum.Set, exact, ok bool) {
 	return t.canServe, !t.stricter && !t.needsStates, t.threshold
 }
 
+// NeedsMajority reports whether the cluster serves only while one of [Cluster.Contenders]
+// holds over half of the votes, whatever came before. That is so for all votes that agree
+// with [Cluster.Fixed].
+func (c *Cluster) NeedsMajority() bool {
+	return c.known.threshold || c.rule.Name == Corosync && len(c.rule.Corosync.describe()) == 0
+}
+
+// Contenders returns the disjoint groups whose votes could make the cluster serve in a
+// state, each with the greatest share of the demand that it could serve.
+func (c *Cluster) Contenders(s *netsim.State) []netsim.Part {
+	if c.rule.Name == Majority {
+		return slices.DeleteFunc(slices.Clone(s.Parts), func(part netsim.Part) bool { return part.Servers&c.mayLead == 0 })
+	}
+	members := liveServers(s)
+	ring, isCorosync := c.product.(*corosync)
+	if isCorosync {
+		members &= ring.nodes
+	}
+	var contenders []netsim.Part
+	for _, group := range relayGroups(s, members) {
+		if group&c.known.canServe != 0 && (!isCorosync || meshed(s, group)) {
+			contenders = append(contenders, netsim.Part{Servers: group, Share: clientShare(s, group&c.holdsData)})
+		}
+	}
+	return contenders
+}
+
 // Fixed returns the votes that the rule dictates, by server: one for a MongoDB arbiter,
 // and one for each node under those options of Corosync that are made for equal votes.
 // The host of a quorum device has 0.
@@ -140,6 +167,15 @@ func (c *Cluster) Check(votes quorum.Votes) error {
 // about many groups, use [Voting.Group].
 func (c *Cluster) Wins(votes quorum.Votes, group quorum.Set) bool {
 	return c.With(votes).Group(group).Serves()
+}
+
+// Commits reports whether a leader can commit a write once it has heard from the servers
+// near it, itself included. MongoDB's arbiters are no help in that.
+func (c *Cluster) Commits(votes quorum.Votes, near quorum.Set) bool {
+	if c.rule.Name == MongoDB || len(c.rule.Groups) > 0 {
+		return c.Wins(votes, near)
+	}
+	return votes.Wins(near)
 }
 
 // Warnings returns what is unsafe or without effect in some votes under the rule.

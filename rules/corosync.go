@@ -236,6 +236,8 @@ func (p *corosync) warnings(v *Voting) []string {
 	warn(p.TwoNode && p.AutoTieBreaker, "Corosync turns two_node off, since auto_tie_breaker is set")
 	warn(p.AutoTieBreaker && !p.breaksTies(v), "Corosync turns auto_tie_breaker off, since the total of the votes is odd and wait_for_all is not set")
 	warn(p.breaksTies(v) && !equal, "auto_tie_breaker is unsafe with unequal votes: both sides of a split can have quorum")
+	warn(p.breaksTies(v) && equal && p.nodes.Len() > 2 && len(p.tieBreakers) != 1, "auto_tie_breaker moves to another node when the first is cut off, "+
+		"so a second cut can leave two sides with quorum, which is split brain; name one node as the tie-breaker, or give one node a second vote instead")
 	warn(p.LastManStanding && !p.lowersExpected(v), "Corosync turns last_man_standing off, since a node has more than one vote")
 	warn(p.lowersExpected(v) && !p.WaitForAll, "last_man_standing without wait_for_all lets restarted nodes gain quorum beside the survivors, which is split brain")
 	warn(p.Device != nil && !equal, "a quorum device counts nodes, not votes, so it may favour a side that cannot use its vote; give each node one vote")

@@ -46,8 +46,12 @@ func (p mongoDB) explain(v *Voting, _ Memory, s *netsim.State, d Decision) strin
 }
 
 func (p mongoDB) warnings(v *Voting) []string {
+	var warnings []string
 	if idle := p.all &^ p.holdsData &^ v.voters; idle != 0 {
-		return []string{fmt.Sprintf("MongoDB refuses an arbiter without a vote: give %s one, or remove it", input.List(idle.Names(p.servers)))}
+		warnings = append(warnings, fmt.Sprintf("MongoDB refuses an arbiter without a vote: give %s one, or remove it", input.List(idle.Names(p.servers))))
 	}
-	return nil
+	if keepers := p.holdsData & v.voters; keepers.Len() == 1 && keepers != p.holdsData {
+		warnings = append(warnings, fmt.Sprintf("%s is the only voter with data, so a majority write is acknowledged with one copy, and no other member can be elected", p.list(keepers)))
+	}
+	return warnings
 }

@@ -37,13 +37,26 @@ func newZooKeeper(c *Cluster) (product, error) {
 }
 
 // SiteGroups returns a ZooKeeper group for each site of a model, and one for each server
-// that is in no site. It returns nil if no site has a server.
+// that is in no site. In a model without sites the domains stand for them, unless two share
+// a server. It returns nil if that leaves no site with a server.
 func SiteGroups(m *netsim.Model) [][]string {
 	var groups [][]string
-	servers := m.Servers()
+	servers, hasSites := m.Servers(), len(m.Sites()) > 0
 	rest := quorum.All(len(servers))
-	for _, site := range m.Sites() {
-		if members := site.Servers & rest; members != 0 {
+	for _, c := range m.Components {
+		if c.Kind != netsim.Domain || c.Site != hasSites {
+			continue
+		}
+		var members quorum.Set
+		for _, id := range c.Members {
+			if int(id) < len(servers) {
+				members = members.With(int(id))
+			}
+		}
+		if !members.SubsetOf(rest) {
+			return nil
+		}
+		if members != 0 {
 			groups, rest = append(groups, members.Names(servers)), rest&^members
 		}
 	}
@@ -54,6 +67,14 @@ func SiteGroups(m *netsim.Model) [][]string {
 		groups = append(groups, []string{servers[server]})
 	}
 	return groups
+}
+
+// Groups returns ZooKeeper's groups, or nil if the rule has none.
+func (c *Cluster) Groups() []quorum.Set {
+	if p, ok := c.product.(zooKeeper); ok && len(c.rule.Groups) > 0 {
+		return slices.Clone(p.groups)
+	}
+	return nil
 }
 
 func (p zooKeeper) traits() traits {

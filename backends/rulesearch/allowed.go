@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"quorate/formulate"
 	"quorate/netsim"
 	"quorate/quorum"
 )
@@ -35,6 +36,10 @@ func (s *search) observeFailures() {
 // allows reports whether votes meet all the options.
 func (s *search) allows(votes quorum.Votes) bool {
 	if len(votes) != s.servers || !s.Requirements.Allows(votes) || s.Allowed != nil && !s.Allowed(votes) {
+		return false
+	}
+	commits := func(l formulate.Leader) bool { return l.Leads(votes) && s.cluster.Commits(votes, l.Near) }
+	if leaders := s.Requirements.Leaders; leaders != nil && !slices.ContainsFunc(leaders, commits) {
 		return false
 	}
 	if len(s.failures) == 0 {

@@ -3,20 +3,23 @@ package rulesearch
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"quorate/quorum"
 )
 
 const (
-	// annealWork bounds the local search, at about 8 s; see [downtime.Screen.Work].
-	annealWork = 160_000_000
-	// rounds is the number of walks, and triesPerServer bounds their steps together.
-	rounds         = 4
-	triesPerServer = 6000
+	// annealWork bounds the local search, at about 6 s; see [downtime.Screen.Work].
+	// triesPerServer bounds its steps.
+	annealWork     = 120_000_000
+	triesPerServer = 8000
+	// rounds is the most rounds of walks. Each has twice the work of the one before.
+	rounds = 4
+	// fineGain is the share of the downtime that a round must save, if no gap is given.
+	fineGain = 1e-3
 	// A walk takes a step for the worse by about hot at its start, and by cold at its end,
 	// as shares of the downtime.
 	hot, cold = 0.03, 3e-4
@@ -32,16 +35,12 @@ type point struct {
 }
 
 // anneal improves votes by simulated annealing (Kirkpatrick, Gelatt and Vecchi,
-// "Optimization by Simulated Annealing"). The first walks begin at the best starts, and the
-// others at the best votes so far.
+// "Optimization by Simulated Annealing"), in ever longer rounds. It ends early once a round
+// has saved less than the gap. Without a gap, it does so only where rounds are costly.
 func (s *search) anneal(ctx context.Context, starts []quorum.Votes) error {
 	// Some time is kept for scoring the result in full.
-	walking := ctx
-	if deadline, ok := ctx.Deadline(); ok {
-		var cancel context.CancelFunc
-		walking, cancel = context.WithTimeout(ctx, time.Until(deadline)/3*2)
-		defer cancel()
-	}
+	walking, cancel := withShare(ctx, 0.7, math.MaxInt64)
+	defer cancel()
 	rng := rand.New(rand.NewPCG(1, 1))
 	if len(starts) == 0 {
 		if starts = s.guess(walking, rng); len(starts) == 0 {
@@ -53,35 +52,45 @@ func (s *search) anneal(ctx context.Context, starts []quorum.Votes) error {
 		points[i] = point{votes, s.energy(ctx, votes, math.Inf(1))}
 	}
 	slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(a.energy, b.energy) })
-	best := points[0]
+	best, begun := points[0], s.screen.Work
 	for round := range rounds {
-		from := best
-		if round < min(len(points), rounds-1) {
-			from = points[round]
-		}
-		if found := s.walk(walking, rng, from, hot/float64(1+round), quorum.MaxVote, rounds); found.energy < best.energy {
-			best = found
-		}
-	}
-	// Small votes are few, so short walks among them may find what long ones passed by.
-	for _, most := range []int64{1, 2, 3, 5, 9} {
-		if most >= slices.Max(best.votes) {
+		before := best.energy
+		best = s.round(walking, rng, best, points[(round+1)%len(points)], 1<<(rounds-round))
+		gain, costly := 1-best.energy/before, s.screen.Work-begun > annealWork/8
+		if gain < s.Gap || gain < fineGain && costly || best.energy <= s.best.Least*size(best.votes)*(1+s.Gap) {
 			break
 		}
-		from := point{slices.Clone(best.votes), math.Inf(1)}
-		rescale(rng, from.votes, float64(most)/float64(slices.Max(best.votes)))
-		if found := s.walk(walking, rng, from, hot, most, 5*rounds); found.energy < best.energy {
+	}
+	// Larger votes may save a little, which their energy hides.
+	least := best
+	least.energy /= size(best.votes)
+	for _, largest := range slices.Sorted(maps.Keys(s.smallest)) {
+		if p := s.smallest[largest]; s.screen.Bounds && p.energy < least.energy*(1-max(s.Gap, sizePenalty)) {
+			least = p
+		}
+	}
+	return s.offer(ctx, least.votes)
+}
+
+// round walks from the best point and from another, and then among small votes, which are
+// so few that short walks may find what long ones passed by. It has one of fraction parts
+// of the work, and returns the new best point.
+func (s *search) round(ctx context.Context, rng *rand.Rand, best, other point, fraction int) point {
+	keep := func(found point) {
+		if found.energy < best.energy {
 			best = found
 		}
 	}
-	// The screen may misjudge the starts by a little, so those that come close are scored too.
-	finalists := []quorum.Votes{best.votes}
-	for _, p := range points {
-		if p.energy <= 1.02*best.energy*size(p.votes) || !s.screen.Bounds {
-			finalists = append(finalists, p.votes)
+	keep(s.walk(ctx, rng, other, hot, quorum.MaxVote, 3*fraction))
+	keep(s.walk(ctx, rng, best, hot/4, quorum.MaxVote, 3*fraction))
+	for _, most := range smallVotes {
+		if most < slices.Max(best.votes) {
+			from := point{slices.Clone(best.votes), math.Inf(1)}
+			rescale(rng, from.votes, float64(most)/float64(slices.Max(best.votes)))
+			keep(s.walk(ctx, rng, from, hot, most, 3*len(smallVotes)*fraction))
 		}
 	}
-	return s.offerAll(ctx, finalists)
+	return best
 }
 
 // size returns the factor by which the size of votes raises their energy.

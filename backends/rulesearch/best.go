@@ -1,12 +1,12 @@
 package rulesearch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"quorate/backends"
 	"quorate/formulate"
@@ -27,13 +27,19 @@ type Options struct {
 	// Allowed is a further test that votes must pass, if it is not nil.
 	Allowed func(quorum.Votes) bool
 	// Starts are votes to begin from, such as today's. The result is no worse than any of
-	// them that is allowed.
+	// them that is allowed. A tie goes to the first of them, and then to equal votes.
 	Starts []quorum.Votes
 	// Backend, if it is not nil, solves the textbook problem for a further start. Under
 	// some rules its optimum is also a bound.
 	Backend backends.Backend
 	// Tolerance is the share of the least downtime that [Result.Simpler] may add to it.
 	Tolerance float64
+	// Gap is a share of the downtime that is not worth searching for. The search ends once
+	// a bound shows that no votes save more, or a round of local search has saved less.
+	Gap float64
+	// Solved is for [Compare]. If it is not nil, it is the result under the cluster's own
+	// rule, which is then not sought again.
+	Solved *Result
 	// Progress, if it is not nil, is told the unavailability of each new best votes, and
 	// the share of it that better ones could still save.
 	Progress func(unavailability, gap float64)
@@ -66,12 +72,8 @@ type Scored struct {
 	downtime.Figures
 }
 
-const (
-	// noise is the relative difference up to which two downtimes count as the same.
-	noise = 1e-9
-	// startTime bounds the textbook search where it gives only a start.
-	startTime = 3 * time.Second
-)
+// noise is the relative difference up to which two downtimes count as the same.
+const noise = 1e-9
 
 // A search holds what the stages of [Best] share.
 type search struct {
@@ -82,8 +84,11 @@ type search struct {
 	servers   int
 	intact    *netsim.State
 	failures  []*netsim.State // the different states that Survive leaves
+	preferred []quorum.Votes  // the allowed starts and equal votes, which win ties in this order
 	best      Result
 	smallest  map[int64]point // by their largest vote: the best votes on the screen
+	offered   map[string]bool // the votes that have been scored in full
+	relaxed   *quorum.Table   // the relaxation that has set best.Least, if any has
 	sampled   bool            // some votes were scored on a sample of their own, which proves nothing
 }
 
@@ -106,7 +111,12 @@ func Best(ctx context.Context, e *downtime.Evaluator, options Options) (*Result,
 		return infeasible(Enumeration), nil
 	}
 	s.observeFailures()
-	err := s.run(ctx)
+	s.best, s.smallest, s.offered = Result{Status: backends.Feasible, Search: LocalSearch}, map[int64]point{}, map[string]bool{}
+	s.preferred = s.allowedOf(append(slices.Clone(s.Starts), s.plainVotes()...))
+	err := s.find(ctx)
+	if err == nil && s.best.Votes != nil {
+		err = s.breakTies(ctx)
+	}
 	switch {
 	case s.best.Status == backends.Infeasible:
 		return &s.best, nil
@@ -124,8 +134,8 @@ func infeasible(search string) *Result {
 }
 
 func (s *search) check() error {
-	if !(s.Tolerance >= 0) {
-		return input.Invalidf("the tolerance is %v; it must not be negative", s.Tolerance)
+	if !(s.Tolerance >= 0 && s.Gap >= 0) {
+		return input.Invalidf("the tolerance is %v and the gap %v; neither may be negative", s.Tolerance, s.Gap)
 	}
 	m := s.cluster.Model()
 	for _, failed := range s.Survive {
@@ -137,54 +147,111 @@ func (s *search) check() error {
 	return err
 }
 
-func (s *search) run(ctx context.Context) (err error) {
-	s.best = Result{Status: backends.Feasible, Search: LocalSearch}
-	s.smallest = map[int64]point{}
-	starts := s.allowedOf(append(slices.Clone(s.Starts), s.plainVotes()...))
+// find takes the quickest way to the best votes: trying a few, a bound that some votes
+// attain, local search, and at last trying many.
+func (s *search) find(ctx context.Context) (err error) {
+	// One answer comes first, in case time runs out.
+	if err := s.offerAll(ctx, s.preferred[:min(1, len(s.preferred))]); err != nil {
+		return err
+	}
+	count := s.countWithin(s.enough())
+	relaxesFirst := s.cluster.NeedsMajority() && count > fewCandidates || count > maxListed && s.cluster.Groups() == nil
+	var starts []quorum.Votes
+	if relaxesFirst {
+		if starts, err = s.solveRelaxation(ctx); err != nil || s.done() {
+			return err
+		}
+		if starts != nil && Reduces(s.cluster) && s.Allowed == nil {
+			return nil // the backend has searched the very problem
+		}
+	}
 	candidates, listed := s.list(ctx)
-	switch {
-	case listed && len(candidates) == 0:
+	if listed && len(candidates) == 0 {
 		s.best = *infeasible(Enumeration)
 		return nil
-	case len(starts) == 0 && len(candidates) > 0:
-		starts = candidates[:1]
 	}
-	// One answer comes first, in case time runs out.
-	if len(starts) > 0 {
-		if err := s.offer(ctx, starts[0]); err != nil {
+	if listed && s.best.Votes == nil {
+		if err := s.offer(ctx, candidates[0]); err != nil {
 			return err
 		}
 	}
 	if listed && len(candidates) == 1 {
-		s.proved(Enumeration)
-		return nil
+		err := s.offer(ctx, candidates[0])
+		if err == nil {
+			s.proved(Enumeration)
+		}
+		return err
 	}
-	like := quorum.EqualVotes(s.servers)
-	if len(starts) > 0 {
-		like = starts[0]
+
+	like := s.best.Votes
+	if like == nil {
+		like = quorum.EqualVotes(s.servers)
 	}
 	if s.screen, err = s.evaluator.Screen(ctx, like); err != nil {
 		return err
 	}
 	if listed {
 		if candidates = s.distinct(candidates); len(candidates) <= fewCandidates {
-			return s.enumerate(ctx, candidates, starts)
+			return s.enumerate(ctx, candidates)
 		}
 	}
+	if !relaxesFirst {
+		if starts, err = s.solveRelaxation(ctx); err != nil || s.done() {
+			return err
+		}
+	}
+	starts = s.allowedOf(slices.Concat(s.preferred, starts, []quorum.Votes{s.best.Votes}))
+	if err := s.anneal(ctx, starts); err != nil || s.done() || !listed || s.Gap > 0 {
+		return err
+	}
+	return s.enumerate(ctx, candidates)
+}
 
-	textbook, err := s.solveTextbook(ctx)
-	if err != nil || s.best.Status != backends.Feasible {
-		return err
+// done reports whether the search is over, or the bound leaves no more than the gap. It
+// notes votes that attain the bound as proved.
+func (s *search) done() bool {
+	const roundingError = 4e-16 // of a table's sum
+	b := &s.best
+	if b.Status != backends.Feasible || b.Votes == nil || s.relaxed == nil {
+		return b.Status != backends.Feasible
 	}
-	if err := s.anneal(ctx, append(starts, textbook...)); err != nil || s.attained() || !listed {
-		return err
+	known := b.Unavailability
+	if s.cluster.NeedsStates() { // what was dropped is not in the bound, as it is in a table's
+		known -= b.Dropped
 	}
-	return s.enumerate(ctx, candidates, nil)
+	if known <= b.Least*(1+2*noise)+roundingError {
+		s.proved(Relaxation)
+		return true
+	}
+	return known-b.Least <= s.Gap*known
+}
+
+// breakTies offers the preferred votes, in case one of them is as good as the best.
+func (s *search) breakTies(ctx context.Context) error {
+	for _, votes := range s.preferred {
+		tied := s.best.Unavailability*(1+2*noise) + s.best.Dropped
+		if s.screen != nil && s.screen.Bounds && s.screen.Downtime(ctx, votes, tied) > tied {
+			continue
+		}
+		if err := s.offer(ctx, votes); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// order ranks votes that are equally good: the preferred ones first, and then the simplest.
+func (s *search) order(a, b quorum.Votes) int {
+	rank := func(votes quorum.Votes) uint {
+		return uint(slices.IndexFunc(s.preferred, func(p quorum.Votes) bool { return slices.Equal(p, votes) })) // none is last
+	}
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), simplerFirst(a, b))
 }
 
 // offer scores some allowed votes in full, and keeps them if they are the best so far.
 func (s *search) offer(ctx context.Context, votes quorum.Votes) error {
-	if slices.Equal(votes, s.best.Votes) {
+	key := fmt.Sprint(votes)
+	if s.offered[key] {
 		return nil
 	}
 	score := s.evaluator.Score
@@ -195,13 +262,14 @@ func (s *search) offer(ctx context.Context, votes quorum.Votes) error {
 	if err != nil {
 		return err
 	}
+	s.offered[key] = true
 	s.sampled = s.sampled || f.Method == netsim.Sample && s.cluster.NeedsStates()
 	now, was := f.Unavailability, s.best.Unavailability
 	doubt := was * noise
 	if s.cluster.NeedsStates() { // a table drops the same for all votes
 		doubt += max(f.Dropped, s.best.Dropped)
 	}
-	if s.best.Votes == nil || now < was-doubt || now <= was+doubt && simplerFirst(votes, s.best.Votes) < 0 {
+	if s.best.Votes == nil || now < was-doubt || now <= was+doubt && s.order(votes, s.best.Votes) < 0 {
 		s.best.Votes, s.best.Figures = slices.Clone(votes), f
 		if s.Progress != nil {
 			s.Progress(now, max(0, 1-s.best.Least/max(now, math.SmallestNonzeroFloat64)))
@@ -210,104 +278,15 @@ func (s *search) offer(ctx context.Context, votes quorum.Votes) error {
 	return nil
 }
 
+func (s *search) offerAll(ctx context.Context, all []quorum.Votes) error {
+	for _, votes := range all {
+		if err := s.offer(ctx, votes); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (s *search) proved(search string) {
 	s.best.Status, s.best.Search, s.best.Least = backends.Optimal, search, s.best.Unavailability-s.best.Dropped
-}
-
-// attained reports whether the best votes meet the bound of the relaxation, and notes it.
-func (s *search) attained() bool {
-	const roundingError = 2e-16 // of a table's sum
-	if s.best.Votes == nil || s.best.Least == 0 || s.best.Unavailability > s.best.Least*(1+noise)+roundingError {
-		return false
-	}
-	s.proved(Relaxation)
-	return true
-}
-
-// solveTextbook returns the allowed votes that come of the textbook optimum.
-//
-// If a group serves only with over half of the votes, the textbook problem is a relaxation.
-// Where a table also answers the rule, its bound is noted, and votes that attain it are
-// proved best.
-func (s *search) solveTextbook(ctx context.Context) ([]quorum.Votes, error) {
-	if s.Backend == nil {
-		return nil, nil
-	}
-	_, _, relaxes := s.cluster.Threshold()
-	bounds := relaxes && !s.cluster.NeedsStates()
-	limit := time.Duration(math.MaxInt64)
-	if deadline, ok := ctx.Deadline(); ok {
-		limit = time.Until(deadline) / 3 * 2
-	}
-	if !bounds {
-		limit = min(limit/3, startTime)
-	}
-	within, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-
-	p, err := s.textbookProblem(within)
-	var found backends.Solution
-	if err == nil {
-		found, err = s.Backend.Solve(within, p)
-	}
-	switch {
-	case errors.Is(err, backends.ErrNoVotes) || err != nil && within.Err() != nil:
-		return nil, nil
-	case err != nil:
-		return nil, fmt.Errorf("the textbook problem: %w", err)
-	case found.Status == backends.Infeasible:
-		// A failure at once leaves Galera primary just as it leaves a textbook majority.
-		if relaxes || s.cluster.Rule().Name == rules.Galera {
-			s.best = *infeasible(Relaxation)
-		}
-		return nil, nil
-	case s.cluster.Check(found.Votes) != nil:
-		return nil, fmt.Errorf("the backend gave the votes %v, which do not suit the servers", found.Votes)
-	}
-
-	starts := s.allowedOf([]quorum.Votes{found.Votes, s.withLeaders(found.Votes)})
-	if bounds {
-		s.best.Least = p.Table.Score(found.Votes).Unavailability
-		if found.Status != backends.Optimal {
-			s.best.Least = max(s.best.Least-float64(found.Bound-p.Weight(found.Votes))/p.Scale-p.Rounding, 0)
-		}
-		for _, votes := range starts {
-			if err := s.offer(ctx, votes); err != nil || s.attained() {
-				return nil, err
-			}
-		}
-	}
-	return starts, nil
-}
-
-func (s *search) textbookProblem(ctx context.Context) (*formulate.Problem, error) {
-	est, err := s.evaluator.Table(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if len(est.Table.Servers) != s.servers {
-		return nil, backends.ErrNoVotes // a log lacks the host of a device
-	}
-	r := s.Requirements
-	for _, state := range s.failures {
-		var scenario formulate.Scenario
-		for _, part := range state.Parts {
-			scenario.Groups = append(scenario.Groups, part.Servers)
-		}
-		r.Survive = append(r.Survive, scenario)
-	}
-	return formulate.New(relax(s.cluster, est.Table, r))
-}
-
-// withLeaders gives a vote to each server that may lead and has none. It first multiplies
-// the votes by enough that every winning group still wins.
-func (s *search) withLeaders(votes quorum.Votes) quorum.Votes {
-	lacking := s.cluster.Model().WithRole(netsim.Data) &^ votes.Voters()
-	wider := make(quorum.Votes, len(votes))
-	for server, vote := range votes {
-		if wider[server] = vote * int64(lacking.Len()+1); lacking.Has(server) {
-			wider[server] = 1
-		}
-	}
-	return wider
 }

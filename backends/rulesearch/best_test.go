@@ -170,7 +170,7 @@ func TestCompare(t *testing.T) {
 	}
 	corosync := rules.Rule{Name: rules.Corosync}
 	labels, variants := compare(corosync, "servers: [a, b]")
-	if want := "corosync [1 0]; corosync with auto_tie_breaker [1 1]; corosync with an ffsplit device on qdevice [1 1 0]; "; labels != want {
+	if want := "corosync [2 1]; corosync with auto_tie_breaker [1 1]; corosync with an ffsplit device on qdevice [1 1 0]; "; labels != want {
 		t.Fatalf("got %s, want %s", labels, want)
 	}
 	if device := variants[2]; !device.AddsHost || device.Unavailability > variants[0].Unavailability/100 {

@@ -3,10 +3,12 @@ package rulesearch
 import (
 	"context"
 	"errors"
+	"maps"
+	"math"
 	"slices"
-	"time"
 
 	"quorate/backends"
+	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -16,14 +18,17 @@ import (
 
 // A Variant is one way to set a product up, with its best votes.
 type Variant struct {
-	// Label is "votes", "tie-breaker" or "device" for Corosync, and "flat weights" or "a
-	// group for each site" for ZooKeeper.
+	// Label is "votes", "tie-breaker" or "device" for Corosync, and "flat weights", "a
+	// group for each site" or "today's groups" for ZooKeeper.
 	Label string
 	Rule  rules.Rule
 	// Servers are the names for Votes. If AddsHost is true the last of them is a new
 	// server for the quorum device, in a site of its own and with default figures.
 	Servers  []string
 	AddsHost bool
+	// Hazards are what is unsafe in the variant under its votes, such as a split brain
+	// that the model need not show.
+	Hazards []string
 	Result
 }
 
@@ -31,6 +36,9 @@ type Variant struct {
 // plain votes, with auto_tie_breaker and with a quorum device, and ZooKeeper with flat
 // weights and with a group for each site. It leaves out those that do not apply, that the
 // source cannot answer, or for which time ran out, and returns nil if fewer than two remain.
+//
+// Each search ends within half of the tolerance, and its work is bounded, so Compare needs
+// no time limit.
 func Compare(ctx context.Context, c *rules.Cluster, source downtime.Source, options Options) ([]Variant, error) {
 	if c == nil {
 		return nil, input.Invalidf("there is no cluster")
@@ -45,9 +53,15 @@ func Compare(ctx context.Context, c *rules.Cluster, source downtime.Source, opti
 	if len(variants) < 2 {
 		return nil, nil
 	}
+	options.Gap = max(options.Gap, options.Tolerance/2, fineGain)
+	if options.Backend != nil {
+		options.Backend = hurried{options.Backend}
+	}
 	var solved []Variant
 	for i, v := range variants {
-		err := v.solve(ctx, len(variants)-i, c.Model(), source, options)
+		within, cancel := withShare(ctx, 1/float64(len(variants)-i), math.MaxInt64)
+		err := v.solve(within, c, source, options)
+		cancel()
 		switch {
 		case err == nil:
 			solved = append(solved, v)
@@ -61,13 +75,42 @@ func Compare(ctx context.Context, c *rules.Cluster, source downtime.Source, opti
 	return solved, nil
 }
 
+// hurried is a backend that searches for no longer than startTime.
+type hurried struct{ backends.Backend }
+
+func (b hurried) Solve(ctx context.Context, p *formulate.Problem) (backends.Solution, error) {
+	ctx, cancel := context.WithTimeout(ctx, startTime)
+	defer cancel()
+	return b.Backend.Solve(ctx, p)
+}
+
 func zooKeeperVariants(c *rules.Cluster) []Variant {
 	variants := []Variant{{Label: "flat weights", Rule: rules.Rule{Name: rules.ZooKeeper}}}
+	const label = "a group for each site"
+	sites, today := rules.SiteGroups(c.Model()), c.Rule()
+	if today.Groups != nil && sameGroups(sites, today.Groups) {
+		return append(variants, Variant{Label: label, Rule: today})
+	}
+	if today.Groups != nil {
+		variants = append(variants, Variant{Label: "today's groups", Rule: today})
+	}
 	// Groups of one server each are only equal votes.
-	if groups := rules.SiteGroups(c.Model()); len(groups) > 1 && len(groups) < len(c.Model().Servers()) {
-		variants = append(variants, Variant{Label: "a group for each site", Rule: rules.Rule{Name: rules.ZooKeeper, Groups: groups}})
+	if len(sites) > 1 && len(sites) < len(c.Model().Servers()) {
+		variants = append(variants, Variant{Label: label, Rule: rules.Rule{Name: rules.ZooKeeper, Groups: sites}})
 	}
 	return variants
+}
+
+// sameGroups reports whether two lists of groups differ only in order.
+func sameGroups(a, b [][]string) bool {
+	sorted := func(groups [][]string) (all [][]string) {
+		for _, group := range groups {
+			all = append(all, slices.Sorted(slices.Values(group)))
+		}
+		slices.SortFunc(all, slices.Compare)
+		return all
+	}
+	return slices.EqualFunc(sorted(a), sorted(b), slices.Equal)
 }
 
 func corosyncVariants(c *rules.Cluster, source downtime.Source) []Variant {
@@ -117,13 +160,9 @@ func corosyncVariants(c *rules.Cluster, source downtime.Source) []Variant {
 	return variants
 }
 
-// solve finds the variant's votes, in its share of the time that is left for some variants.
-func (v *Variant) solve(ctx context.Context, left int, m *netsim.Model, source downtime.Source, options Options) error {
-	if deadline, ok := ctx.Deadline(); ok {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/time.Duration(left))
-		defer cancel()
-	}
+// solve finds the votes for a variant of today's cluster.
+func (v *Variant) solve(ctx context.Context, today *rules.Cluster, source downtime.Source, options Options) error {
+	m := today.Model()
 	if v.AddsHost {
 		wider, _, err := rules.WithDeviceHost(source.Model, v.Rule)
 		if err != nil {
@@ -136,15 +175,17 @@ func (v *Variant) solve(ctx context.Context, left int, m *netsim.Model, source d
 	if err != nil {
 		return err
 	}
-	e, err := downtime.New(ctx, c, source)
-	if err != nil {
-		return err
+	result := options.Solved
+	if result == nil || !maps.Equal(v.Rule.Options(), today.Rule().Options()) {
+		e, err := downtime.New(ctx, c, source)
+		if err != nil {
+			return err
+		}
+		if result, err = Best(ctx, e, options); err != nil {
+			return err
+		}
 	}
-	result, err := Best(ctx, e, options)
-	if err != nil {
-		return err
-	}
-	v.Servers, v.Result = m.Servers(), *result
+	v.Servers, v.Result, v.Hazards = m.Servers(), *result, c.Warnings(result.Votes)
 	return nil
 }
 

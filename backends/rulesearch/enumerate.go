@@ -3,11 +3,10 @@ package rulesearch
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math"
 	"slices"
 
-	"quorate/formulate"
-	"quorate/netsim"
 	"quorate/quorum"
 	"quorate/rules"
 )
@@ -23,59 +22,53 @@ const (
 	trialRun = 1000
 )
 
-// enough returns a limit on the votes of one server that loses nothing, or else the
-// greatest allowed votes.
-func (s *search) enough() int64 {
-	r, m := s.Requirements, s.cluster.Model()
-	limit := tighter(cmp.Or(r.MaxVote, quorum.MaxVote), r.MaxTotal)
-	if s.Allowed != nil {
-		return limit // it might allow only large votes
-	}
-	// Without roles, such a rule does no worse if every winning group still wins.
-	if _, _, threshold := s.cluster.Threshold(); threshold && m.WithRole(netsim.Data).Len() == s.servers {
-		p := formulate.Problem{Table: &quorum.Table{Servers: m.Servers()}, Requirements: r}
-		return min(limit, p.Enough())
-	}
-	// Other rules compare the votes of two disjoint sets, and nothing else. The votes with
-	// given outcomes of all such comparisons form a polyhedron whose rows have coefficients
-	// of 0 and ±1. By Cramer's rule, a vertex times a determinant is a point of integers
-	// within the largest determinant of such a matrix (OEIS A003433).
-	determinants := []int64{1, 1, 2, 4, 16}
-	if s.servers < len(determinants) && r.FixedTotal() == 0 && r.MaxTotal == 0 {
-		return min(limit, determinants[s.servers])
-	}
-	return limit
-}
-
 // list returns the allowed votes, the simplest first, and whether that is all of them but
 // for ones that can do no better. It lists none if there are too many.
 func (s *search) list(ctx context.Context) (_ []quorum.Votes, all bool) {
-	enough := s.enough()
-	if s.countWithin(enough) > maxListed {
-		return nil, false
+	every, ok := s.byGroup()
+	if enough := s.enough(); !ok {
+		if s.countWithin(enough) > maxListed {
+			return nil, false
+		}
+		every = s.within(quorum.All(s.servers), enough)
 	}
 	var listed []quorum.Votes
-	votes := make(quorum.Votes, s.servers)
-	var extend func(server, voters int)
-	extend = func(server, voters int) {
-		if s.tooManyVoters(voters) {
-			return
+	for votes := range every {
+		if ctx.Err() != nil {
+			return nil, false
 		}
-		if server == s.servers {
-			if ctx.Err() == nil && s.allows(votes) {
-				listed = append(listed, slices.Clone(votes))
-			}
-			return
-		}
-		least, most := s.Requirements.Range(server)
-		for vote := min(most, max(least, enough)); vote >= least; vote-- {
-			votes[server] = vote
-			extend(server+1, voters+int(min(vote, 1)))
+		if s.allows(votes) {
+			listed = append(listed, slices.Clone(votes))
 		}
 	}
-	extend(0, 0)
 	slices.SortStableFunc(listed, simplerFirst)
-	return listed, ctx.Err() == nil
+	return listed, true
+}
+
+// within yields the votes of some servers that are in range, up to a limit, and have few
+// enough voters. The other servers have none. The slice is reused.
+func (s *search) within(servers quorum.Set, limit int64) iter.Seq[quorum.Votes] {
+	return func(yield func(quorum.Votes) bool) {
+		votes := make(quorum.Votes, s.servers)
+		var extend func(rest quorum.Set, voters int) bool
+		extend = func(rest quorum.Set, voters int) bool {
+			if s.tooManyVoters(voters) {
+				return true
+			}
+			if rest == 0 {
+				return yield(votes)
+			}
+			server := rest.First()
+			least, most := s.Requirements.Range(server)
+			for vote := min(most, max(least, limit)); vote >= least; vote-- {
+				if votes[server] = vote; !extend(rest.Without(server), voters+int(min(vote, 1))) {
+					return false
+				}
+			}
+			return true
+		}
+		extend(servers, 0)
+	}
 }
 
 // countWithin returns the number of votes up to a limit that are in range, and have few
@@ -110,7 +103,7 @@ func (s *search) distinct(candidates []quorum.Votes) []quorum.Votes {
 	compares := s.servers <= fewServers && s.cluster.Rule().Name == rules.Galera
 	keys, outcomes := map[string]bool{}, map[string]bool{}
 	return slices.DeleteFunc(candidates, func(votes quorum.Votes) bool {
-		key := s.screen.Key(votes)
+		key := s.evaluator.Key(votes)
 		repeated := keys[key]
 		if keys[key] = true; compares && !repeated {
 			key = comparisons(votes)
@@ -137,7 +130,7 @@ func comparisons(votes quorum.Votes) string {
 
 // enumerate tries all the candidates. The screen gives each a lower bound, and those whose
 // bound is below the best downtime are then scored in full, the lowest first.
-func (s *search) enumerate(ctx context.Context, candidates, starts []quorum.Votes) error {
+func (s *search) enumerate(ctx context.Context, candidates []quorum.Votes) error {
 	type bounded struct {
 		votes quorum.Votes
 		least float64
@@ -162,10 +155,10 @@ func (s *search) enumerate(ctx context.Context, candidates, starts []quorum.Vote
 	slices.SortStableFunc(open, func(a, b bounded) int { return cmp.Compare(float32(a.least), float32(b.least)) })
 
 	if !s.screen.Bounds || !whole {
-		if len(open) > 0 {
-			starts = append(starts, open[0].votes)
+		if len(open) == 0 {
+			return ctx.Err()
 		}
-		return s.offerAll(ctx, starts)
+		return s.offer(ctx, open[0].votes)
 	}
 	begun = s.screen.Work
 	for _, c := range open {
@@ -174,15 +167,15 @@ func (s *search) enumerate(ctx context.Context, candidates, starts []quorum.Vote
 		if s.cluster.NeedsStates() {
 			best -= s.best.Dropped
 		}
-		if simplerFirst(c.votes, s.best.Votes) < 0 {
+		if s.order(c.votes, s.best.Votes) < 0 {
 			best = s.best.Unavailability * (1 + 2*noise)
 		}
 		if c.least >= best*(1-noise) || s.screen.Downtime(ctx, c.votes, best) >= best*(1-noise) {
 			continue
 		}
 		s.best.Least = max(s.best.Least, min(c.least, best)*(1-1e-6))
-		if s.screen.Work-begun > enumerationWork/3 {
-			return s.offerAll(ctx, starts)
+		if s.screen.Work-begun > enumerationWork/3 || s.Gap > 0 && s.screen.Work-begun > enumerationWork/100 && c.least >= best*(1-s.Gap) {
+			return nil
 		}
 		if err := s.offer(ctx, c.votes); err != nil {
 			return err
@@ -192,13 +185,4 @@ func (s *search) enumerate(ctx context.Context, candidates, starts []quorum.Vote
 		s.proved(Enumeration)
 	}
 	return ctx.Err()
-}
-
-func (s *search) offerAll(ctx context.Context, all []quorum.Votes) error {
-	for _, votes := range all {
-		if err := s.offer(ctx, votes); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -50,6 +50,16 @@ func (e *episodes) bounds(i int) (from, to int) {
 	return int(e.starts[i]), len(e.spells)
 }
 
+// timeByView returns the views of the spells, the likeliest first, with their times
+// multiplied by scale.
+func (e *episodes) timeByView(views int, scale float64) []viewTime {
+	times := make([]float64, views)
+	for _, spell := range e.spells {
+		times[spell.view] += spell.time * scale
+	}
+	return likeliestFirst(times)
+}
+
 // play tells the outcome of each spell, until visit returns false.
 func (n *network) play(e *episodes, v *rules.Voting, remembers bool, visit func(episode, spell int, o outcome) bool) {
 	start := v.Start()

@@ -53,6 +53,7 @@ type Evaluator struct {
 	source  Source
 	network *network  // nil for a bare table
 	replay  *episodes // of a log, once it is needed
+	twins   [][]int   // the classes of interchangeable servers
 
 	last      measurement
 	lastVotes quorum.Votes
@@ -85,11 +86,15 @@ func New(ctx context.Context, c *rules.Cluster, source Source) (*Evaluator, erro
 			"give a model or a log, or set Requirements.Rule to majority", c.Rule())
 	}
 	if c.NeedsStates() {
+		e.twins = twins(source.Model, c)
 		return e, ctx.Err()
 	}
 	est, err := e.Table(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if est.Method == netsim.Exact { // in a sample, like servers differ by chance
+		e.twins = twins(source.Model, c)
 	}
 	return e, est.CheckServers(c.Model().Servers())
 }

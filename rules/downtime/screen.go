@@ -3,12 +3,9 @@ package downtime
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
 
-	"quorate/netsim"
 	"quorate/quorum"
 	"quorate/rules"
 )
@@ -24,7 +21,6 @@ type Screen struct {
 	evaluator *Evaluator
 	cluster   *rules.Cluster
 	measure   func(ctx context.Context, v *rules.Voting, cutoff float64) float64
-	twins     [][]int
 	seen      map[string]screened
 }
 
@@ -38,6 +34,10 @@ const (
 	maxScreened = 1 << 19
 	// screenSpells bounds the part of a sample with memory that a screen replays.
 	screenSpells = 60_000
+	// A screen skips the least likely groups of a table of more than smallTable, as long as
+	// together they are under negligibleTail of the downtime.
+	smallTable     = 1 << 10
+	negligibleTail = 1e-4
 )
 
 // Screen returns a screen that is accurate to about 0.3% for votes like the given ones.
@@ -58,7 +58,6 @@ func (e *Evaluator) Screen(ctx context.Context, like quorum.Votes) (*Screen, err
 		s.onEpisodes(n, e.replay, 1)
 		return s, nil
 	}
-	s.twins = twins(e.source.Model, e.cluster)
 	if !e.wantsSample() {
 		m, lists, err := n.exact(ctx, v, remembers, coarse)
 		switch {
@@ -92,7 +91,7 @@ func (e *Evaluator) Screen(ctx context.Context, like quorum.Votes) (*Screen, err
 // above the cutoff, it may return any figure between the two. If ctx ends it returns +Inf.
 func (s *Screen) Downtime(ctx context.Context, votes quorum.Votes, cutoff float64) float64 {
 	s.Work += int64(len(votes))
-	key := s.Key(votes)
+	key := s.evaluator.Key(votes)
 	if known, found := s.seen[key]; found && (known.whole || known.downtime > cutoff) {
 		return known.downtime
 	}
@@ -114,25 +113,6 @@ func (s *Screen) Score(ctx context.Context, votes quorum.Votes) (Figures, error)
 	return m.Figures, err
 }
 
-// Key returns the same text for votes that differ only among interchangeable servers, and
-// so have the same downtime.
-func (s *Screen) Key(votes quorum.Votes) string {
-	var buffer [quorum.MaxServers]int64
-	sorted := append(buffer[:0], votes...)
-	for _, class := range s.twins {
-		for i := 1; i < len(class); i++ {
-			for j := i; j > 0 && sorted[class[j-1]] < sorted[class[j]]; j-- {
-				sorted[class[j-1]], sorted[class[j]] = sorted[class[j]], sorted[class[j-1]]
-			}
-		}
-	}
-	key := make([]byte, 0, 2*quorum.MaxServers)
-	for _, vote := range sorted {
-		key = binary.AppendUvarint(key, uint64(vote))
-	}
-	return string(key)
-}
-
 // onTable adds the groups that do not serve to what all groups together lack of 1.
 func (s *Screen) onTable(t *quorum.Table) {
 	groups := slices.Clone(t.Groups)
@@ -145,13 +125,19 @@ func (s *Screen) onTable(t *quorum.Table) {
 	if lacking == 0 {
 		lacking = 1 - all.Float64() // several groups exist at once
 	}
+	// tails[i] is the probability of the groups from i on.
+	tails := make([]float64, len(groups)+1)
+	for i, g := range slices.Backward(groups) {
+		tails[i] = tails[i+1] + g.P
+	}
 	s.measure = func(_ context.Context, v *rules.Voting, cutoff float64) float64 {
 		downtime := lacking
-		for _, g := range groups {
-			if s.Work++; !v.Group(g.Set).Serves() {
-				if downtime += g.P; downtime > cutoff {
-					break
-				}
+		for i, g := range groups {
+			if downtime > cutoff || i > smallTable && tails[i] < negligibleTail*downtime {
+				break
+			}
+			if s.Work += 3; !v.Group(g.Set).Serves() {
+				downtime += g.P
 			}
 		}
 		return max(downtime, 0)
@@ -191,11 +177,7 @@ func (s *Screen) onChains(n *network, lists []*likelyStates) {
 
 func (s *Screen) onEpisodes(n *network, e *episodes, scale float64) {
 	if !s.cluster.Remembers() {
-		times := make([]float64, len(n.views.encoded))
-		for _, spell := range e.spells {
-			times[spell.view] += spell.time * scale
-		}
-		s.onViews(n, likeliestFirst(times))
+		s.onViews(n, e.timeByView(len(n.views.encoded), scale))
 		return
 	}
 	s.measure = func(_ context.Context, v *rules.Voting, cutoff float64) (downtime float64) {
@@ -206,40 +188,4 @@ func (s *Screen) onEpisodes(n *network, e *episodes, scale float64) {
 		})
 		return downtime
 	}
-}
-
-// twins returns the classes of servers that are interchangeable: they have the same
-// figures, role and domains, and like links to the same places. Corosync's options may
-// tell any two servers apart, and so may ZooKeeper's groups.
-func twins(m *netsim.Model, c *rules.Cluster) [][]int {
-	if len(c.Rule().Options()) > 0 {
-		return nil
-	}
-	domains := make([][]int, len(m.Components))
-	for id, component := range m.Components {
-		for _, member := range component.Members {
-			domains[member] = append(domains[member], id)
-		}
-	}
-	describe := func(id netsim.ID) string {
-		c := m.Components[id]
-		return fmt.Sprint(c.Failure, c.Role, c.NoForward, c.NoTransit, c.Demand, domains[id])
-	}
-	var classes [][]int
-	index := map[string]int{}
-	for _, server := range m.OfKind(netsim.Server) {
-		var links []string
-		for _, link := range m.OfKind(netsim.Link) {
-			if ends := m.Components[link].Ends; ends[0] == server || ends[1] == server {
-				links = append(links, fmt.Sprint(ends[0]+ends[1]-server, " ", describe(link)))
-			}
-		}
-		slices.Sort(links)
-		key := fmt.Sprint(describe(server), c.Model().Components[server].Role, links)
-		if _, known := index[key]; !known {
-			index[key], classes = len(classes), append(classes, nil)
-		}
-		classes[index[key]] = append(classes[index[key]], int(server))
-	}
-	return classes
 }
