@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -132,6 +131,15 @@ func ReadConfig(name string, data []byte) (*Config, error) {
 	return c, nil
 }
 
+// LoadConfig is like [ReadConfig], for the file at a path.
+func LoadConfig(path string) (*Config, error) {
+	data, err := input.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return ReadConfig(path, data)
+}
+
 // Name says that the member with the given id is the named server. It is for files whose
 // host names do not tell. An id is ZooKeeper's server number, Corosync's nodeid (0 for the
 // host of the quorum device), MongoDB's _id, or the place in etcd's list, from 1.
@@ -184,51 +192,6 @@ func (c *Config) Votes(servers []string) (votes quorum.Votes, warnings []string,
 		return nil, nil, err
 	}
 	return c.votesOf(serverOf, len(servers)), warnings, nil
-}
-
-// Fixed returns the votes that the configuration leaves no choice about, with the
-// reasons. A search for new votes must keep to them.
-func (c *Config) Fixed(servers []string) (fixed []formulate.Fixed, reasons []string, err error) {
-	serverOf, _, err := c.match(servers)
-	if err != nil {
-		return nil, nil, err
-	}
-	today := c.votesOf(serverOf, len(servers))
-	reason := c.pinnedVotes()
-	pinned := reason != nil
-	if pinned {
-		reasons = append(reasons, reason.Error())
-	}
-	var outsiders []string
-	for i, name := range servers {
-		switch {
-		case i == c.deviceHost(servers, serverOf):
-			fixed = append(fixed, formulate.Fixed{Server: i})
-		case !slices.Contains(serverOf, i):
-			outsiders = append(outsiders, name)
-			fixed = append(fixed, formulate.Fixed{Server: i})
-		case pinned && c.Target == Corosync:
-			fixed = append(fixed, formulate.Fixed{Server: i, Votes: 1})
-		case pinned:
-			fixed = append(fixed, formulate.Fixed{Server: i, Votes: today[i]})
-		}
-	}
-	if outsiders != nil {
-		reasons = append(reasons, c.errorf(0, "only members get a vote, which leaves out %s", input.List(outsiders)).Error())
-	}
-	return fixed, reasons, nil
-}
-
-// pinnedVotes returns why the members' votes cannot be chosen freely, or nil if they can.
-func (c *Config) pinnedVotes() error {
-	switch {
-	case c.coro != nil && len(c.coro.oneVoteEach()) > 0:
-		option := c.coro.oneVoteEach()[0]
-		return c.errorf(option.line, "%s needs one vote on every node: %s", option.name, option.reason)
-	case c.zoo != nil && c.zoo.oracle != nil:
-		return c.errorf(c.zoo.oracle.line, "with oraclePath ZooKeeper ignores weights, so every participant keeps one vote")
-	}
-	return nil
 }
 
 func (c *Config) votesOf(serverOf []int, n int) quorum.Votes {

@@ -60,16 +60,46 @@ func (c *Config) Rule(servers []string) (rules.Rule, error) {
 		TwoNode: o.twoNode > 0, WaitForAll: o.waitForAll > 0, LastManStanding: o.lastManStanding > 0, AutoTieBreaker: o.autoTieBreaker > 0,
 		ExpectedVotes: o.expected, Highest: o.highest, TieBreakers: names(o.tieBreakers),
 	}
-	if o.autoTieBreaker > 0 || o.device != nil {
-		rule.Corosync.NodeOrder = names(c.risingIDs())
-	}
 	if d := o.device; d != nil {
 		rule.Corosync.Device = &rules.Device{Host: d.host, Algorithm: d.algorithm, Votes: d.votes}
 		if host := c.deviceHost(servers, serverOf); host != unmatched {
 			rule.Corosync.Device.Host = servers[host]
 		}
 	}
+	return c.Adopt(rule, servers)
+}
+
+// Adopt returns a rule as it would be in this cluster, whose node ids and members no new
+// options change. Where the options count nodes, servers that are not members are outsiders.
+func (c *Config) Adopt(rule rules.Rule, servers []string) (rules.Rule, error) {
+	serverOf, _, err := c.match(servers)
+	if err != nil || c.coro == nil || rule.Name != rules.Corosync {
+		return rule, err
+	}
+	o := &rule.Corosync
+	isHost := func(name string) bool { return o.Device != nil && o.Device.Host == name }
+	o.NodeOrder, o.Outsiders = nil, nil
+	for _, id := range c.risingIDs() {
+		if server := serverOf[c.find(id)]; server != unmatched && !isHost(servers[server]) {
+			o.NodeOrder = append(o.NodeOrder, servers[server])
+		}
+	}
+	for i, name := range servers {
+		if countsNodes(*o) && !slices.Contains(serverOf, i) && !isHost(name) {
+			o.Outsiders = append(o.Outsiders, name)
+		}
+	}
 	return rule, nil
+}
+
+// Follows reports whether the cluster has a rule's groups or options already, in whatever
+// words the rule states them.
+func (c *Config) Follows(rule rules.Rule, servers []string) bool {
+	p := &planner{Change: Change{Target: c.Target, Servers: servers, Config: c, Rule: rule}}
+	if p.Votes, _, _ = c.Votes(servers); p.Votes == nil || p.findCurrent() != nil || p.findGroups() != nil {
+		return false
+	}
+	return p.unchanged()
 }
 
 // risingIDs returns the members' ids in ascending order, or nil if some have none.

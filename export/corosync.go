@@ -2,7 +2,6 @@ package export
 
 import (
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -21,11 +20,8 @@ const longestHost = 253
 func isHostName(name string) bool { return len(name) <= longestHost && hostName.MatchString(name) }
 
 func (p *planner) corosync() error {
-	if err := p.checkCorosync(); err != nil {
-		return err
-	}
 	p.corosyncSteps()
-	if p.Config == nil || p.Config.form == corosyncStatus {
+	if !p.edits() {
 		p.newCorosync()
 		return nil
 	}
@@ -34,7 +30,15 @@ func (p *planner) corosync() error {
 
 // checkCorosync refuses votes and options with which Corosync would miscount.
 func (p *planner) checkCorosync() error {
+	if p.Target != Corosync {
+		return nil
+	}
 	o := p.Rule.Corosync
+	for i := range p.Votes.Voters().Members() {
+		if p.isOutside(i, p.Rule) {
+			return input.Invalidf("%q is no node of the cluster under the rule %s, so it cannot have a vote", p.Servers[i], p.Rule)
+		}
+	}
 	if total := p.Votes.Total() + p.deviceVotes(o); total > corosyncMaxTotal {
 		return input.Invalidf("with the quorum device the votes add up to %d, and corosync allows at most %d", total, corosyncMaxTotal)
 	}
@@ -44,7 +48,7 @@ func (p *planner) checkCorosync() error {
 	if !countsNodes(o) || !slices.ContainsFunc(p.corosyncNodes(), func(n corosyncNode) bool { return n.votes != 1 }) {
 		return nil
 	}
-	if p.Config != nil && p.Config.pinnedVotes() != nil {
+	if p.Config != nil && p.Config.pinnedVotes() != nil && p.sameOptions() {
 		return p.Config.pinnedVotes()
 	}
 	return input.Invalidf("%s needs one vote on every node", p.Rule)
@@ -76,6 +80,11 @@ func (p *planner) isDeviceHost(server int, rule rules.Rule) bool {
 	return rule.Corosync.Device != nil && rule.Corosync.Device.Host == p.Servers[server]
 }
 
+// isOutside reports whether a server is no node of the cluster under a rule.
+func (p *planner) isOutside(server int, rule rules.Rule) bool {
+	return p.isDeviceHost(server, rule) || slices.Contains(rule.Corosync.Outsiders, p.Servers[server])
+}
+
 // A corosyncNode is a node after the change.
 type corosyncNode struct {
 	id, votes int64
@@ -89,12 +98,14 @@ func (p *planner) corosyncNodes() (nodes []corosyncNode) {
 			if m.id == noID {
 				m.id = int64(i + 1)
 			}
-			nodes = append(nodes, corosyncNode{m.id, p.memberVotes(p.Votes, i), m.names[0], p.serverOf[i]})
+			if !p.becomesDeviceHost(p.serverOf[i]) {
+				nodes = append(nodes, corosyncNode{m.id, p.memberVotes(p.Votes, i), m.names[0], p.serverOf[i]})
+			}
 		}
 		return nodes
 	}
 	for i, name := range p.Servers {
-		if p.isDeviceHost(i, p.Rule) || p.isDeviceHost(i, p.CurrentRule) && p.Votes[i] == 0 {
+		if p.isOutside(i, p.Rule) || p.isDeviceHost(i, p.CurrentRule) && p.Votes[i] == 0 {
 			continue
 		}
 		id := len(nodes)
@@ -104,6 +115,12 @@ func (p *planner) corosyncNodes() (nodes []corosyncNode) {
 		nodes = append(nodes, corosyncNode{int64(id + 1), p.Votes[i], name, i})
 	}
 	return nodes
+}
+
+// becomesDeviceHost reports whether a server, which may be unmatched, is a node today and
+// is to leave the cluster to host the quorum device.
+func (p *planner) becomesDeviceHost(server int) bool {
+	return server != unmatched && p.isDeviceHost(server, p.Rule) && (p.Current[server] > 0 || slices.Contains(p.serverOf, server))
 }
 
 // nodelist returns the lines of a nodelist section.
@@ -162,15 +179,20 @@ func (p *planner) deviceSection(o rules.CorosyncOptions, indent string) []string
 		return nil
 	}
 	one, two, three := indent, strings.Repeat(indent, 2), strings.Repeat(indent, 3)
-	algorithm := map[bool]string{false: "ffsplit", true: "lms"}[o.Device.Algorithm == rules.LMS]
-	lines := []string{
-		one + "device {", two + "model: net", fmt.Sprint(two, "votes: ", p.deviceVotes(o)),
-		two + "net {", three + "host: " + o.Device.Host, three + "algorithm: " + algorithm,
-	}
-	if tieBreaker := strings.Fields(p.tieBreaker(o)); len(tieBreaker) > 0 {
-		lines = append(lines, three+"tie_breaker: "+tieBreaker[0])
+	lines := []string{one + "device {", two + "model: net", fmt.Sprint(two, "votes: ", p.deviceVotes(o)), two + "net {"}
+	for _, s := range p.netSettings(o) {
+		if s.value != "" {
+			lines = append(lines, three+s.key+": "+s.value)
+		}
 	}
 	return append(lines, two+"}", one+"}")
+}
+
+// netSettings is like optionSettings for the net section of a device.
+func (p *planner) netSettings(o rules.CorosyncOptions) []setting {
+	tieBreaker, _, _ := strings.Cut(p.tieBreaker(o), " ")
+	algorithm := map[bool]string{false: "ffsplit", true: "lms"}[o.Device.Algorithm == rules.LMS]
+	return []setting{{key: "host", value: o.Device.Host}, {key: "algorithm", value: algorithm}, {key: "tie_breaker", value: tieBreaker}}
 }
 
 func (p *planner) newCorosync() {
@@ -190,38 +212,6 @@ func (p *planner) newCorosync() {
 	}
 }
 
-func (p *planner) editCorosync() error {
-	c, e := p.Config, newEdits()
-	for i, node := range c.coro.nodes {
-		votes := p.memberVotes(p.Votes, i)
-		if votes == c.members[i].votes {
-			continue
-		}
-		value := strconv.FormatInt(votes, 10)
-		if s, ok := node.get("quorum_votes"); ok {
-			c.file.set(e, s, value)
-		} else {
-			last := node.settings[len(node.settings)-1].line
-			e.add(last, c.file.indent(last)+"quorum_votes: "+value)
-		}
-	}
-	if p.needsNodelist() {
-		for _, line := range p.nodelist() {
-			e.add(len(c.file.lines), line)
-		}
-	}
-	if !p.sameOptions() {
-		p.editOptions(e)
-	}
-	if !p.unchanged() {
-		if err := p.editCorosyncCompanions(e); err != nil {
-			return err
-		}
-	}
-	p.text.WriteString(c.file.edited(e))
-	return nil
-}
-
 // needsNodelist reports whether the file is to change, and has no nodelist to hold the votes.
 func (p *planner) needsNodelist() bool {
 	return p.Config != nil && p.Config.form == corosyncConf && p.Config.coro.nodes == nil && !p.unchanged()
@@ -235,64 +225,6 @@ func (p *planner) sameOptions() bool {
 
 func (p *planner) sameDevice() bool {
 	return slices.Equal(p.deviceSection(p.CurrentRule.Corosync, ""), p.deviceSection(p.Rule.Corosync, ""))
-}
-
-// editOptions makes the quorum section hold the new options.
-func (p *planner) editOptions(e edits) {
-	f, q := p.Config.file, p.Config.coro.quorum
-	indent := "\t"
-	if len(q.settings) > 0 {
-		indent = f.indent(q.settings[0].line)
-	}
-	var added []string
-	today := p.optionSettings(p.CurrentRule.Corosync)
-	for i, want := range p.optionSettings(p.Rule.Corosync) {
-		if s, _ := q.get(want.key); want == today[i] && (want.key != "wait_for_all" || s.line == 0) {
-			continue
-		}
-		for _, s := range q.settings {
-			if s.key == want.key {
-				e.remove(s.line, s.last)
-			}
-		}
-		if want.value != "" {
-			added = append(added, indent+want.key+": "+want.value)
-		}
-	}
-	if !p.sameDevice() {
-		for _, s := range q.sections {
-			if s.name == "device" {
-				e.remove(s.line, s.last)
-			}
-		}
-		added = append(added, p.deviceSection(p.Rule.Corosync, indent)...)
-	}
-	at := q.last - 1
-	if q.line == 0 {
-		at, added = len(f.lines), slices.Concat([]string{"quorum {", "\tprovider: corosync_votequorum"}, added, []string{"}"})
-	}
-	for _, line := range added {
-		e.add(at, line)
-	}
-}
-
-// editCorosyncCompanions changes the settings that follow from the votes.
-func (p *planner) editCorosyncCompanions(e edits) error {
-	c := p.Config
-	if s, ok := c.coro.quorum.get("expected_votes"); ok {
-		c.file.set(e, s, strconv.FormatInt(p.expectedVotes(p.Votes, p.Rule), 10))
-	}
-	s, ok := c.coro.totem.get("config_version")
-	if !ok {
-		return nil
-	}
-	version, err := c.number(s.line, s.key, s.value, math.MaxInt64-maxSteps-1)
-	if err != nil {
-		return err
-	}
-	// Each step raises the version by one, and this file is that of the last.
-	c.file.set(e, s, strconv.FormatInt(version+int64(len(p.plan.Steps)), 10))
-	return nil
 }
 
 func (p *planner) expectedVotes(v quorum.Votes, rule rules.Rule) int64 {

@@ -2,6 +2,7 @@ package export
 
 import (
 	"fmt"
+	"slices"
 
 	"quorate/quorum"
 	"quorate/rules"
@@ -11,9 +12,14 @@ import (
 // for any new option.
 func (p *planner) corosyncSteps() {
 	before, after := p.CurrentRule.Corosync, p.Rule.Corosync
-	// A reload can replace two_node with a device. Other options last until a restart.
-	addsDevice := after.Device != nil && before.Device == nil && !before.AutoTieBreaker && !before.LastManStanding
-	addsTieBreaker := after.AutoTieBreaker && !after.TwoNode && !countsNodes(before)
+	// A reload can change two_node and the device. Other options last until a restart.
+	restarts := before.AutoTieBreaker != after.AutoTieBreaker || before.LastManStanding != after.LastManStanding ||
+		before.WaitForAll != after.WaitForAll && (before.WaitForAll != before.TwoNode || after.WaitForAll != after.TwoNode)
+	addsDevice := after.Device != nil && before.Device == nil && !restarts
+	// While no node runs corosync-qdevice, the nodes must have a quorum of their own.
+	changesDevice := after.Device != nil && before.Device != nil && !restarts && slices.Equal(p.Current, p.Votes) &&
+		max(p.deviceVotes(before), p.deviceVotes(after)) < p.Votes.Total()
+	addsTieBreaker := after.AutoTieBreaker && !after.TwoNode && !countsNodes(before) && before.WaitForAll == after.WaitForAll && !after.LastManStanding
 	switch total := p.expectedVotes(p.Current, p.CurrentRule); {
 	case total > corosyncMaxTotal:
 		if p.Config == nil { // a Config has warned already
@@ -24,7 +30,21 @@ func (p *planner) corosyncSteps() {
 		p.stopAndRestart("The new nodelist gives the nodes other ids.")
 	case p.sameOptions():
 		p.reloadVotes()
+	case changesDevice:
+		prepare := ""
+		if after.Device.Host != before.Device.Host {
+			prepare = fmt.Sprintf("Run corosync-qnetd on %q, and exchange certificates as corosync-qdevice(8) says. ", after.Device.Host)
+		}
+		p.stepUnderNewOptions(fmt.Sprintf("%sWith all nodes connected, stop corosync-qdevice on every node. Give every node's corosync.conf the new device section%s, "+
+			"run corosync-cfgtool -R, and start corosync-qdevice on every node.", prepare, p.corosyncCompanions(p.Votes, p.Rule)))
+		if spare := p.Votes.Total() - quorum.Threshold(p.Votes.Total()+max(p.deviceVotes(before), p.deviceVotes(after))); spare == 0 {
+			p.warnAtStep("until corosync-qdevice runs again, a quorum needs every node")
+		}
 	case addsDevice && p.reloadVotes():
+		if host := slices.Index(p.Servers, after.Device.Host); host >= 0 && p.becomesDeviceHost(host) {
+			p.stepTo(p.after, fmt.Sprintf("Stop Corosync on %q for good. Remove its node section from every other node's corosync.conf%s, and run corosync-cfgtool -R.",
+				after.Device.Host, p.corosyncCompanions(p.Votes, p.CurrentRule)))
+		}
 		p.stepUnderNewOptions(fmt.Sprintf("Run corosync-qnetd on %q, and exchange certificates as corosync-qdevice(8) says. "+
 			"With all nodes connected, give every node's corosync.conf the new quorum section%s, run corosync-cfgtool -R, and start corosync-qdevice on every node. "+
 			"(pcs quorum device add, or pvecm qdevice setup, does all of this.)", after.Device.Host, p.corosyncCompanions(p.Votes, p.Rule)))

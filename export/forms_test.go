@@ -103,8 +103,13 @@ func TestBadForms(t *testing.T) {
 
 func TestRuleOfAConfig(t *testing.T) {
 	const nodes = "nodelist {\nnode {\nname: a\nnodeid: 7\n}\nnode {\nname: b.example.com\nnodeid: 3\n}\n}\n"
-	corosync := func(o rules.CorosyncOptions) rules.Rule { return rules.Rule{Name: rules.Corosync, Corosync: o} }
 	order := []string{"b", "a"}
+	corosync := func(o rules.CorosyncOptions) rules.Rule {
+		if o.Device == nil {
+			o.NodeOrder, o.Outsiders = order, []string{"c"}
+		}
+		return rules.Rule{Name: rules.Corosync, Corosync: o}
+	}
 	for text, want := range map[string]rules.Rule{
 		threeZoo + "group.1=1:2:3\n":                                                {Name: rules.ZooKeeper},
 		threeZoo + "group.5=1:3\ngroup.2=2\n":                                       {Name: rules.ZooKeeper, Groups: [][]string{{"a", "c"}, {"b"}}},

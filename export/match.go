@@ -70,8 +70,11 @@ func (c *Config) match(servers []string) (serverOf []int, warnings []string, err
 	}
 	for i, m := range c.members {
 		if serverOf[i] == unmatched && m.votes > 0 {
-			return nil, nil, c.errorf(m.line, "cannot tell which of the servers (%s) is %q; name them after their hosts, or give their ids as in ExportOptions.IDs NAME=%d",
-				input.List(servers), m.names[0], max(m.id, 0))
+			advice := "name them after their hosts"
+			if m.id != noID {
+				advice += fmt.Sprintf(", or give their ids as in ExportOptions.IDs NAME=%d", m.id)
+			}
+			return nil, nil, c.errorf(m.line, "cannot tell which of the servers (%s) is %q; %s", input.List(servers), m.names[0], advice)
 		}
 	}
 	if guesses != nil {

@@ -76,14 +76,22 @@ func TestFileWithoutNodelistGetsOne(t *testing.T) {
 	}
 }
 
+func withRoles(servers []string, roles []netsim.Role) *netsim.Model {
+	m := &netsim.Model{}
+	for i, name := range servers {
+		m.Components = append(m.Components, netsim.Component{Name: name, Kind: netsim.Server, Role: roles[i]})
+	}
+	return m
+}
+
 func TestRolesShapeThePlan(t *testing.T) {
 	roles := []netsim.Role{netsim.Data, netsim.Data, netsim.Standby, netsim.Witness}
-	galera := mustPlan(t, Change{Target: Galera, Servers: abcd, Roles: roles, Votes: quorum.Votes{1, 1, 1, 2}})
+	galera := mustPlan(t, Change{Target: Galera, Servers: abcd, Model: withRoles(abcd, roles), Votes: quorum.Votes{1, 1, 1, 2}})
 	if !strings.Contains(galera.Text, `GALERA_OPTIONS="pc.weight=2"`) || !strings.Contains(galera.Steps[0].Action, "--options pc.weight=2") {
 		t.Errorf("garbd gets %v and:\n%s", galera.Steps, galera.Text)
 	}
 
-	mongo := Change{Target: MongoDB, Servers: abcd, Roles: roles, Current: quorum.Votes{1, 0, 0, 1}, Votes: quorum.Votes{0, 1, 1, 1}}
+	mongo := Change{Target: MongoDB, Servers: abcd, Model: withRoles(abcd, roles), Current: quorum.Votes{1, 0, 0, 1}, Votes: quorum.Votes{0, 1, 1, 1}}
 	plan := mustPlan(t, mongo)
 	if !strings.Contains(plan.Text, `{ name: "c", votes: 1 }`) || !strings.Contains(plan.Text, `{ name: "b", votes: 1, mayLead: true }`) {
 		t.Errorf("only a data server may lead, but the script is:\n%s", plan.Text)
@@ -95,8 +103,9 @@ func TestRolesShapeThePlan(t *testing.T) {
 	}
 
 	// With seven voters one must go first, and that cannot be the only one that may lead.
+	nine := strings.Fields("a b c d e f g h i")
 	mongo = Change{
-		Target: MongoDB, Servers: strings.Fields("a b c d e f g h i"), Roles: append(roles[:2:2], slices.Repeat(roles[2:3], 7)...),
+		Target: MongoDB, Servers: nine, Model: withRoles(nine, append(roles[:2:2], slices.Repeat(roles[2:3], 7)...)),
 		Current: quorum.Votes{1, 0, 1, 1, 1, 1, 1, 1, 0}, Votes: quorum.Votes{0, 1, 0, 1, 1, 1, 1, 1, 1},
 	}
 	for _, step := range mustPlan(t, mongo).Steps {

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"quorate/analysis"
 	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/netsim"
@@ -32,8 +31,14 @@ type Change struct {
 	Rule rules.Rule
 	// CurrentRule has today's. Those of Config count instead if there is one.
 	CurrentRule rules.Rule
-	// Roles are those of the servers. If nil, they come from Config, or are all data.
-	Roles []netsim.Role
+	// NewText asks for new text even though there is a Config, which then only tells
+	// what the cluster is like today.
+	NewText bool
+	// Model has the servers' roles, and the network on which failures are judged. Servers
+	// must be its first servers. If it is nil, roles come from Config, and only servers fail.
+	Model *netsim.Model
+	// JudgedBy names the rule that says which failures are survived, if not the target's.
+	JudgedBy rules.Name
 	// Requirements should hold after each step. A step that breaks one warns of it.
 	Requirements []Requirement
 }
@@ -42,8 +47,9 @@ type Change struct {
 type Requirement struct {
 	Name string
 	formulate.Requirements
-	// Holds, if set, is a further test of votes, under today's groups and options.
-	Holds func(quorum.Votes) bool
+	// Failures are the components, in the change's model, that may fail together. Under a
+	// rule other than the textbook's they count in place of Survive.
+	Failures [][]netsim.ID
 }
 
 // A Plan says how to make a [Change].
@@ -51,6 +57,8 @@ type Plan struct {
 	// Text is the configuration with the new votes. For a product that is
 	// configured by commands, it is those commands.
 	Text string
+	// Current is the votes that the steps start from, as they were given, read or assumed.
+	Current quorum.Votes
 	// Steps lead from today's votes to the new ones. Every quorum before a step
 	// shares a server with every quorum after it, unless the step stops the cluster.
 	Steps    []Step
@@ -70,19 +78,11 @@ type Step struct {
 // Plan writes the configuration for the change, or says why the target would not
 // accept it.
 func (c Change) Plan() (*Plan, error) {
-	if err := c.Target.check(c.Servers, c.Votes); err != nil {
-		return nil, err
-	}
-	p := &planner{Change: c}
-	if err := p.findCurrent(); err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(p.findGroups(), p.checkRoles()); err != nil {
+	p, err := c.planner()
+	if err != nil {
 		return nil, err
 	}
 	p.warnOfVotes()
-
-	var err error
 	switch c.Target {
 	case ZooKeeper:
 		err = p.zooKeeper()
@@ -99,7 +99,7 @@ func (c Change) Plan() (*Plan, error) {
 		return nil, err
 	}
 	p.summarizeSteps()
-	p.plan.Text = p.text.String()
+	p.plan.Text, p.plan.Current = p.text.String(), p.Current
 	return &p.plan, nil
 }
 
@@ -109,8 +109,31 @@ type planner struct {
 	serverOf []int // for each member of Config its server, or unmatched
 	// before and after are the votes at each end, with any groups.
 	before, after hierarchy
-	text          strings.Builder
-	plan          Plan
+	// The judges are for each end, and for today's options with no groups.
+	judgeBefore, judgeAfter, judgeFlat *judge
+	criticalAtEnds                     quorum.Set
+
+	text strings.Builder
+	plan Plan
+}
+
+// planner checks the change, and settles what it leaves open.
+func (c Change) planner() (*planner, error) {
+	if err := c.Target.check(c.Servers, c.Votes); err != nil {
+		return nil, err
+	}
+	p := &planner{Change: c}
+	for _, stage := range []func() error{p.findCurrent, p.findGroups, p.checkRoles, p.checkCorosync, p.findJudges} {
+		if err := stage(); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+// edits reports whether the text is to be an edit of the user's own file.
+func (p *planner) edits() bool {
+	return p.Config != nil && !p.NewText && (p.Config.form == zooCfg || p.Config.form == corosyncConf)
 }
 
 // checkRoles refuses votes that the product would not give to servers in their roles.
@@ -125,19 +148,6 @@ func (p *planner) checkRoles() error {
 		p.warn("%s has no roles, so %q will hold the data and may lead like any other voter", p.Target, p.Servers[limited.First()])
 	}
 	return nil
-}
-
-// warnOfVotes warns of new votes that hang on one server, or that can tie.
-func (p *planner) warnOfVotes() {
-	if p.after.groups != nil || breaksTies(p.Rule.Corosync) {
-		return
-	}
-	if king, ok := p.Votes.King(); ok && len(p.Servers) > 1 {
-		p.warn("%q decides alone: the cluster is down whenever it is, and a write may be stored nowhere else", p.Servers[king])
-	}
-	if side, exact := analysis.Tie(p.Votes); side != 0 || !exact {
-		p.warn("the votes add up to %d, so the cluster may split into two halves of which neither has a quorum", p.Votes.Total())
-	}
 }
 
 // handle returns the name by which a script finds a server.

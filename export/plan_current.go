@@ -13,9 +13,6 @@ import (
 
 // findCurrent settles today's votes and rule, and the rule to come.
 func (p *planner) findCurrent() (err error) {
-	if p.Roles != nil && len(p.Roles) != len(p.Servers) {
-		return input.Invalidf("there are roles for %d servers and names for %d", len(p.Roles), len(p.Servers))
-	}
 	switch {
 	case p.Config != nil:
 		err = p.readCurrent()
@@ -29,7 +26,7 @@ func (p *planner) findCurrent() (err error) {
 	if p.Rule.Name == "" || p.Target == Corosync && p.Rule.Name != rules.Corosync {
 		p.Rule = p.CurrentRule
 	}
-	if p.Current == nil && err == nil {
+	if err = cmp.Or(err, p.findModel()); err == nil && p.Current == nil {
 		p.assumeCurrent()
 	}
 	return err
@@ -42,7 +39,7 @@ func (p *planner) assumeCurrent() {
 	arbiters := p.withRole(netsim.Witness) // which must vote, and so come first
 	for _, servers := range []quorum.Set{arbiters, quorum.All(len(p.Servers)) &^ arbiters} {
 		for i := range servers.Members() {
-			if room > 0 && !p.isDeviceHost(i, p.CurrentRule) && !p.isDeviceHost(i, p.Rule) {
+			if room > 0 && !p.isOutside(i, p.CurrentRule) && !p.isOutside(i, p.Rule) {
 				p.Current[i] = 1
 				room--
 			}
@@ -69,7 +66,9 @@ func (p *planner) readCurrent() (err error) {
 		}
 	}
 	p.Current = p.Config.votesOf(p.serverOf, len(p.Servers))
-	p.CurrentRule, err = p.Config.Rule(p.Servers)
+	if p.CurrentRule, err = p.Config.Rule(p.Servers); err == nil {
+		p.Rule, err = p.Config.Adopt(p.Rule, p.Servers)
+	}
 	return err
 }
 
@@ -113,15 +112,7 @@ func (p *planner) unchanged() bool {
 	return slices.Equal(p.Current, p.Votes) && p.before.groupedAs(p.after.groups) && (p.Target != Corosync || p.sameOptions())
 }
 
-func (p *planner) role(server int) netsim.Role {
-	if p.Roles != nil {
-		return p.Roles[server]
-	}
-	if member := slices.Index(p.serverOf, server); member >= 0 {
-		return p.Config.members[member].role
-	}
-	return netsim.Data
-}
+func (p *planner) role(server int) netsim.Role { return p.Model.Components[server].Role }
 
 func (p *planner) withRole(role netsim.Role) (servers quorum.Set) {
 	for i := range p.Servers {

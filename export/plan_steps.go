@@ -35,9 +35,16 @@ func (p *planner) pathfinder() *pathfinder {
 // harm rates an assignment on the way, and returns the work that this took.
 func (p *planner) harm(v quorum.Votes) (harm, work int) {
 	h := hierarchy{votes: v[:len(p.Servers)]} // without any device
+	// Asking the rule about one failure takes about as long as this much other work.
+	j, perFailure := p.judgeAt(h), 4*len(p.Model.Components)
+	if p.countsMoreThanVotes(j) {
+		work += perFailure * len(p.Servers)
+	}
 	for _, r := range p.Requirements {
-		work += len(r.Survive)
-		switch met, _ := p.meets(h, r); {
+		if work += len(r.Survive); !j.Textbook() {
+			work += perFailure * len(r.Failures)
+		}
+		switch met, _ := p.meets(j, h, r); {
 		case met:
 		case len(r.Survive) > 0:
 			harm += surviveHarm
@@ -49,28 +56,6 @@ func (p *planner) harm(v quorum.Votes) (harm, work int) {
 		harm += fragileHarm
 	}
 	return harm, work
-}
-
-// meets reports whether a stop meets a requirement. If it does not, fatal names any
-// failure that it does not survive.
-func (p *planner) meets(h hierarchy, r Requirement) (met bool, fatal string) {
-	// With Corosync's options, only Holds can tell what is survived.
-	for _, s := range r.Survive {
-		if !countsNodes(p.CurrentRule.Corosync) && !slices.ContainsFunc(s.Groups, h.wins) {
-			return false, s.Name
-		}
-	}
-	r.Survive = nil
-	return r.Allows(h.votes) && (r.Holds == nil || !slices.Equal(h.groups, p.before.groups) || r.Holds(h.votes)), ""
-}
-
-// newlyCritical returns the servers whose failure is fatal at a stop, if no server's is
-// before or after the change.
-func (p *planner) newlyCritical(h hierarchy) quorum.Set {
-	if p.before.critical()|p.after.critical() != 0 {
-		return 0
-	}
-	return h.critical()
 }
 
 // stepByStep adds the steps of a path that changes one server at a time. If there is
@@ -110,7 +95,7 @@ func (p *planner) stepTo(after hierarchy, action string) {
 	p.plan.Steps = append(p.plan.Steps, step)
 	explained := false
 	for _, r := range p.Requirements {
-		switch met, fatal := p.meets(after, r); {
+		switch met, fatal := p.meets(p.judgeAt(after), after, r); {
 		case fatal != "":
 			explained = true
 			p.warnAtStep("after this step the votes do not meet %s: there is no quorum without %s", r.Name, fatal)

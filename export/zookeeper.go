@@ -12,15 +12,15 @@ import (
 
 func (p *planner) zooKeeper() error {
 	switch {
-	case p.Config == nil:
+	case p.Config != nil && p.Config.zoo.oracle != nil && !p.unchanged():
+		return p.Config.pinnedVotes()
+	case !p.edits():
 		p.newZooKeeper()
 	case p.unchanged():
 		p.text.WriteString(p.Config.file.edited(newEdits()))
 		return nil
 	default:
-		if err := p.editZooKeeper(); err != nil {
-			return err
-		}
+		p.editZooKeeper()
 	}
 	if p.Votes.Voters().Len() < len(p.Votes) {
 		p.warn("a ZooKeeper server of weight 0 still serves clients, but never leads")
@@ -34,20 +34,21 @@ func (p *planner) newZooKeeper() {
 	for _, g := range p.zooGroups(p.after.groups) {
 		p.line("%s=%s", g.key, g.value)
 	}
-	for i, votes := range p.Votes {
-		// A comment cannot share a line with a setting.
-		p.line("# %s", p.label(i))
-		p.line("weight.%d=%d", i+1, votes)
+	for _, m := range p.zooParticipants() {
+		if m.server != unmatched { // a comment cannot share a line with a setting
+			p.line("# %s", p.label(m.server))
+		}
+		p.line("weight.%d=%d", m.id, m.votesIn(p.Votes))
+	}
+	if p.Config != nil {
+		return
 	}
 	p.warn("servers are numbered in the order of the input; check that against your server.N lines, or give your zoo.cfg as ExportOptions.Config")
 	p.warn("the steps are for an ensemble with neither oraclePath, which makes ZooKeeper ignore weights, nor reconfigEnabled")
 }
 
-func (p *planner) editZooKeeper() error {
+func (p *planner) editZooKeeper() {
 	c, z := p.Config, p.Config.zoo
-	if z.oracle != nil {
-		return c.pinnedVotes()
-	}
 	if m, ok := c.wildcardMember(); ok {
 		p.warn("%s", c.errorf(m.line, "the address %s makes this the file of server %d alone; give the other servers only the lines that the steps name", m.names[0], m.id))
 	}
@@ -80,7 +81,6 @@ func (p *planner) editZooKeeper() error {
 		}
 	}
 	p.text.WriteString(c.file.edited(e))
-	return nil
 }
 
 func asParticipant(server string) string {

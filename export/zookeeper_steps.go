@@ -11,6 +11,9 @@ import (
 // zooKeeperSteps plans rolling restarts. During one, each server counts with either
 // all the old weights or all the new, so a step can change many of them.
 func (p *planner) zooKeeperSteps() {
+	if p.unchanged() {
+		return
+	}
 	if p.Config != nil && p.Config.zoo.reconfig {
 		p.warn("ZooKeeper refuses an incremental reconfig once weights are in use")
 		p.zooReconfig()

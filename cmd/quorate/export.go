@@ -26,12 +26,13 @@ type exportFlags struct {
 func exportCommand() *cobra.Command {
 	var f exportFlags
 	cmd := &cobra.Command{
-		Use:   "export INPUT --target PRODUCT",
+		Use:   "export INPUT",
 		Short: "Write votes as the configuration of a cluster product",
 		Long: `Write votes as the configuration of ZooKeeper, Corosync, Galera, MongoDB or etcd.
-Without --votes, write those that solve recommends within the product's limits.
+Without --votes, write what solve recommends under the product's rule and limits.
 
-With --config, print your own zoo.cfg or corosync.conf with only the votes changed.
+If INPUT is or names your zoo.cfg or corosync.conf, or --config does, print that
+file with only the votes and quorum options changed. Otherwise give --target.
 Warnings, and the steps that make the change safely, go to standard error.`,
 		Example: `  quorate export network.yaml --target mongodb
   quorate export network.yaml --config zoo.cfg --out zoo.cfg.new
@@ -52,7 +53,7 @@ Warnings, and the steps that make the change safely, go to standard error.`,
 	f.solve.register(cmd)
 	f.votes.register(cmd, "votes", "the votes to write")
 	f.current.register(cmd, "current", "today's votes, if not those of --config or the model")
-	cmd.Flags().StringVar(&f.config, "config", "", "the present zoo.cfg or corosync.conf, to print this `file` with new votes")
+	cmd.Flags().StringVar(&f.config, "config", "", "the present configuration, if not the model's; a zoo.cfg or corosync.conf `file` is printed with the new votes")
 	cmd.Flags().BoolVar(&f.overwrite, "overwrite", false, "let --out change the votes in an existing zoo.cfg or corosync.conf")
 	f.output.register(cmd, "text", "json")
 	return cmd
@@ -68,7 +69,16 @@ func (f *exportFlags) load(cmd *cobra.Command, path string) (in *quorate.Input, 
 	if options.Votes, err = f.votes.votes(cmd, in.Servers()); err != nil {
 		return nil, options, err
 	}
-	if options.Current, err = f.current.votes(cmd, in.Servers()); err != nil || f.config == "" {
+	if f.votes.config != nil {
+		if options.VotesRule, err = f.votes.config.Rule(in.Servers()); err != nil {
+			return nil, options, err
+		}
+	}
+	if options.Current, err = f.current.votes(cmd, in.Servers()); err != nil {
+		return nil, options, err
+	}
+	options.Requirements.Config = f.current.config
+	if options.IDs, err = idsOf(cmd); err != nil || f.config == "" {
 		return in, options, err
 	}
 	file, err := readVotes(cmd, f.config)

@@ -86,11 +86,13 @@ func readVotes(cmd *cobra.Command, path string) (*quorate.VotesFile, error) {
 		return nil, err
 	}
 	file, err := quorate.ReadVotes(name, data)
-	ids := cmd.Flag("ids").Value.String()
-	if err != nil || file.Config == nil || ids == "" {
+	if err != nil || file.Config == nil {
 		return file, err
 	}
-	named, err := quorate.ParseAssignment(ids)
+	named, err := idsOf(cmd)
+	if err != nil {
+		return nil, err
+	}
 	for i := 0; err == nil && i < len(named.Servers); i++ {
 		err = file.Config.Name(named.Votes[i], named.Servers[i])
 	}
@@ -98,4 +100,14 @@ func readVotes(cmd *cobra.Command, path string) (*quorate.VotesFile, error) {
 		return nil, fmt.Errorf("--ids: %w", err)
 	}
 	return file, nil
+}
+
+// idsOf returns the value of --ids, with each id in the place of a server's votes.
+func idsOf(cmd *cobra.Command) (ids quorate.Assignment, err error) {
+	if text := cmd.Flag("ids").Value.String(); text != "" {
+		if ids, err = quorate.ParseAssignment(text); err != nil {
+			return ids, fmt.Errorf("--ids: %w", err)
+		}
+	}
+	return ids, nil
 }

@@ -2,8 +2,10 @@ package report
 
 import (
 	"io"
+	"slices"
 
 	"quorate"
+	"quorate/backends"
 	"quorate/internal/app/optionname"
 	"quorate/internal/read/input"
 )
@@ -11,14 +13,21 @@ import (
 // Steps writes what exported votes gain, and what to do to put them in force.
 func Steps(w io.Writer, e *quorate.Exported) error {
 	var p page
-	if len(e.Steps) == 0 {
-		p.line("These votes are in force already.")
-	} else {
+	switch {
+	case len(e.Steps) == 0:
+		p.line("These votes are in force already:")
+	case e.Today != nil && slices.Equal(e.Today.Votes.Votes, e.Votes.Votes):
+		p.line("To change the rule, and keep these votes:")
+	default:
 		p.line("To change to these votes:")
-		p.votes(e.Votes)
 	}
+	p.votes(e.Votes)
+	p.prose("Rule: %s.", e.Under)
 	if e.Result != nil && e.Result.Recommended != nil {
-		p.exportGain(e.Result)
+		p.exportGain(e)
+	}
+	if e.Latency != nil {
+		p.prose("%s", LatencySentences(e.Latency)[0])
 	}
 	for i, step := range e.Steps {
 		// An action is not wrapped, so that a command in it can be copied.
@@ -31,18 +40,21 @@ func Steps(w io.Writer, e *quorate.Exported) error {
 }
 
 // exportGain compares the recommended votes with today's, and with the best.
-func (p *page) exportGain(r *quorate.Result) {
+func (p *page) exportGain(e *quorate.Exported) {
+	r := e.Result
 	least, chosen := Resolution(r.Source.Resolution), r.Recommended
-	standing, name := r.Baselines.Current, "today's votes"
-	if standing == nil {
-		standing, name = r.Baselines.Equal, "equal votes"
-	}
 	text := "Downtime a year: " + least.Downtime(chosen.Unavailability)
-	if chosen.Reason != quorate.Keep {
-		text += ", against " + least.Downtime(standing.Unavailability) + " with " + name
+	if e.Today != nil && len(e.Steps) > 0 {
+		text += ", against " + least.Downtime(e.Today.Unavailability) + " today"
 	}
 	if loss := chosen.Unavailability - r.Unavailability; loss > 0 {
 		text += ". The optimum (--tolerance 0) would save " + least.Downtime(loss) + " more"
 	}
 	p.prose("%s.", text)
+	for _, a := range r.Alternatives {
+		if a.AddsHost && a.Status != backends.Infeasible && 2*a.Unavailability < chosen.Unavailability {
+			p.prose("A quorum device on one more machine would make that %s. To have it written, give the model the option device: %s.",
+				least.Downtime(a.Unavailability), a.Rule.Corosync.Device.Algorithm)
+		}
+	}
 }
