@@ -211,6 +211,9 @@ func (x *exporter) findWanted() (err error) {
 // findRequirements gives the plan the user's requirements. It checks the product's limits
 // itself, and can say more about them.
 func (x *exporter) findRequirements() error {
+	if _, err := x.fixVotes(new(x.Requirements)); err != nil { // which knows the reasons for a refusal
+		return err
+	}
 	set := *x.set
 	set.Target = ""
 	required, err := set.required(x.Requirements)

@@ -121,7 +121,7 @@ func TestRuleOfAConfig(t *testing.T) {
 			NodeOrder: order, Highest: true, Device: &rules.Device{Host: "c", Algorithm: rules.LMS, Votes: 1},
 		}),
 		deviceStatus: corosync(rules.CorosyncOptions{
-			WaitForAll: true, NodeOrder: []string{"a", "b"}, Device: &rules.Device{Host: "qdevice", Algorithm: rules.FFSplit, Votes: 1},
+			WaitForAll: true, NodeOrder: []string{"a", "b"}, Outsiders: []string{"c"}, Device: &rules.Device{Host: "qdevice", Algorithm: rules.FFSplit, Votes: 1},
 		}),
 	} {
 		c := mustRead(t, text)

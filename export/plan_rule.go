@@ -64,7 +64,7 @@ func (p *planner) newJudge(rule rules.Rule) (*judge, error) {
 	for i, name := range p.Model.Servers() {
 		hosts := func(r rules.Rule) bool { return r.Corosync.Device != nil && r.Corosync.Device.Host == name }
 		idle := i >= len(p.Servers) || p.Current[i] == 0 && p.Votes[i] == 0
-		if rule.Name == rules.Corosync && idle && !hosts(rule) && (hosts(p.Rule) || hosts(p.CurrentRule)) {
+		if rule.Name == rules.Corosync && idle && !hosts(rule) && (hosts(p.Rule) || hosts(p.CurrentRule)) && !slices.Contains(rule.Corosync.Outsiders, name) {
 			rule.Corosync.Outsiders = append(slices.Clone(rule.Corosync.Outsiders), name)
 			rule.Corosync.NodeOrder = slices.DeleteFunc(slices.Clone(rule.Corosync.NodeOrder), func(node string) bool { return node == name })
 		}
