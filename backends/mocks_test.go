@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -84,6 +85,9 @@ func TestFaultySolversGiveClearErrors(t *testing.T) {
 		{withSMT, "cvc5", answers("sat", "(- 5)"), "-5 votes"},
 		{withSMT, "cvc5", answers("sat", "(/ 1 0)"), "no answer that can be read"},
 		{withSMT, "yices", `echo '(error "out of memory")'; echo unsat`, `reports an error: "out of memory"`},
+		{withSMT, "yices", `echo '(error "no ""v1"" (here")'`, `reports an error: "no \"v1\" (here"`},
+		{withSMT, "yices", `echo '"unsat"'`, "no answer that can be read"},
+		{withSMT, "yices", `echo unsupported`, "does not support"},
 		{withSMT, "yices", `yes '(' `, "no answer that can be read"},
 		{withILP, "cbc", cbcWrites + `'Infeasible - objective value 0\n'`, "cannot be trusted"},
 		{withILP, "cbc", cbcWrites + `'Optimal - objective value 9\n 0 v1 1 0\n 1 v2 1 0\n 2 v3 1 0\n'`, "do not do what it claims"},
@@ -125,6 +129,23 @@ func TestZ3MustHaveOptimized(t *testing.T) {
 	_, err := withSMT(mock(t, "z3", script), "").Solve(t.Context(), openProblem(t))
 	if err == nil || !strings.Contains(err.Error(), "claims the cost 0") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// Each script runs a real solver, and restates its answers in other ways that are allowed.
+func TestRepliesMayTakeAnyStandardForm(t *testing.T) {
+	for _, c := range []struct {
+		with             func(solver, keep string) backends.Backend
+		program, rewrite string
+	}{
+		{withSMT, "cvc5", `"$@" | sed -u -E 's/\b(v[0-9]+)\b/|\1| ; a vote )\n/g; s/^(un)?sat$/success\r\n; "done\n&;/'`},
+		{withSAT, "cadical", `"$@" | sed -E 's/^s /Reading...\nc---\ns  /; s/ -[0-9]+0 / \nv&/g; s/$/\r/'`},
+		{withILP, "glpsol", `"$@" && sed -i -E '/^c/d; s/ /\t /g; s/$/\r/' "$4"`},
+	} {
+		if runtime.GOOS != "linux" {
+			t.Skip("needs GNU sed")
+		}
+		agree(t, c.with(mock(t, c.program, testkit.Need(t, c.program)+" "+c.rewrite), ""), openProblem(t), 1)
 	}
 }
 

@@ -178,6 +178,28 @@ func TestSolversKeepToATotal(t *testing.T) {
 	})
 }
 
+// Each choice of leaders rules out the votes that would otherwise be the best: by the servers
+// near a leader, by the vote that a leader needs, or by there being no leader.
+func TestSolversHonourLeaders(t *testing.T) {
+	table := testkit.IndependentTable([]float64{0.97, 0.93, 0.85, 0.84, 0.72, 0.3})
+	eachSolver(t, func(t *testing.T, _ solver, b backends.Backend) {
+		for _, r := range []formulate.Requirements{
+			{Leaders: []formulate.Leader{{Server: 3, Near: 0b011100}, {Server: 4, Near: 0b110010}}},
+			{Leaders: []formulate.Leader{{Server: 5, Near: 0b111111}}, MaxVoters: 3},
+			{Leaders: []formulate.Leader{{Server: 5, Near: 0b100111}, {Server: 4, Near: 0b010000}}, MaxVote: 1},
+			{Leaders: []formulate.Leader{}},
+		} {
+			p := backendtest.Problem(t, table, r)
+			r.Leaders = nil
+			free, _ := exhaustive.Backend{}.Solve(t.Context(), backendtest.Problem(t, table, r))
+			if led, _ := (exhaustive.Backend{}).Solve(t.Context(), p); led.Bound >= free.Bound {
+				t.Fatalf("%+v makes a poor test: the leaders cost nothing", p.Requirements)
+			}
+			agree(t, b, p, 0)
+		}
+	})
+}
+
 // The other servers need about as many votes as server 0, which is more than sat and ilp
 // go up to. Their solvers find no votes, and that must not count as a proof. The search
 // itself is tested for this in package linearsearch.

@@ -53,8 +53,12 @@ func glpkArguments(problem, solution string, limit time.Duration) []string {
 // readGLPK reads the line "s mip ROWS COLUMNS STATUS OBJECTIVE", and a line
 // "j NUMBER VALUE" for each column. The votes are the first columns.
 func readGLPK(solution string, servers int) ([]float64, error) {
-	_, status, _ := strings.Cut(solution, "\ns mip ")
-	words := strings.SplitN(status, " ", 4)
+	var words []string
+	for line := range strings.Lines(solution) {
+		if all := strings.Fields(line); len(all) > 2 && all[0] == "s" && all[1] == "mip" {
+			words = all[2:]
+		}
+	}
 	switch {
 	case len(words) < 4 || !slices.Contains([]string{"n", "u", "o", "f"}, words[2]):
 		return nil, process.Unreadable(solution)

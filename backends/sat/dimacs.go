@@ -57,7 +57,8 @@ func (s session) Ask(ctx context.Context) (quorum.Votes, error) {
 }
 
 // readModel returns the value of each variable by its number, or nil if the solver says
-// that there is no model.
+// that there is no model. Every line but those of the verdict and the values is a comment. A
+// variable that the solver leaves out may have any value.
 func readModel(output string, vars int) ([]bool, error) {
 	var verdicts, rest []string
 	model := make([]bool, vars+1)
@@ -76,7 +77,7 @@ func readModel(output string, vars int) ([]bool, error) {
 				model[max(l, -l)] = l > 0
 			}
 		default:
-			return nil, process.Unreadable(line)
+			rest = append(rest, line)
 		}
 	}
 	switch strings.Join(verdicts, " ") {
@@ -84,6 +85,8 @@ func readModel(output string, vars int) ([]bool, error) {
 		return model, nil
 	case "UNSATISFIABLE":
 		return nil, nil
+	case "UNKNOWN":
+		return nil, errors.New("it gave up, with the answer UNKNOWN")
 	}
 	return nil, process.Unreadable(strings.Join(rest, ""))
 }

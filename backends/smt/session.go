@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math/big"
+	"slices"
 	"strings"
 
 	"quorate/backends/internal/linearsearch"
@@ -72,9 +73,9 @@ func (s *session) ask(ctx context.Context) (quorum.Votes, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case verdict.atom == "unsat":
+	case verdict.is("unsat"):
 		return nil, nil
-	case verdict.atom != "sat":
+	case !verdict.is("sat"):
 		return nil, s.unexpected(verdict)
 	}
 	v, err := s.votes()
@@ -140,7 +141,7 @@ func (s *session) exchange(write func(*bufio.Writer)) (expression, error) {
 		switch {
 		case errors.Is(err, io.EOF) || errors.Is(err, errSyntax):
 			return reply, process.Unreadable(s.log.String()[seen:])
-		case err != nil || reply.atom != "success":
+		case err != nil || !reply.is("success"):
 			return reply, err
 		}
 	}
@@ -148,9 +149,11 @@ func (s *session) exchange(write func(*bufio.Writer)) (expression, error) {
 
 func (s *session) unexpected(reply expression) error {
 	switch {
-	case len(reply.list) == 2 && reply.list[0].atom == "error":
-		return fmt.Errorf("it reports an error: %.300q", reply.list[1].atom)
-	case reply.atom == "unknown":
+	case len(reply.list) == 2 && reply.list[0].is("error"):
+		return fmt.Errorf("it reports an error: %.300q", reply.list[1].text())
+	case reply.is("unsupported"):
+		return errors.New("it does not support a command or option of the question")
+	case reply.is("unknown"):
 		return errors.New("it gave up, with the answer unknown")
 	}
 	return process.Unreadable(reply.String())
@@ -165,11 +168,12 @@ func (s *session) votes() (quorum.Votes, error) {
 		return nil, s.unexpected(reply)
 	}
 	values := make([]float64, len(s.Votes))
-	for i, pair := range reply.list {
-		if len(pair.list) != 2 || pair.list[0].atom != s.Votes[i] || pair.list[1].number() == nil {
+	for i, symbol := range s.Votes {
+		at := slices.IndexFunc(reply.list, func(pair expression) bool { return len(pair.list) == 2 && pair.list[0].is(symbol) })
+		if at < 0 || reply.list[at].list[1].number() == nil {
 			return nil, s.unexpected(reply)
 		}
-		values[i], _ = pair.list[1].number().Float64()
+		values[i], _ = reply.list[at].list[1].number().Float64()
 	}
 	return linearsearch.Votes(s.Formula, values)
 }
