@@ -28,7 +28,10 @@ rounding the probabilities to integer weights can cost.
   smtlib-plain  standard SMT-LIB: can --at-least be reached? For Yices 2 and cvc5
   yices1        MAX-SMT for Yices 1; not tested against that solver
   lp            an integer program, for CBC, GLPK and others
-  wcnf, opb     MAX-SAT and pseudo-Boolean optimization, for Sat4j, toulbar2 and others`,
+  lp-strong     the same with our cuts, which such solvers prove far sooner
+  wcnf          MAX-SAT with a header, for Sat4j, toulbar2 and others
+  wcnf-2022     MAX-SAT as in the MaxSAT Evaluations since 2022
+  opb           pseudo-Boolean optimization`,
 		Example: `  quorate emit table.csv --to smtlib --scale 10000 | z3 -in
   quorate emit network.yaml --to smtlib-plain --at-least 99.99% --out question.smt2
   quorate emit network.yaml --to lp --max-vote 3 --out votes.lp`,

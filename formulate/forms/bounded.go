@@ -21,9 +21,13 @@ func (f file) bounded() (*logic.Formula, []string) {
 	if limit > maxVote {
 		limit, effect = maxVote, "may rule out the best votes"
 	}
-	return logic.Plain(f.Problem, limit), []string{
-		fmt.Sprintf("Votes that are not fixed go up to %d, which %s.", limit, effect),
+	comments := []string{fmt.Sprintf("Votes that are not fixed go up to %d, which %s.", limit, effect)}
+	if f.Form == LPStrong {
+		return logic.Strong(f.Problem, limit), append(comments,
+			"Cuts and reductions strengthen the program. They keep the optimum, but not all votes.",
+			"Some x have no group, and say which of two servers has more votes.")
 	}
+	return logic.Plain(f.Problem, limit), comments
 }
 
 func (f file) lp() {
@@ -45,7 +49,11 @@ func (f file) wcnf() {
 	formula, limit := f.bounded()
 	cnf := formula.CNF()
 	f.comment("c", f.preface(f.unsatisfied()), limit, f.bitLegend("", cnf.Votes))
-	cnf.WriteWCNF(f.Writer, formula.Costs)
+	if f.Form == WCNF2022 {
+		cnf.WriteWCNF2022(f.Writer, formula.Costs)
+	} else {
+		cnf.WriteWCNF(f.Writer, formula.Costs)
+	}
 }
 
 func (f file) bitLegend(prefix string, votes [][]logic.Lit) []string {

@@ -29,13 +29,15 @@ const (
 	SMTLibPlain Form = "smtlib-plain" // standard SMT-LIB 2: can an availability be reached?
 	Yices1      Form = "yices1"       // the language of Yices 1
 	LP          Form = "lp"           // an integer program in the LP format of CPLEX
-	WCNF        Form = "wcnf"         // weighted partial MAX-SAT
+	LPStrong    Form = "lp-strong"    // the same, with reductions and cuts that keep the optimum
+	WCNF        Form = "wcnf"         // weighted partial MAX-SAT, with a header
+	WCNF2022    Form = "wcnf-2022"    // the same, as in the MaxSAT Evaluations since 2022
 	OPB         Form = "opb"          // pseudo-Boolean optimization
 )
 
 // Names returns the names of all forms.
 func Names() []string {
-	return []string{string(SMTLib), string(SMTLibPlain), string(Yices1), string(LP), string(WCNF), string(OPB)}
+	return []string{string(SMTLib), string(SMTLibPlain), string(Yices1), string(LP), string(LPStrong), string(WCNF), string(WCNF2022), string(OPB)}
 }
 
 // Options say what to write.
@@ -68,7 +70,7 @@ func (o Options) Check() error {
 // holds exactly, or to 1e9 for the tolerances of integer programming.
 func (f Form) Scale(t *quorum.Table) float64 {
 	digits := 15.0
-	if f == LP {
+	if f == LP || f == LPStrong {
 		digits = 9
 	}
 	mass := 1e-15 // keeps the scale finite
@@ -90,7 +92,7 @@ type file struct {
 
 var writers = map[Form]func(file){
 	SMTLib: file.smtlib, SMTLibPlain: file.smtlibPlain, Yices1: file.yices1,
-	LP: file.lp, WCNF: file.wcnf, OPB: file.opb,
+	LP: file.lp, LPStrong: file.lp, WCNF: file.wcnf, WCNF2022: file.wcnf, OPB: file.opb,
 }
 
 // Write writes a problem in one of the forms.
@@ -104,7 +106,7 @@ func Write(w io.Writer, p *formulate.Problem, o Options) error {
 	if w == nil {
 		return input.Invalidf("there is nothing to write the problem to")
 	}
-	if o.Form == WCNF && len(p.Soft) > maxClausalGroups {
+	if (o.Form == WCNF || o.Form == WCNF2022) && len(p.Soft) > maxClausalGroups {
 		return input.Invalidf("%s takes at most %d groups, and there are %d; a smaller EmitOptions.Scale leaves out the rarest",
 			o.Form, maxClausalGroups, len(p.Soft))
 	}

@@ -117,13 +117,15 @@ func TestOutsideSolversFindTheOptimum(t *testing.T) {
 		{SMTLib, "z3 FILE", `^sat\s+\(objectives\s+\( (\d+)\)\s+\)\s+\(\(\|v_New York\|`, `^unsat`, lost},
 		{LP, "cbc FILE solve solution FILE.out", `(?s)Optimal solution found\s+Objective value: +(\d+)\.0`, `(?i)\n(integer )?infeasible - `, won},
 		{LP, "glpsol --lp FILE --write FILE.out", `\ns mip \d+ \d+ o (\d+)`, `\ns mip \d+ \d+ n`, won},
+		{LPStrong, "cbc FILE solve solution FILE.out", `(?s)Optimal solution found\s+Objective value: +(\d+)\.0`, `(?i)\n(integer )?infeasible - `, won},
+		{LPStrong, "glpsol --lp FILE --write FILE.out", `\ns mip \d+ \d+ o (\d+)`, `\ns mip \d+ \d+ n`, won},
 		{WCNF, "toulbar2 FILE", `Optimum: (\d+)`, `No solution`, lost},
 		{OPB, "toulbar2 FILE -precision=0", `Optimum: -(\d+)`, `No solution`, won},
 	} {
 		t.Run(string(c.form)+"/"+strings.Fields(c.command)[0], func(t *testing.T) {
 			t.Parallel()
 			for _, q := range questions(t, c.form) {
-				output := run(t, c.command, "problem."+string(c.form), text(t, q.Problem, Options{Form: c.form}))
+				output := run(t, c.command, "problem."+strings.TrimSuffix(string(c.form), "-strong"), text(t, q.Problem, Options{Form: c.form}))
 				if q.best < 0 {
 					if !regexp.MustCompile(c.none).MatchString(output) {
 						t.Errorf("%+v: want no solution, got:\n%s", q.Requirements, output)
@@ -137,14 +139,14 @@ func TestOutsideSolversFindTheOptimum(t *testing.T) {
 }
 
 func TestPlainSMTLibIsSatisfiableUpToTheOptimum(t *testing.T) {
-	for _, program := range []string{"z3", "cvc5", "yices-smt2"} {
+	for program, strict := range map[string]string{"z3": "", "cvc5": " --strict-parsing", "yices-smt2": ""} {
 		t.Run(program, func(t *testing.T) {
 			t.Parallel()
 			if _, err := exec.LookPath(program); err != nil && program == "yices-smt2" {
 				t.Skip("yices-smt2 is not installed") // Debian has no package
 			}
 			ask := func(p *formulate.Problem, availability float64, want bool) {
-				output := run(t, program+" FILE", "problem.smt2", text(t, p, Options{Form: SMTLibPlain, AtLeast: &availability}))
+				output := run(t, program+strict+" FILE", "problem.smt2", text(t, p, Options{Form: SMTLibPlain, AtLeast: &availability}))
 				if want && (!strings.HasPrefix(output, "sat") || strings.Contains(output, "(error")) || !want && !strings.HasPrefix(output, "unsat") {
 					t.Errorf("%+v at %v: got:\n%s", p.Requirements, availability, output)
 				}
@@ -160,7 +162,7 @@ func TestPlainSMTLibIsSatisfiableUpToTheOptimum(t *testing.T) {
 }
 
 func TestNamesStayInComments(t *testing.T) {
-	for _, form := range []Form{Yices1, LP, WCNF, OPB} {
+	for _, form := range []Form{Yices1, LP, LPStrong, WCNF, WCNF2022, OPB} {
 		file := text(t, questions(t, form)[0].Problem, Options{Form: form})
 		for _, name := range awkwardNames {
 			if !regexp.MustCompile(`(?m)^[;\\c*] .*: ` + regexp.QuoteMeta(strconv.Quote(name)) + `$`).MatchString(file) {

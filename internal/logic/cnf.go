@@ -151,17 +151,25 @@ func (c *CNF) WriteDIMACS(w *bufio.Writer) {
 }
 
 // WriteWCNF writes the clauses as hard and the costs as soft, in the form with a
-// header that MAX-SAT solvers old and new read.
+// header that the MaxSAT Evaluations used until 2021.
 func (c *CNF) WriteWCNF(w *bufio.Writer, costs []Cost) {
 	top := int64(2) // readers take a top of 1 for a file with no weights
 	for _, cost := range costs {
 		top += cost.Weight
 	}
 	fmt.Fprintf(w, "p wcnf %d %d %d\n", c.Vars, c.clauses+len(costs), top)
+	c.writeWeighted(w, costs, strconv.FormatInt(top, 10))
+}
+
+// WriteWCNF2022 is [CNF.WriteWCNF] in the form used since 2022, which has no header and marks
+// hard clauses with h.
+func (c *CNF) WriteWCNF2022(w *bufio.Writer, costs []Cost) { c.writeWeighted(w, costs, "h") }
+
+func (c *CNF) writeWeighted(w *bufio.Writer, costs []Cost, hard string) {
 	for _, cost := range costs {
 		fmt.Fprintf(w, "%d %d 0\n", cost.Weight, cost.Unless)
 	}
-	c.writeClauses(w, strconv.FormatInt(top, 10)+" ")
+	c.writeClauses(w, hard+" ")
 }
 
 func (c *CNF) writeClauses(w *bufio.Writer, prefix string) {

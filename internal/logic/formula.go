@@ -64,6 +64,8 @@ type Formula struct {
 	Cliques [][]Lit
 	// Costs are what an optimizing solver minimizes.
 	Costs []Cost
+	// Secured is the weight that is won whatever the votes, and so is not among the costs.
+	Secured int64
 	// Budget is nil if there is none.
 	Budget *Budget
 

@@ -51,7 +51,7 @@ func (p *Program) addColumn(c column) int {
 }
 
 // Linear returns the formula as a linear program. Its objective is the weight of the
-// costs that are avoided, up to a constant if the formula is paired.
+// costs that are avoided plus that which is secured, less that of costs on negated literals.
 func (f *Formula) Linear() *Program {
 	p := &Program{servers: f.Size()}
 	someVote := row{least: 1}
@@ -94,6 +94,10 @@ func (f *Formula) Linear() *Program {
 		p.addLit(&objective, c.Unless, c.Weight)
 	}
 	p.objective = objective.terms
+	if f.Secured > 0 {
+		// Not every solver reads a constant in the objective.
+		p.objective = append(p.objective, term{p.addColumn(column{name: "one", least: 1, most: 1}), f.Secured})
+	}
 	return p
 }
 

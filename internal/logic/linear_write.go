@@ -3,6 +3,7 @@ package logic
 import (
 	"bufio"
 	"fmt"
+	"math/big"
 	"math/bits"
 )
 
@@ -91,10 +92,10 @@ func (p *Program) PseudoBoolean() *PseudoBoolean {
 // Votes returns the bits of each server's votes, the lowest first.
 func (b *PseudoBoolean) Votes() [][]Lit { return b.bits[:b.program.servers] }
 
-// WriteOPB writes the OPB format of the pseudo-Boolean competitions, which has its
-// comments after the first line. The objective is negated, since OPB only minimizes.
+// WriteOPB writes the OPB format of the pseudo-Boolean competitions, with the header of
+// 2024 and the comments after it. The objective is negated, since OPB only minimizes.
 func (b *PseudoBoolean) WriteOPB(w *bufio.Writer, comments []string) {
-	fmt.Fprintf(w, "* #variable= %d #constraint= %d\n", b.vars, len(b.program.rows))
+	fmt.Fprintf(w, "* #variable= %d #constraint= %d #equal= 0 intsize= %d\n", b.vars, len(b.program.rows), b.intSize())
 	Comment(w, "*", comments)
 	if len(b.program.objective) > 0 {
 		fmt.Fprint(w, "min: ")
@@ -102,13 +103,32 @@ func (b *PseudoBoolean) WriteOPB(w *bufio.Writer, comments []string) {
 		fmt.Fprint(w, ";\n")
 	}
 	for _, r := range b.program.rows {
-		if len(r.terms) == 0 {
-			// A sum cannot be empty. This one is never positive, so the row stays false.
-			r = row{[]term{{0, -1}}, r.least}
-		}
-		b.writeSum(w, r.terms, 1)
+		b.writeSum(w, r.nonEmpty().terms, 1)
 		fmt.Fprintf(w, ">= %d ;\n", r.least)
 	}
+}
+
+// intSize returns the bits of the largest sum of the absolute values in one line. From it, a
+// solver knows whether its integers are wide enough.
+func (b *PseudoBoolean) intSize() (size int) {
+	for _, r := range append([]row{{terms: b.program.objective}}, b.program.rows...) {
+		sum := big.NewInt(max(r.least, -r.least))
+		for _, t := range r.nonEmpty().terms {
+			sumOfPlaces := big.NewInt(1<<len(b.bits[t.column]) - 1)
+			sum.Add(sum, sumOfPlaces.Mul(sumOfPlaces, big.NewInt(max(t.coefficient, -t.coefficient))))
+		}
+		size = max(size, sum.BitLen())
+	}
+	return size
+}
+
+// nonEmpty returns the row with a term, since a sum in OPB cannot be empty. That term is never
+// positive, so a row that is false stays false.
+func (r row) nonEmpty() row {
+	if len(r.terms) == 0 {
+		r.terms = []term{{0, -1}}
+	}
+	return r
 }
 
 func (b *PseudoBoolean) writeSum(w *bufio.Writer, terms []term, sign int64) {

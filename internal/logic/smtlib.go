@@ -146,6 +146,11 @@ func (t Terms) AssertHard(w *bufio.Writer) {
 
 	fmt.Fprint(w, "\n; A group wins with over half of all votes.\n")
 	total := t.votesOf(f.Rest(0))
+	// The linear logics let a constant multiply only a variable, not a sum.
+	var doubled []string
+	for _, votes := range t.Votes {
+		doubled = append(doubled, "(* 2 "+votes+")")
+	}
 	for i, g := range f.Groups {
 		switch {
 		case g == 0:
@@ -153,7 +158,7 @@ func (t Terms) AssertHard(w *bufio.Writer) {
 			lead := fmt.Sprintf("(- %s %s)", t.votesOf(g), t.votesOf(f.Rest(g)))
 			Assert(w, "(ite %s (>= %s 1) (<= %[2]s (- 1)))", t.Vars[i], lead)
 		default:
-			Assert(w, "(= %s (> (* 2 %s) %s))", t.Vars[i], t.votesOf(g), total)
+			Assert(w, "(= %s (> %s %s))", t.Vars[i], Sum(g.Names(doubled)), total)
 		}
 	}
 	if len(f.Leads) > 0 {
