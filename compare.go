@@ -193,7 +193,7 @@ func (s *solver) compareSetups(ctx context.Context) {
 	for _, v := range variants {
 		r.Alternatives = append(r.Alternatives, Alternative{
 			Label: v.Label, Votes: s.set.assignment(v.Votes), Score: v.Score, Status: v.Status,
-			Rule: v.Rule, RuleOptions: v.Rule.Options(), AddsHost: v.AddsHost,
+			Rule: v.Rule, RuleOptions: v.Rule.Options(), AddsHost: v.AddsHost, Caution: recommend.Caution(v.Rule),
 		})
 	}
 	if r.Recommended == nil || s.in.Model == nil {

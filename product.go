@@ -249,6 +249,9 @@ func NewScorer(ctx context.Context, in *Input, options Options) (*Scorer, error)
 	return &Scorer{set: s.set, required: s.required, evaluator: evaluator}, nil
 }
 
+// Rule returns the rule that the scores are for.
+func (s *Scorer) Rule() rules.Rule { return s.set.Cluster.Rule() }
+
 // Score returns how well some votes do, how that was found, and any warnings.
 func (s *Scorer) Score(ctx context.Context, votes quorum.Votes) (_ Rated, _ Source, warnings []string, _ error) {
 	if err := checkVotes(s.set.given, votes); err != nil {

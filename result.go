@@ -137,6 +137,8 @@ type Alternative struct {
 	// AddsHost says that it needs one more machine, in a site of its own, for the quorum
 	// device. That is taken to have the model's default figures.
 	AddsHost bool `json:"adds_host,omitempty"`
+	// Caution is a risk that the downtime does not show. Such a setup is never recommended.
+	Caution string `json:"caution,omitempty"`
 }
 
 // A Reason says why votes are recommended.

@@ -76,7 +76,7 @@ func (l Shortlist) supports(o, other Option) bool {
 
 // Setup returns the way to set a product up that is worth a change from today's rule, or
 // nil if none is. It must beat the best votes under today's rule by more than the tolerance
-// and the margins of both figures, and need no new machine.
+// and the margins of both figures, need no new machine, and come with no [Caution].
 //
 // Corosync's options are never taken away. Operators set them for reasons, such as fencing
 // or planned maintenance, that a model does not show.
@@ -88,10 +88,21 @@ func Setup(today rules.Rule, best quorum.Score, margin, tolerance float64, varia
 	var chosen *rulesearch.Variant
 	toBeat := best.Unavailability - margin
 	for i, v := range variants {
-		usable := v.Status != backends.Infeasible && !v.AddsHost && !maps.Equal(v.Rule.Options(), today.Options())
+		usable := v.Status != backends.Infeasible && !v.AddsHost && Caution(v.Rule) == "" && !maps.Equal(v.Rule.Options(), today.Options())
 		if usable && (v.Unavailability+v.Margin)*(1+max(tolerance, rounding)) < toBeat && toBeat > v.Resolution {
 			chosen, toBeat = &variants[i], v.Unavailability
 		}
 	}
 	return chosen
+}
+
+// Caution returns the risk of a setup that its downtime does not show, if it has one.
+//
+// Corosync's tie-breaker moves to another node when its own is lost, which is all that it
+// gains over a second vote. A node that is cut off does not learn of the move.
+func Caution(r rules.Rule) string {
+	if r.Name == rules.Corosync && r.Corosync.AutoTieBreaker && len(r.Corosync.TieBreakers) != 1 {
+		return "two cuts in a row can leave both halves quorate"
+	}
+	return ""
 }

@@ -36,6 +36,8 @@ func alternativeRow(a quorate.Alternative, least Resolution) []string {
 	switch {
 	case a.Status == backends.Infeasible:
 		return []string{a.Label, "-", "does not meet the requirements"}
+	case a.Caution != "":
+		remark = a.Caution
 	case a.AddsHost:
 		remark = "needs one more machine, in a site of its own"
 	case a.Status == backends.Feasible:
