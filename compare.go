@@ -11,6 +11,7 @@ import (
 	"quorate/analysis/recommend"
 	"quorate/backends"
 	"quorate/backends/amirwool"
+	"quorate/backends/bnb"
 	"quorate/backends/rooms"
 	"quorate/backends/rulesearch"
 	"quorate/formulate"
@@ -18,6 +19,7 @@ import (
 	"quorate/internal/budget"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules/downtime"
 )
 
 const (
@@ -184,16 +186,19 @@ func (s *solver) compareSetups(ctx context.Context) {
 		return
 	}
 	s.tell(Progress{Stage: "comparing the product's options"})
-	ctx, cancel := s.sideTime(ctx)
-	defer cancel()
-	variants, err := rulesearch.Compare(ctx, s.set.Cluster, s.set.source(s.Estimate, s.Partitions), s.ruleOptions(s.required))
+	options := s.ruleOptions(s.required)
+	options.Backend = bnb.Backend{Threads: s.Backend.Threads, Gap: s.untilTolerance(len(s.set.given)).Backend.Gap}
+	options.Solved = &rulesearch.Result{
+		Status: r.Status, Votes: s.set.widen(r.Votes.Votes), Figures: downtime.Figures{Score: r.Score, Margin: r.Source.Margin},
+	}
+	variants, err := rulesearch.Compare(ctx, s.set.Cluster, s.set.source(s.Estimate, s.Partitions), options)
 	if err != nil {
 		r.warn("the product's other options were not compared: %v", err)
 	}
 	for _, v := range variants {
 		r.Alternatives = append(r.Alternatives, Alternative{
 			Label: v.Label, Votes: s.set.assignment(v.Votes), Score: v.Score, Status: v.Status,
-			Rule: v.Rule, RuleOptions: v.Rule.Options(), AddsHost: v.AddsHost, Caution: recommend.Caution(v.Rule),
+			Rule: v.Rule, RuleOptions: v.Rule.Options(), AddsHost: v.AddsHost, Caution: recommend.Caution(v),
 		})
 	}
 	if r.Recommended == nil || s.in.Model == nil {

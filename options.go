@@ -48,6 +48,9 @@ type Options struct {
 	// Progress, if not nil, is told how the call is getting on. It may be called very
 	// often, and from several goroutines.
 	Progress func(Progress)
+
+	// settles says that votes within the tolerance of the best will do.
+	settles bool
 }
 
 // Progress says how far a call has come.
@@ -73,7 +76,8 @@ const provedAtOnce = 12
 // untilTolerance returns the options for a call that needs no proof of the optimum, only
 // votes within the tolerance of it. Half of the tolerance is left for simpler votes.
 func (o Options) untilTolerance(servers int) Options {
-	if servers > provedAtOnce && !o.Certify {
+	o.settles = !o.Certify
+	if o.settles && servers > provedAtOnce {
 		o.Backend.Gap = max(o.Backend.Gap, o.Tolerance/2)
 	}
 	return o

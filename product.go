@@ -169,7 +169,8 @@ func (set *setting) allows(list require.List, v quorum.Votes) bool {
 		return limits.Allows(v)
 	}
 	limits.Survive = nil
-	return limits.Allows(v) && !slices.ContainsFunc(list.Failures(), func(failed []netsim.ID) bool {
+	leads := func(l formulate.Leader) bool { return v[l.Server] > 0 && set.Cluster.Commits(v, l.Near) }
+	return limits.Allows(v) && (limits.Leaders == nil || slices.ContainsFunc(limits.Leaders, leads)) && !slices.ContainsFunc(list.Failures(), func(failed []netsim.ID) bool {
 		return !set.Cluster.After(v, failed).Serves()
 	})
 }
@@ -189,12 +190,9 @@ func (set *setting) equalVotes() quorum.Votes {
 // latency returns the commit latency of votes with its warnings, or nil if the model has
 // no round trips.
 func (set *setting) latency(v quorum.Votes, leader string) (*latency.Report, error) {
-	options, rule := latency.Options{Leader: leader}, set.Cluster.Rule()
-	if len(rule.Groups) > 0 {
-		options.Wins = func(group quorum.Set) bool { return set.Cluster.Wins(v, group) }
-	}
+	options := latency.Options{Leader: leader, Wins: func(near quorum.Set) bool { return set.Cluster.Commits(v, near) }}
 	report, err := latency.Of(set.Cluster.Model(), v, options)
-	if report != nil && (rule.Name == rules.Galera || rule.Name == rules.Corosync) {
+	if rule := set.Cluster.Rule(); report != nil && (rule.Name == rules.Galera || rule.Name == rules.Corosync) {
 		report.Warnings = append(report.Warnings, fmt.Sprintf(
 			"the latency is that of a leader that waits for a quorum; %s orders messages among all members, so votes do not make it faster", rule.Name))
 	}
@@ -263,5 +261,6 @@ func (s *Scorer) Score(ctx context.Context, votes quorum.Votes) (_ Rated, _ Sour
 		return Rated{}, Source{}, nil, err
 	}
 	rated := Rated{Votes: s.set.assignment(votes), Score: figures.Score, Allowed: s.set.allows(s.required, votes)}
-	return rated, sourceOfFigures(figures), slices.Concat(s.set.Input.Warnings, figures.Warnings), nil
+	fresh := slices.DeleteFunc(slices.Clone(figures.Warnings), func(w string) bool { return slices.Contains(s.set.Input.Warnings, w) })
+	return rated, sourceOfFigures(figures), slices.Concat(s.set.Input.Warnings, fresh), nil
 }

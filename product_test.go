@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"quorate"
 	"quorate/backends"
@@ -225,6 +226,23 @@ func TestVaryFollowsTheRule(t *testing.T) {
 		}
 		if least := s.Variations[len(s.Variations)-1]; (least.Share > 0.3) != loses || (s.Variations[0].Share > 0) != loses {
 			t.Errorf("%s: equal votes lose from %g to %g", target, least.Share, s.Variations[0].Share)
+		}
+	}
+}
+
+func TestANearArbiterDoesNotSpeedUpMajorityWrites(t *testing.T) {
+	const model = `
+sites: {east: [a, arb], west: [b]}
+servers: {arb: {role: witness}}
+links: [{between: [east, west], rtt: 70ms}]`
+	for target, want := range map[export.Target]backends.Status{export.Etcd: backends.Optimal, export.MongoDB: backends.Infeasible} {
+		r := quorate.Requirements{Target: target, Fixed: quorate.Assignment{Servers: []string{"a", "b", "arb"}, Votes: quorum.Votes{1, 1, 1}}}
+		if _, got := solveModel(t, model, r); (got.Latency.MS == 70) != (target == export.MongoDB) {
+			t.Errorf("%s commits in %g ms", target, got.Latency.MS)
+		}
+		r.MaxLatency = 10 * time.Millisecond
+		if _, got := solveModel(t, model, r); got.Status != want {
+			t.Errorf("%s within 10 ms: %s", target, got.Status)
 		}
 	}
 }

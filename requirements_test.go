@@ -14,6 +14,7 @@ import (
 	"quorate/internal/testkit"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 func solveModel(t *testing.T, model string, r quorate.Requirements) (*quorate.Input, *quorate.Result) {
@@ -97,9 +98,9 @@ func TestNoSiteHoldsHalfOfSevenVoters(t *testing.T) {
 	}
 }
 
-func TestNineGaleraNodesNeverTie(t *testing.T) {
+func TestNineNodesWithinGalerasLimitsNeverSplitInHalves(t *testing.T) {
 	for _, model := range []string{sites(3, 3, 3), sites(5, 4), serversUp(0.9999, 0.999, 0.997, 0.99, 0.98, 0.95, 0.93, 0.9, 0.8)} {
-		_, r := solveModel(t, model, quorate.Requirements{Target: export.Galera})
+		_, r := solveModel(t, model, quorate.Requirements{Target: export.Galera, Rule: rules.Majority})
 		if v := r.Votes.Votes; r.Status != backends.Optimal || slices.Max(v) > 254 || v.Total()%2 == 0 {
 			t.Errorf("got %s with %v", r.Status, r.Votes)
 		}

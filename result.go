@@ -125,8 +125,8 @@ type Recommendation struct {
 
 // An Alternative is one way to set a product up, with the best votes for it.
 type Alternative struct {
-	// Label is "votes", "tie-breaker" or "device" for Corosync, and "flat weights" or "a
-	// group for each site" for ZooKeeper.
+	// Label is "votes", "tie-breaker" or "device" for Corosync, and "flat weights", "a
+	// group for each site" or "today's groups" for ZooKeeper.
 	Label string     `json:"label"`
 	Votes Assignment `json:"votes"`
 	quorum.Score

@@ -349,7 +349,10 @@ func (s *solver) findUnderRule(ctx context.Context, limit time.Duration) (err er
 }
 
 func (s *solver) ruleOptions(list require.List) rulesearch.Options {
-	options := rulesearch.Options{Requirements: list.Combined(), Survive: list.Failures(), Backend: s.backend, Tolerance: s.Tolerance}
+	options := rulesearch.Options{Requirements: list.Combined(), Survive: list.Failures(), Backend: s.backend, Tolerance: s.Tolerance, Gap: s.Backend.Gap}
+	if s.settles {
+		options.Gap = max(options.Gap, s.Tolerance/2)
+	}
 	if s.Current != nil {
 		options.Starts = []quorum.Votes{s.Current}
 	}

@@ -3,6 +3,7 @@ package recommend
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"quorate/backends"
 	"quorate/backends/rulesearch"
@@ -88,7 +89,7 @@ func Setup(today rules.Rule, best quorum.Score, margin, tolerance float64, varia
 	var chosen *rulesearch.Variant
 	toBeat := best.Unavailability - margin
 	for i, v := range variants {
-		usable := v.Status != backends.Infeasible && !v.AddsHost && Caution(v.Rule) == "" && !maps.Equal(v.Rule.Options(), today.Options())
+		usable := v.Status != backends.Infeasible && !v.AddsHost && Caution(v) == "" && !maps.Equal(v.Rule.Options(), today.Options())
 		if usable && (v.Unavailability+v.Margin)*(1+max(tolerance, rounding)) < toBeat && toBeat > v.Resolution {
 			chosen, toBeat = &variants[i], v.Unavailability
 		}
@@ -96,13 +97,13 @@ func Setup(today rules.Rule, best quorum.Score, margin, tolerance float64, varia
 	return chosen
 }
 
-// Caution returns the risk of a setup that its downtime does not show, if it has one.
-//
-// Corosync's tie-breaker moves to another node when its own is lost, which is all that it
-// gains over a second vote. A node that is cut off does not learn of the move.
-func Caution(r rules.Rule) string {
-	if r.Name == rules.Corosync && r.Corosync.AutoTieBreaker && len(r.Corosync.TieBreakers) != 1 {
-		return "two cuts in a row can leave both halves quorate"
+// Caution returns what is unsafe in a setup, though its downtime may not show it.
+func Caution(v rulesearch.Variant) string {
+	switch {
+	case len(v.Hazards) > 0:
+		return strings.Join(v.Hazards, "; ")
+	case v.SplitBrain > 0:
+		return "both sides of a split can serve"
 	}
 	return ""
 }

@@ -19,7 +19,7 @@ func placeCommand() *cobra.Command {
 		Short: "Find where more servers or a witness should go",
 		Long: `Try where more servers could attach, find the best votes for each placement, and
 rank them. A new server has the model's default figures, and joins the failure
-domains of the router that it attaches to.
+domains of the place where it attaches. A new site is among the places.
 
 If there are more placements than --max-trials, it searches them and says so. If
 none meets the requirements, the exit status is 3.`,
@@ -37,7 +37,12 @@ none meets the requirements, the exit status is 3.`,
 			if err != nil {
 				return err
 			}
-			if err := writeResult(cmd, &output, placements, report.Place); err != nil {
+			if output.format == "html" {
+				err = writePlacePage(cmd, &output, in, solving, placements)
+			} else {
+				err = writeResult(cmd, &output, placements, report.Place)
+			}
+			if err != nil {
 				return err
 			}
 			if placements.Ranking[0].Status == backends.Infeasible {
@@ -53,6 +58,6 @@ none meets the requirements, the exit status is 3.`,
 	flags.BoolVar(&options.Witness, "witness", false, "the new servers hold no data, so the present ones must keep a quorum without them")
 	flags.StringArrayVar(&options.Candidates, "candidates", nil, "the sites, routers, servers or domains to try, as a `list` such as a,b (default every site and router, and \"(new site)\")")
 	flags.IntVar(&options.MaxTrials, "max-trials", quorate.DefaultMaxTrials, "try at most this `number` of placements")
-	output.register(cmd, "text", "json")
+	output.register(cmd, "text", "json", "html")
 	return cmd
 }

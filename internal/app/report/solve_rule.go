@@ -37,7 +37,7 @@ func alternativeRow(a quorate.Alternative, least Resolution) []string {
 	case a.Status == backends.Infeasible:
 		return []string{a.Label, "-", "does not meet the requirements"}
 	case a.Caution != "":
-		remark = a.Caution
+		remark = "not safe: both sides of a split can serve"
 	case a.AddsHost:
 		remark = "needs one more machine, in a site of its own"
 	case a.Status == backends.Feasible:
