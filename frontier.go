@@ -6,8 +6,10 @@ import (
 	"time"
 
 	"quorate/analysis/latency"
+	"quorate/analysis/recommend"
 	"quorate/backends"
 	"quorate/formulate/require"
+	"quorate/internal/budget"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -21,11 +23,18 @@ type FrontierPoint struct {
 	// Status is optimal if it is proved that no allowed votes are as good in one figure
 	// and better in the other.
 	Status backends.Status `json:"status"`
+	// Recommended is the votes to use for this latency and leader, chosen as for
+	// [Result.Recommended]. It is nil unless the votes were found on a partition table.
+	Recommended *Recommendation `json:"recommended,omitempty"`
 }
 
-// frontierMainShare is the share of the time that the search for the best votes gets, when
-// those for the rest of the frontier follow it.
-const frontierMainShare = 0.4
+const (
+	// frontierMainShare is the share of the time that the search for the best votes gets,
+	// when those for the rest of the frontier follow it.
+	frontierMainShare = 0.4
+	// tracingShare is the share of the time left that those get. The rest is for small votes.
+	tracingShare = 0.9
+)
 
 // checkFrontier refuses a frontier that cannot be traced, before any lengthy work.
 func (s *solver) checkFrontier() error {
@@ -43,33 +52,39 @@ func (s *solver) checkFrontier() error {
 // frontier traces the trade-off between latency and downtime, from the votes of the result
 // down to the quickest that the requirements allow.
 func (s *solver) frontier(ctx context.Context) error {
-	r, m := s.result, s.set.Cluster.Model()
+	r := s.result
 	if r.Status == backends.Infeasible {
 		return nil
 	}
-	network, err := latency.New(m, s.Requirements.Leader)
+	network, err := latency.New(s.set.Cluster.Model(), s.Requirements.Leader)
 	if err != nil {
 		return err
 	}
-	// Each search replaces the user's limit on latency, if there is one, by a tighter one.
-	others := slices.DeleteFunc(slices.Clone(s.required), func(each require.Requirement) bool { return each.Leaders != nil })
+	network.Commits = s.set.Cluster.Commits
 	side := *s
 	side.Detail, side.Progress, side.Certify, side.Backend.KeepFiles = VotesOnly, nil, false, ""
 	if side.backend, err = newBackend(side.Backend); err != nil {
 		return err
 	}
-	points, complete, err := network.Frontier(ctx, s.answer(), func(ctx context.Context, limit time.Duration) (latency.Answer, error) {
+	tracing, cancel := budget.Share(ctx, tracingShare)
+	defer cancel()
+	points, complete, err := network.Frontier(tracing, s.answer(), func(ctx context.Context, limit time.Duration) (_ latency.Answer, err error) {
 		s.tell(Progress{Stage: "tracing the frontier, under " + limit.Round(time.Millisecond/10).String()})
-		quick, err := latency.Require(m, limit, s.Requirements.Leader)
-		if err != nil {
-			return latency.Answer{}, err
+		side.result = &Result{}
+		if side.required, err = s.requiredWithin(limit, s.Requirements.Leader); err == nil {
+			err = side.find(ctx, 0)
 		}
-		side.required, side.result = append(slices.Clip(others), quick), &Result{}
-		err = side.find(ctx, 0)
 		return side.answer(), err
 	})
+	if err != nil {
+		return err
+	}
 	for _, p := range points {
-		r.Frontier = append(r.Frontier, FrontierPoint{MS: p.MS, Leader: p.Leader, Votes: s.set.assignment(p.Votes), Score: p.Score, Status: p.Status})
+		point := FrontierPoint{MS: p.MS, Leader: p.Leader, Votes: s.set.assignment(p.Votes), Score: p.Score, Status: p.Status}
+		if point.Recommended, err = s.recommendAt(ctx, p); err != nil {
+			return err
+		}
+		r.Frontier = append(r.Frontier, point)
 	}
 	switch {
 	case !complete:
@@ -77,7 +92,34 @@ func (s *solver) frontier(ctx context.Context) error {
 	case len(points) == 0:
 		r.warn("the frontier is empty: no allowed votes give a data server a vote and a quorum")
 	}
-	return err
+	return nil
+}
+
+// requiredWithin returns the requirements with a limit on latency in the place of the
+// user's, which is no tighter.
+func (s *solver) requiredWithin(limit time.Duration, leader string) (require.List, error) {
+	others := slices.DeleteFunc(slices.Clone(s.required), func(each require.Requirement) bool { return each.Leaders != nil })
+	quick, err := latency.Require(s.set.Cluster.Model(), max(limit, time.Nanosecond), leader) // 0 would be no limit
+	return append(others, quick), err
+}
+
+// recommendAt chooses the votes to use at a point of the frontier.
+func (s *solver) recommendAt(ctx context.Context, point latency.Point) (*Recommendation, error) {
+	if s.problem == nil || s.Detail == VotesOnly {
+		return nil, nil
+	}
+	list, err := s.requiredWithin(point.Latency, point.Leader)
+	if err != nil {
+		return nil, err
+	}
+	p, err := s.formulate(s.Estimate.Table, list)
+	if err != nil {
+		return nil, err
+	}
+	advice := recommend.Votes(ctx, recommend.Question{
+		Problem: p, Best: point.Votes, Current: s.Current, Tolerance: s.Tolerance, Estimate: s.Estimate, Log: s.in.Log,
+	})
+	return &Recommendation{Votes: s.set.assignment(advice.Votes), Score: p.Table.Score(advice.Votes), Reason: Reason(advice.Reason), Rule: s.set.Cluster.Rule()}, nil
 }
 
 // answer returns the votes of the result so far, as the frontier takes them.

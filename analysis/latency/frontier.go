@@ -25,15 +25,21 @@ type Answer struct {
 type Point struct {
 	Answer
 	Commit
+	Latency time.Duration
 }
 
 // tie is the relative difference under which two unavailabilities are the same one,
 // summed along different paths.
 const tie = 1e-9
 
-// firstShare is the share of the time left that a search gets on the first sweep, when the
-// number of points is not known yet.
-const firstShare = 1.0 / 16
+const (
+	// firstShare is the share of the time left that a search gets on the first sweep, when
+	// the number of points is not known yet.
+	firstShare = 1.0 / 16
+	// secondShare is the share that the second sweep divides among the searches that it
+	// repeats. The rest is for any points that they bring to light.
+	secondShare = 0.9
+)
 
 // A Search finds the best votes whose commit latency is within a limit. If its time ends
 // before it has any, it returns an error.
@@ -75,6 +81,9 @@ type attempt struct {
 
 func (t *tracer) commitOf(votes quorum.Votes) (time.Duration, Commit) {
 	c := cluster{t.Network, votes, votes.Wins}
+	if t.Commits != nil {
+		c.wins = func(heard quorum.Set) bool { return t.Commits(votes, heard) }
+	}
 	own := c.bestOf(t.chosen, nil)
 	if own.latency == netsim.Never {
 		return netsim.Never, Commit{}
@@ -96,7 +105,7 @@ func (t *tracer) sweep(ctx context.Context, answer Answer) (points []Point, comp
 		}
 		if latency, commit := t.commitOf(answer.Votes); latency < bound {
 			points = slices.DeleteFunc(points, func(p Point) bool { return answer.Unavailability <= p.Unavailability*(1+tie) })
-			points, bound = append(points, Point{answer, commit}), latency
+			points, bound = append(points, Point{answer, commit, latency}), latency
 		}
 		// No limit lies between 0, which stands for none, and the shortest duration.
 		if bound <= time.Nanosecond {
@@ -136,7 +145,7 @@ func (t *tracer) within(ctx context.Context, limit time.Duration) (Answer, error
 func (t *tracer) try(ctx context.Context, limit time.Duration) error {
 	share := firstShare
 	if t.pending > 0 {
-		share, t.pending = 1/float64(t.pending+1), max(t.pending-1, 1)
+		share, t.pending = secondShare/float64(t.pending), max(t.pending-1, 1)
 	}
 	ctx, cancel := budget.Share(ctx, share)
 	defer cancel()

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"quorate/backends"
@@ -177,5 +178,35 @@ func TestAnUnfinishedFrontierClaimsNoProof(t *testing.T) {
 	want := []backends.Status{backends.Feasible, backends.Feasible, backends.Optimal}
 	if err != nil || complete || !slices.EqualFunc(got, want, func(p Point, s backends.Status) bool { return p.Status == s }) {
 		t.Errorf("got %+v, %v and %v", got, complete, err)
+	}
+}
+
+func TestAHardSearchGetsTheTimeThatTheOthersLeave(t *testing.T) {
+	n, err := New(modelOf(t, threeSites, threeMatrix), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	best := Answer{backends.Optimal, quorum.Votes{0, 0, 1, 1}, quorum.Score{Unavailability: 0.1}}
+	for needed, want := range map[time.Duration]backends.Status{45 * time.Second: backends.Optimal, time.Hour: backends.Feasible} {
+		synctest.Test(t, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+			defer cancel()
+			quickSearches := 0
+			got, complete, err := n.Frontier(ctx, best, func(ctx context.Context, limit time.Duration) (Answer, error) {
+				if limit < 10*time.Millisecond {
+					quickSearches++
+					return Answer{backends.Optimal, quorum.Votes{1, 0, 0, 0}, quorum.Score{Unavailability: 0.5}}, nil
+				}
+				select {
+				case <-time.After(needed):
+					return Answer{backends.Optimal, quorum.Votes{1, 0, 1, 0}, quorum.Score{Unavailability: 0.2}}, nil
+				case <-ctx.Done():
+					return Answer{backends.Feasible, quorum.Votes{1, 1, 1, 1}, quorum.Score{Unavailability: 0.3}}, nil
+				}
+			})
+			if err != nil || !complete || len(got) != 3 || got[0].Status != backends.Optimal || got[1].Status != want || got[2].Status != want || quickSearches != 1 {
+				t.Errorf("needing %v: got %+v, %v and %v after %d quick searches", needed, got, complete, err, quickSearches)
+			}
+		})
 	}
 }

@@ -97,6 +97,10 @@ func Of(m *netsim.Model, votes quorum.Votes, options Options) (*Report, error) {
 
 // A Network is the round trips of a model, with the servers that may lead.
 type Network struct {
+	// Commits tells [Network.Frontier] whether the answers of some servers commit a write,
+	// if that is not decided by over half of the votes.
+	Commits func(votes quorum.Votes, heard quorum.Set) bool
+
 	model   *netsim.Model
 	servers []string
 	trips   *netsim.RoundTrips

@@ -52,9 +52,10 @@ func batchPlotCommand() *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use:   "plot RESULTS...",
-		Short: "Plot availability or solve time, by method",
+		Short: "Plot availability, solve time or frontiers, by method",
 		Long: `Plot a column of "quorate batch summary" for each method: against the number of
-servers, or with --by input for each input. The format follows the name of --out.`,
+servers, or with --by input for each input. --metric frontier plots downtime against
+latency, for a plan with "frontier: true". The format follows the name of --out.`,
 		Example: `  quorate batch plot results.jsonl --metric availability --out availability.svg
   quorate batch plot results.jsonl --metric time --out time.png
   quorate batch plot results.jsonl --by input --out votes.pdf`,
@@ -74,7 +75,7 @@ servers, or with --by input for each input. The format follows the name of --out
 	}
 	flags.register(cmd)
 	output.register(cmd, chart.Formats...)
-	choiceFlag(cmd, &metric, "metric", "what to plot", "unavailability", "availability", "conditional", "time")
+	choiceFlag(cmd, &metric, "metric", "what to plot", "unavailability", "availability", "conditional", "time", "frontier")
 	return cmd
 }
 

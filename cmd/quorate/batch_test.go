@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"quorate/internal/app/batch"
+	"quorate/internal/app/batch/summary"
 	"quorate/internal/testkit"
 )
 
@@ -164,4 +165,31 @@ func TestBatchBadUsage(t *testing.T) {
 	refuse(t, "no results", "batch", "summary", empty)
 	refuse(t, "would overwrite", "batch", "summary", empty, "--out", empty)
 	refuse(t, "cannot plot to a .gif file", "batch", "plot", empty, "--out", "plot.gif")
+}
+
+func TestBatchSumsUpAndPlotsFrontiers(t *testing.T) {
+	results := filepath.Join(t.TempDir(), "out.jsonl")
+	succeed(t, "batch", testkit.Root("examples", "batch", "frontier.yaml"), "--out", results)
+	s := decode[summary.Summary](t, succeed(t, "batch", "summary", results, "--format", "json"))
+	plot := succeed(t, "batch", "plot", results, "--metric", "frontier")
+	for i, method := range []string{"bnb", "bnb leader=nyc1", "bnb max_vote=1"} {
+		points := s.Frontiers[i].Points
+		if row := s.Rows[i]; row.Method != method || *row.Points != float64(len(points)) || *row.LatencyMS != points[len(points)-1].MS || !strings.Contains(plot, ">"+method+"<") {
+			t.Errorf("the row %+v, the frontier %v or the plot is not that of %s", row, points, method)
+		}
+	}
+	refuse(t, "no result has a frontier", "batch", "plot", filepath.Join("testdata", "release", "results.jsonl"), "--metric", "frontier")
+}
+
+func TestSummariesTellRulesApart(t *testing.T) {
+	dir := filepath.Dir(testkit.File(t, "plan.yaml", "inputs: {generate: {routers: 3, servers: 3}}\nrequirements: [{}, {rule: galera}]\nvotes: {mine: [1, 1, 1]}"))
+	succeed(t, "batch", filepath.Join(dir, "plan.yaml"), "--out", filepath.Join(dir, "out"))
+	scores := map[string]float64{}
+	for _, row := range decode[summary.Summary](t, succeed(t, "batch", "summary", filepath.Join(dir, "out"), "--format", "json")).Rows {
+		scores[row.Method] = row.Mean.Availability
+	}
+	plain, galera := scores["equal rule=majority"], scores["equal rule=galera"]
+	if plain == 0 || plain == galera || scores["mine rule=majority"] != plain || scores["mine rule=galera"] != galera || scores["bnb rule=galera"] < galera {
+		t.Errorf("got %v", scores)
+	}
 }

@@ -47,7 +47,7 @@ func (p *Plan) Execute(ctx context.Context, path string, options Options) (Tally
 		return Tally{}, err
 	}
 	defer runtime.KeepAlive(make([]byte, ballast))
-	e := &executor{journal: j, progress: options.Progress, warnings: cmp.Or(options.Warnings, new(Warnings)), tally: Tally{Runs: p.Len(options.Shard)}}
+	e := &executor{plan: p.path, journal: j, progress: options.Progress, warnings: cmp.Or(options.Warnings, new(Warnings)), tally: Tally{Runs: p.Len(options.Shard)}}
 	var work context.Context
 	e.group, work = errgroup.WithContext(ctx)
 	e.group.SetLimit(max(options.Jobs, 1))
@@ -67,6 +67,7 @@ func (p *Plan) Execute(ctx context.Context, path string, options Options) (Tally
 }
 
 type executor struct {
+	plan     string // its path
 	journal  *journal.Journal
 	group    *errgroup.Group
 	progress func(Run, string)
@@ -80,6 +81,7 @@ type executor struct {
 // other jobs busy, so that no job waits for a table that another is computing.
 func (e *executor) do(ctx context.Context, t task) error {
 	w := newRunner(t.source)
+	w.plan = e.plan
 	for _, r := range t.runs {
 		if e.journal.State(r.ID, w.digest) == journal.Done {
 			e.count(&e.tally.Kept, r, Record{})

@@ -7,6 +7,7 @@ import (
 	"quorate/export"
 	"quorate/internal/read/quantity"
 	"quorate/netsim"
+	"quorate/rules"
 )
 
 // The defaults are those of solve, so that a run gives what that command would. The
@@ -20,17 +21,25 @@ const (
 func (s Settings) options() quorate.Options {
 	limit, _ := quantity.Duration(cmp.Or(s.Limits.TimeLimit, defaultTimeLimit), quantity.Second) // checked with the plan
 	q := s.Requirements
-	return quorate.Options{
-		TimeLimit: limit,
-		Tolerance: quorate.DefaultTolerance,
+	options := quorate.Options{
+		Partitions: s.Partitions.options(),
+		TimeLimit:  limit,
+		Tolerance:  *cmp.Or(s.Limits.Tolerance, new(quorate.DefaultTolerance)),
+		Frontier:   s.Frontier,
+		Certify:    s.Certificates != "",
 		Backend: quorate.BackendOptions{
 			Name: s.Backend.Name, Solver: s.Backend.Solver,
 			Threads: cmp.Or(s.Limits.Threads, defaultThreads), Gap: s.Limits.Gap,
 		},
 		Requirements: quorate.Requirements{
-			MaxVote: q.MaxVote, MaxVoters: q.MaxVoters, Fixed: q.Fix, Survive: q.Survive, Target: export.Target(q.Target),
+			MaxVote: q.MaxVote, MaxVoters: q.MaxVoters, Fixed: q.Fix, Survive: q.Survive,
+			Target: export.Target(q.Target), Rule: rules.Name(q.Rule), Leader: q.Leader,
 		},
 	}
+	if q.MaxLatency != "" {
+		options.Requirements.MaxLatency, _ = quantity.Duration(q.MaxLatency, quantity.Millisecond) // likewise
+	}
+	return options
 }
 
 func (p Partitions) options() netsim.Options {

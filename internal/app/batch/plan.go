@@ -17,6 +17,7 @@ const MaxRuns = 1_000_000
 
 // A Plan crosses inputs with settings.
 type Plan struct {
+	path    string
 	sources []source
 	tables  []Partitions // the ways to make each input's table
 	methods []Settings   // the ways to choose votes on each table; Partitions is unset
@@ -39,7 +40,7 @@ func newRun(name string, settings Settings) Run {
 // String describes the run in one line that is safe for a terminal.
 func (r Run) String() string {
 	s := r.Settings
-	terms := slices.Concat([]string{s.Method()}, Terms(s.Requirements), Terms(s.Limits), Terms(s.Partitions))
+	terms := slices.Concat([]string{s.Method()}, s.SearchTerms(), Terms(s.Partitions))
 	return input.Printable(fmt.Sprintf("%s  %s: %s", r.ID, r.Input, strings.Join(terms, " ")))
 }
 

@@ -29,8 +29,9 @@ func readPlan(path string, data []byte) (*Plan, error) {
 		return nil, err
 	}
 	var r reader
-	f := r.fields(root, "inputs", "partitions", "rescore", "backends", "requirements", "limits", "votes")
+	f := r.fields(root, "inputs", "partitions", "rescore", "backends", "requirements", "limits", "votes", "frontier", "certificates")
 	p := &Plan{
+		path:    path,
 		tables:  choices(&r, f["partitions"], r.partitions),
 		methods: r.methods(root, f),
 		sources: r.sources(path, f["inputs"]),

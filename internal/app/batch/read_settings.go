@@ -11,6 +11,7 @@ import (
 	"quorate/internal/read/yamldoc"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 // maxThreads only catches figures that cannot be meant.
@@ -24,10 +25,13 @@ func (r *reader) methods(root *yamldoc.Node, f map[string]*yamldoc.Node) []Setti
 		base.Rescore = new(r.partitions(n))
 	}
 	var all []Settings
+	required := choices(r, f["requirements"], r.requirements)
 	// "backends: []" asks for the named votes alone.
 	if n := f["backends"]; n == nil || len(n.OneOrMore()) > 0 {
-		all = cross(r, root, []Settings{base}, choices(r, n, r.backend), func(s *Settings, b Backend) { s.Backend = b })
-		all = cross(r, root, all, choices(r, f["requirements"], r.requirements), func(s *Settings, q Requirements) { s.Requirements = q })
+		search := base
+		search.Frontier, search.Certificates = optional(r, f["frontier"], (*yamldoc.Node).Bool), r.folder(f["certificates"])
+		all = cross(r, root, []Settings{search}, choices(r, n, r.backend), func(s *Settings, b Backend) { s.Backend = b })
+		all = cross(r, root, all, required, func(s *Settings, q Requirements) { s.Requirements = q })
 		all = cross(r, root, all, choices(r, f["limits"], r.limits), func(s *Settings, l Limits) { s.Limits = l })
 	}
 	entries, err := f["votes"].Entries()
@@ -41,9 +45,30 @@ func (r *reader) methods(root *yamldoc.Node, f map[string]*yamldoc.Node) []Setti
 		if len(base.Votes.Votes.Votes) == 0 {
 			r.fail(e.Key.Errorf("%q has no votes", name))
 		}
-		all = append(all, base)
+		all = append(all, cross(r, root, []Settings{base}, rulesOf(required), func(s *Settings, rule string) { s.Requirements.Rule = rule })...)
 	}
 	return all
+}
+
+// rulesOf returns each rule that some requirements name, with an empty name for none.
+func rulesOf(required []Requirements) (names []string) {
+	for _, q := range required {
+		if !slices.Contains(names, q.Rule) {
+			names = append(names, q.Rule)
+		}
+	}
+	return names
+}
+
+// folder reads the path of a folder to write in.
+func (r *reader) folder(n *yamldoc.Node) string {
+	if n.Empty() {
+		return ""
+	}
+	if _, err := n.Bool(); err == nil {
+		r.fail(n.Errorf(`expected the name of a folder, as in "certificates: proofs", found %s`, n))
+	}
+	return r.text(n)
 }
 
 // partitions reads a method alone, or a map.
@@ -88,13 +113,16 @@ func (r *reader) backend(n *yamldoc.Node) Backend {
 }
 
 func (r *reader) requirements(n *yamldoc.Node) Requirements {
-	f := r.fields(n, "max_vote", "max_voters", "fix", "survive", "target")
+	f := r.fields(n, "max_vote", "max_voters", "fix", "survive", "target", "rule", "max_latency", "leader")
 	return Requirements{
-		MaxVote:   r.integer(f["max_vote"], 1, quorum.MaxVote),
-		MaxVoters: int(r.integer(f["max_voters"], 1, math.MaxInt32)),
-		Fix:       r.assignment(f["fix"]),
-		Survive:   r.texts(f["survive"]),
-		Target:    r.word(f["target"], "target", export.Targets()...),
+		MaxVote:    r.integer(f["max_vote"], 1, quorum.MaxVote),
+		MaxVoters:  int(r.integer(f["max_voters"], 1, math.MaxInt32)),
+		Fix:        r.assignment(f["fix"]),
+		Survive:    r.texts(f["survive"]),
+		Target:     r.word(f["target"], "target", export.Targets()...),
+		Rule:       r.word(f["rule"], "rule", rules.Names()...),
+		MaxLatency: r.duration(f["max_latency"], quantity.Millisecond),
+		Leader:     r.text(f["leader"]),
 	}
 }
 
@@ -123,10 +151,17 @@ func (r *reader) assignment(n *yamldoc.Node) quorate.Assignment {
 }
 
 func (r *reader) limits(n *yamldoc.Node) Limits {
-	f := r.fields(n, "time_limit", "gap", "threads")
-	return Limits{
+	f := r.fields(n, "time_limit", "gap", "threads", "tolerance")
+	l := Limits{
 		TimeLimit: r.duration(f["time_limit"], quantity.Second),
 		Gap:       r.share(f["gap"]),
 		Threads:   int(r.integer(f["threads"], 1, maxThreads)),
 	}
+	if n := f["tolerance"]; !n.Empty() {
+		l.Tolerance = new(r.share(n))
+		if *l.Tolerance > 1 {
+			r.fail(n.Errorf("the tolerance is a share of the downtime, from 0 to 100%%"))
+		}
+	}
+	return l
 }

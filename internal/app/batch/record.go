@@ -3,11 +3,13 @@
 package batch
 
 import (
+	"cmp"
 	"encoding/json"
 
 	"quorate/backends"
 	"quorate/internal/app/batch/journal"
 	"quorate/quorum"
+	"quorate/rules"
 )
 
 // A Record is the line that one run writes. Its layout is a promise: see
@@ -21,9 +23,11 @@ type Record struct {
 	Servers  int        `json:"servers,omitempty"`
 	Settings Settings   `json:"settings"`
 	Version  string     `json:"version"`
+	// Rule is the quorum rule that the scores are for. See [Record.RuleName].
+	Rule rules.Name `json:"rule,omitempty"`
 
 	Seconds      float64 `json:"seconds"`                 // of the whole run
-	SolveSeconds float64 `json:"solve_seconds,omitempty"` // of the backend alone
+	SolveSeconds float64 `json:"solve_seconds,omitempty"` // of the backend alone, or of all searches for a frontier
 
 	// Result is what solve prints as JSON, or for named votes those votes and
 	// their score.
@@ -31,7 +35,19 @@ type Record struct {
 	Scores   *Scores         `json:"scores,omitempty"`   // on the run's own table
 	Rescored *Scores         `json:"rescored,omitempty"` // on the table that Settings.Rescore asks for
 
+	// Certificate is the path of the run's proof, relative to the plan.
+	Certificate string `json:"certificate,omitempty"`
+
 	warnings []string // those in Result
+}
+
+// RuleName returns the rule of a record. One that has scores and names no rule is from a
+// version that knew only the textbook's. For a run that failed, it is the rule asked for.
+func (r Record) RuleName() rules.Name {
+	if q := r.Settings.Requirements; r.Error != "" {
+		return rules.Name(cmp.Or(q.Rule, q.Target, string(rules.Majority)))
+	}
+	return cmp.Or(r.Rule, rules.Majority)
 }
 
 // TimedOut reports whether the time limit ended the run's search, given the status of its

@@ -2,10 +2,8 @@ package batch
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"quorate"
@@ -19,6 +17,7 @@ import (
 
 // A runner holds an input and its tables, for the runs of one task to share.
 type runner struct {
+	plan   string // its path, which that of a certificate is relative to
 	source source
 	digest string
 	in     *quorate.Input
@@ -102,99 +101,4 @@ func causeOf(err error) Cause {
 		return Invalid
 	}
 	return Failure
-}
-
-// solve fills in the record of a run that has a backend.
-func (w *runner) solve(ctx context.Context, record *Record) error {
-	options := record.Settings.options()
-	options.Estimate, options.Detail = w.table, quorate.WithBaselines
-	result, err := quorate.Solve(ctx, w.in, options)
-	if err != nil {
-		return err
-	}
-	record.SolveSeconds = result.Seconds
-	record.Scores = scoresOn(w.table, result)
-	record.Rescored = scoresOn(w.second, result)
-	result.Warnings = w.warnings(result.Warnings, result.Votes.Votes)
-	record.warnings = result.Warnings
-	record.Result, err = json.Marshal(result)
-	return err
-}
-
-// score fills in the record of a run that has named votes.
-func (w *runner) score(_ context.Context, record *Record) error {
-	servers := w.in.Servers()
-	votes, err := record.Settings.Votes.Votes.For(servers)
-	if err != nil {
-		return err
-	}
-	if err := w.table.CheckVotes(votes); err != nil {
-		return err
-	}
-	named := &quorate.Result{Votes: quorate.Assignment{Servers: servers, Votes: votes}}
-	record.Scores, record.Rescored = scoresOn(w.table, named), scoresOn(w.second, named)
-	record.warnings = w.warnings(slices.Concat(w.in.Warnings, cautions(w.table, votes)), votes)
-	record.Result, err = json.Marshal(struct {
-		Votes quorate.Assignment `json:"votes"`
-		quorum.Score
-		Warnings []string `json:"warnings,omitempty"`
-	}{named.Votes, record.Scores.Votes.Score, record.warnings})
-	return err
-}
-
-// warnings returns a run's own warnings and those about its second table, in the words of a plan.
-func (w *runner) warnings(own []string, votes quorum.Votes) []string {
-	all := slices.Clone(own)
-	for _, warning := range cautions(w.second, votes) {
-		if !slices.Contains(own, warning) {
-			all = append(all, "in rescoring, "+warning)
-		}
-	}
-	for i, warning := range all {
-		all[i] = optionname.PlanKeys(warning)
-	}
-	return all
-}
-
-// cautions returns what a user should know before relying on a table's score of some
-// votes. The table and the votes may be nil.
-func cautions(e *netsim.Estimate, votes quorum.Votes) []string {
-	if e == nil {
-		return nil
-	}
-	if votes != nil {
-		if caution := e.Caution(votes); caution != "" {
-			return append(slices.Clone(e.Warnings), caution)
-		}
-	}
-	return e.Warnings
-}
-
-// scoresOn scores a result's votes, recommendation and baselines on a table. It returns nil if there is no table.
-func scoresOn(e *netsim.Estimate, result *quorate.Result) *Scores {
-	if e == nil {
-		return nil
-	}
-	score := func(v quorum.Votes) *Score {
-		if v == nil {
-			return nil
-		}
-		s := e.Table.Score(v)
-		return &Score{Score: s, Conditional: e.Table.Conditional(s), Resolution: e.Resolution}
-	}
-	baseline := func(r *quorate.Rated) *Score {
-		if r == nil {
-			return nil
-		}
-		return score(r.Votes.Votes)
-	}
-	var recommended quorum.Votes
-	if result.Recommended != nil {
-		recommended = result.Recommended.Votes.Votes
-	}
-	b := result.Baselines
-	return &Scores{
-		Method: string(e.Method), Votes: score(result.Votes.Votes), Recommended: score(recommended),
-		Equal: baseline(b.Equal), AmirWool: baseline(b.AmirWool), Current: baseline(b.Current),
-	}
 }

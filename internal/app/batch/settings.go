@@ -15,11 +15,16 @@ type Settings struct {
 	Partitions Partitions  `json:"partitions,omitzero"`
 	Rescore    *Partitions `json:"rescore,omitempty"`
 
-	// A run either solves, or scores named votes.
+	// A run either solves, or scores named votes. Of the requirements, those have only a rule.
 	Backend      Backend      `json:"backend,omitzero"`
 	Requirements Requirements `json:"requirements,omitzero"`
 	Limits       Limits       `json:"limits,omitzero"`
 	Votes        *NamedVotes  `json:"votes,omitempty"`
+
+	// Frontier asks a search for the frontier of latency and downtime. Certificates names
+	// the folder for its proof, relative to the plan.
+	Frontier     bool   `json:"frontier,omitempty"`
+	Certificates string `json:"certificates,omitempty"`
 }
 
 // Partitions says how a model becomes a partition table.
@@ -39,18 +44,22 @@ func (b Backend) String() string { return strings.TrimSuffix(b.Name+"/"+b.Solver
 
 // Requirements are the hard constraints on votes.
 type Requirements struct {
-	MaxVote   int64              `json:"max_vote,omitempty"`
-	MaxVoters int                `json:"max_voters,omitempty"`
-	Fix       quorate.Assignment `json:"fix,omitzero"`
-	Survive   []string           `json:"survive,omitempty"`
-	Target    string             `json:"target,omitempty"`
+	MaxVote    int64              `json:"max_vote,omitempty"`
+	MaxVoters  int                `json:"max_voters,omitempty"`
+	Fix        quorate.Assignment `json:"fix,omitzero"`
+	Survive    []string           `json:"survive,omitempty"`
+	Target     string             `json:"target,omitempty"`
+	Rule       string             `json:"rule,omitempty"`
+	MaxLatency string             `json:"max_latency,omitempty"`
+	Leader     string             `json:"leader,omitempty"`
 }
 
-// Limits bound the work of one run.
+// Limits bound the work of one run, and say how close to the best is close enough.
 type Limits struct {
-	TimeLimit string  `json:"time_limit,omitempty"`
-	Gap       float64 `json:"gap,omitempty"`
-	Threads   int     `json:"threads,omitempty"`
+	TimeLimit string   `json:"time_limit,omitempty"`
+	Gap       float64  `json:"gap,omitempty"`
+	Threads   int      `json:"threads,omitempty"`
+	Tolerance *float64 `json:"tolerance,omitempty"`
 }
 
 // NamedVotes are votes by server name, with a name to compare them under.
@@ -85,6 +94,15 @@ func Terms[T Partitions | Requirements | Limits | Generator | fileOptions](setti
 		} else {
 			terms = append(terms, fmt.Sprint(key, "=", reflect.Indirect(value)))
 		}
+	}
+	return terms
+}
+
+// SearchTerms describes what a run is asked for, apart from its backend and its table.
+func (s Settings) SearchTerms() []string {
+	terms := append(Terms(s.Requirements), Terms(s.Limits)...)
+	if s.Frontier {
+		terms = append(terms, "frontier")
 	}
 	return terms
 }

@@ -43,6 +43,8 @@ var summaryColumns = []summaryColumn{
 		}
 		return Resolution(r.Rescored.Resolution).Percent(r.Rescored.Score)
 	}},
+	{"ms", "r", func(r summary.Row) string { return unlessNil(r.LatencyMS) }},
+	{"points", "r", func(r summary.Row) string { return unlessNil(r.Points) }},
 	{"seconds", "r", func(r summary.Row) string {
 		if r.Seconds == 0 {
 			return ""
@@ -59,6 +61,14 @@ func unlessZero(n int) string {
 		return ""
 	}
 	return strconv.Itoa(n)
+}
+
+// unlessNil returns a mean to one decimal at most.
+func unlessNil(x *float64) string {
+	if x == nil {
+		return ""
+	}
+	return strings.TrimSuffix(strconv.FormatFloat(*x, 'f', 1, 64), ".0")
 }
 
 // Summary writes a table for each case of a summary, without the columns that are

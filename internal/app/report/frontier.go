@@ -1,7 +1,9 @@
 package report
 
 import (
+	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,13 +13,17 @@ import (
 	"quorate/internal/app/batch/chart"
 )
 
-// frontierRows returns the table of a frontier, with its heading. The votes are in the
-// order of the servers, as --votes takes them.
+// frontierRows returns the table of a frontier, with its heading. The votes are the
+// recommended ones, in the order of the servers, as --votes takes them.
 func frontierRows(r *quorate.Result) [][]string {
 	least, rows := Resolution(r.Source.Resolution), [][]string{{"ms", "leader", "down a year", "votes"}}
 	for _, point := range r.Frontier {
-		votes := make([]string, len(point.Votes.Votes))
-		for i, vote := range point.Votes.Votes {
+		shown := point.Votes.Votes
+		if point.Recommended != nil {
+			shown = point.Recommended.Votes.Votes
+		}
+		votes := make([]string, len(shown))
+		for i, vote := range shown {
 			votes[i] = strconv.FormatInt(vote, 10)
 		}
 		row := []string{milliseconds(point.MS), Name(point.Leader), least.Downtime(point.Unavailability), strings.Join(votes, ",")}
@@ -32,6 +38,15 @@ func frontierRows(r *quorate.Result) [][]string {
 // frontierNotes says how to read the table of a frontier that has points.
 func frontierNotes(r *quorate.Result) []string {
 	notes := []string{"votes: of " + joinNames(r.Frontier[0].Votes.Servers, ", ")}
+	var excess float64
+	for _, point := range r.Frontier {
+		if small := point.Recommended; small != nil && point.Unavailability > r.Source.Resolution {
+			excess = max(excess, small.Unavailability/point.Unavailability-1)
+		}
+	}
+	if excess > 0 {
+		notes[0] += fmt.Sprintf("; they are made small, for up to %.1f%% more downtime than is shown", math.Ceil(1000*excess)/10)
+	}
 	if slices.ContainsFunc(r.Frontier, func(p quorate.FrontierPoint) bool { return p.Status != backends.Optimal }) {
 		notes = append(notes, "* not proved: other votes may be as quick, with no more downtime")
 	}
@@ -55,10 +70,7 @@ func (p *page) frontier(r *quorate.Result) {
 func FrontierSVG(w io.Writer, r *quorate.Result) error {
 	points := make([]chart.Point, len(r.Frontier))
 	for i, p := range r.Frontier {
-		points[i] = chart.Point{
-			MS: p.MS, Unavailability: max(p.Unavailability, r.Source.Resolution),
-			Proved: p.Status == backends.Optimal, Unresolved: Resolution(r.Source.Resolution).hides(p.Unavailability),
-		}
+		points[i] = chart.PointOf(p.MS, p.Unavailability, r.Source.Resolution, p.Status)
 	}
 	return chart.Frontier(w, points)
 }

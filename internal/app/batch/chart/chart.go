@@ -38,14 +38,19 @@ type figure struct {
 	*summary.Summary
 	metric  Metric
 	methods []string
+	// unproved and unresolved say that some point of a frontier is.
+	unproved, unresolved bool
 }
 
 // Write draws a metric with a panel for each case, and a colour for each method.
 // By servers it draws lines over the number of servers; by input, dots beside each
 // input's name. Rescored figures are dashed or hollow.
 func Write(w io.Writer, s *summary.Summary, metric Metric, format string) error {
+	if metric == Frontiers {
+		return writeFrontiers(w, s.Frontiers, format)
+	}
 	rows := slices.DeleteFunc(slices.Clone(s.Rows), func(r summary.Row) bool { _, ok := metric.of(r, false); return !ok })
-	f := figure{s, metric, distinct(rows, func(r summary.Row) string { return r.Method })}
+	f := figure{Summary: s, metric: metric, methods: distinct(rows, func(r summary.Row) string { return r.Method })}
 	cases := distinct(rows, func(r summary.Row) string { return r.Case })
 	inputs := distinct(rows, func(r summary.Row) string { return r.Input })
 	switch {
@@ -63,10 +68,7 @@ func Write(w io.Writer, s *summary.Summary, metric Metric, format string) error 
 	case columns == 1:
 		width, height = 1.6*panelWidth, 1.3*panelHeight
 	}
-	panels := make([][]*plot.Plot, (len(cases)+columns-1)/columns)
-	for i := range panels {
-		panels[i] = make([]*plot.Plot, columns)
-	}
+	panels := emptyGrid(len(cases), columns)
 	for i, name := range cases {
 		p, err := f.panel(name, slices.DeleteFunc(slices.Clone(rows), func(r summary.Row) bool { return r.Case != name }))
 		if err != nil {
@@ -75,6 +77,15 @@ func Write(w io.Writer, s *summary.Summary, metric Metric, format string) error 
 		panels[i/columns][i%columns] = p
 	}
 	return f.write(w, format, panels, width*vg.Length(columns), height*vg.Length(len(panels)))
+}
+
+// emptyGrid returns rows with room for some panels.
+func emptyGrid(count, columns int) [][]*plot.Plot {
+	panels := make([][]*plot.Plot, (count+columns-1)/columns)
+	for i := range panels {
+		panels[i] = make([]*plot.Plot, columns)
+	}
+	return panels
 }
 
 // write puts the panels on a page of the given size, with the legend to their right.
@@ -139,13 +150,16 @@ func (f figure) legend() (plot.Legend, vg.Length) {
 		key.line.Color, key.glyph.Color = color.Black, color.Black
 		addStyle("rescored", key)
 	}
+	if f.unproved {
+		add("not proved", &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: color.Black, Radius: 3.6, Shape: draw.RingGlyph{}}})
+	}
 	if uses(false, func(v reading) bool { return v.low < v.high }) {
 		add("range over the runs", &plotter.Line{LineStyle: rangeStyle(color.Black)})
 	}
 	if uses(false, func(v reading) bool { return v.timedOut }) {
 		add("some runs timed out", &plotter.Scatter{GlyphStyle: timeOutGlyph(color.Black)})
 	}
-	if isLimit := func(v reading) bool { return v.limit }; uses(false, isLimit) || uses(true, isLimit) {
+	if isLimit := func(v reading) bool { return v.limit }; f.unresolved || uses(false, isLimit) || uses(true, isLimit) {
 		text := "beyond the resolution"
 		if f.metric == Time {
 			text = "the median timed out"
@@ -170,7 +184,7 @@ func label(text string) string {
 }
 
 // distinct returns the keys of rows in the order of their first use.
-func distinct(rows []summary.Row, key func(summary.Row) string) []string {
+func distinct[Row any](rows []Row, key func(Row) string) []string {
 	var keys []string
 	seen := map[string]bool{}
 	for _, r := range rows {

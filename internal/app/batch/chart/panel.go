@@ -25,6 +25,8 @@ const (
 	Unavailability Metric = "unavailability"
 	Conditional    Metric = "conditional"
 	Time           Metric = "time"
+	// Frontiers plots downtime against latency, with a line for each run that has a frontier.
+	Frontiers Metric = "frontier"
 )
 
 var metricTitles = map[Metric]string{

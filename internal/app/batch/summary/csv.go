@@ -17,7 +17,7 @@ func (s *Summary) WriteCSV(w io.Writer) error {
 		"case", "input", "servers", "method", "runs", "optimal", "infeasible", "failed",
 		"availability", "unavailability", "conditional",
 		"rescored_availability", "rescored_unavailability", "rescored_conditional", "seconds",
-		"resolution", "rescored_resolution", "timed_out",
+		"resolution", "rescored_resolution", "timed_out", "latency_ms", "frontier_points",
 	}}
 	for _, r := range s.Rows {
 		row := []string{cell(r.Case), cell(r.Input), strconv.Itoa(max(r.Servers, 0)), cell(r.Method)}
@@ -29,7 +29,8 @@ func (s *Summary) WriteCSV(w io.Writer) error {
 		if r.Seconds > 0 {
 			seconds = number(r.Seconds)
 		}
-		rows = append(rows, append(row, seconds, resolutionCell(r.Mean), resolutionCell(r.Rescored), strconv.Itoa(r.TimedOut)))
+		rows = append(rows, append(row, seconds, resolutionCell(r.Mean), resolutionCell(r.Rescored), strconv.Itoa(r.TimedOut),
+			optionalCell(r.LatencyMS), optionalCell(r.Points)))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
@@ -46,6 +47,13 @@ func resolutionCell(s *batch.Score) string {
 		return ""
 	}
 	return strconv.FormatFloat(s.Resolution, 'g', 3, 64)
+}
+
+func optionalCell(x *float64) string {
+	if x == nil {
+		return ""
+	}
+	return number(*x)
 }
 
 func number(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }

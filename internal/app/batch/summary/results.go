@@ -3,6 +3,7 @@
 package summary
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -14,6 +15,7 @@ import (
 	"quorate/internal/app/batch"
 	"quorate/internal/app/batch/journal"
 	"quorate/internal/read/input"
+	"quorate/rules"
 )
 
 // Results holds what a summary needs of the runs in some files of results.
@@ -29,6 +31,8 @@ type run struct {
 	Result struct {
 		Status   backends.Status `json:"status"`
 		Warnings []string        `json:"warnings"`
+		Latency  *Point          `json:"latency"`
+		Frontier []Point         `json:"frontier"`
 	} `json:"result"`
 }
 
@@ -91,10 +95,17 @@ func (r run) caseTerms() []string {
 	return append(terms, batch.Terms(r.Settings.Partitions)...)
 }
 
-// methodTerms describes what the run's backend was asked for.
+// methodTerms describes what the run's backend was asked for. It names the rule wherever
+// that is not the one that the settings suggest, as when the input chose it.
 func (r run) methodTerms() []string {
-	return append(batch.Terms(r.Settings.Requirements), batch.Terms(r.Settings.Limits)...)
+	terms, q := r.Settings.SearchTerms(), r.Settings.Requirements
+	if string(r.RuleName()) != cmp.Or(q.Rule, q.Target, string(rules.Majority)) {
+		terms = append(terms, r.ruleTerms()...)
+	}
+	return terms
 }
+
+func (r run) ruleTerms() []string { return []string{"rule=" + string(r.RuleName())} }
 
 // common returns the terms that all the given runs have, which labels leave out.
 func common(runs []run, terms func(run) []string) []string {

@@ -24,8 +24,27 @@ type Summary struct {
 	By       Axis     `json:"by"`
 	Settings []string `json:"settings"` // that all runs share
 	Rows     []Row    `json:"rows"`
+	// Frontiers has an entry for each run that traced one.
+	Frontiers []Frontier `json:"frontiers,omitempty"`
 	// Warnings has each kind of warning that the runs gave, once.
 	Warnings []string `json:"warnings,omitempty"`
+}
+
+// A Frontier is the trade-off between latency and downtime that one run found.
+type Frontier struct {
+	Case   string  `json:"case"`
+	Input  string  `json:"input"`
+	Method string  `json:"method"`
+	Points []Point `json:"points"`
+	// Resolution is the least unavailability that the run can tell from none.
+	Resolution float64 `json:"resolution,omitempty"`
+}
+
+// A Point is the commit latency and the downtime of some votes.
+type Point struct {
+	MS             float64         `json:"ms"`
+	Unavailability float64         `json:"unavailability"`
+	Status         backends.Status `json:"status"`
 }
 
 // A Row sums up the runs of one method on like inputs.
@@ -48,6 +67,10 @@ type Row struct {
 	// Mean and Rescored are over the runs that have votes; nil if none has.
 	Mean     *batch.Score `json:"mean,omitempty"`
 	Rescored *batch.Score `json:"rescored,omitempty"`
+	// LatencyMS is the mean commit latency of the votes, and Points the mean number of
+	// points on the frontier, over the runs that have them.
+	LatencyMS *float64 `json:"latency_ms,omitempty"`
+	Points    *float64 `json:"frontier_points,omitempty"`
 	// Seconds is the median time of the backend; 0 for a method that solves nothing.
 	Seconds float64 `json:"seconds,omitempty"`
 	// MedianTimedOut says that Seconds is only a lower bound.
@@ -71,6 +94,8 @@ type sample struct {
 	failed, timedOut bool
 	score, rescored  *batch.Score
 	seconds          float64
+	latency          *Point
+	frontier         []Point
 }
 
 type subject struct{ caseName, input, method string }
@@ -89,6 +114,7 @@ func (r *Results) Summarize(by Axis) (*Summary, error) {
 		servers int
 	}
 	groups := map[key][]sample{}
+	var frontiers []Frontier
 	cases, inputs, methods := ranks{}, ranks{}, ranks{}
 	for _, s := range r.samples(sharedCase, sharedMethod) {
 		k := key{s.subject, s.servers}
@@ -96,12 +122,15 @@ func (r *Results) Summarize(by Axis) (*Summary, error) {
 			k.input = ""
 		}
 		groups[k] = append(groups[k], s)
+		if len(s.frontier) > 0 && s.score != nil {
+			frontiers = append(frontiers, Frontier{s.caseName, s.input, s.method, s.frontier, s.score.Resolution})
+		}
 		cases.add(k.caseName)
 		inputs.add(k.input)
 		methods.add(k.method)
 	}
 
-	s := &Summary{By: by, Settings: append(append([]string{}, sharedCase...), sharedMethod...)}
+	s := &Summary{By: by, Frontiers: frontiers, Settings: append(append([]string{}, sharedCase...), sharedMethod...)}
 	var warnings batch.Warnings
 	for _, x := range r.runs {
 		warnings.Add(x.Input, x.Result.Warnings)
@@ -131,22 +160,30 @@ func (r ranks) add(name string) {
 // input, however many runs reported it.
 func (r *Results) samples(sharedCase, sharedMethod []string) []sample {
 	var own, baselines []sample
+	sharedRule := common(r.runs, run.ruleTerms)
 	for _, x := range r.runs {
+		// The same votes do differently under each rule.
+		underRule := func(name string) string {
+			return strings.Join(append([]string{name}, without(x.ruleTerms(), sharedRule)...), " ")
+		}
 		s := sample{servers: x.Servers}
 		s.caseName, s.input = strings.Join(without(x.caseTerms(), sharedCase), " "), x.Input
 		scores, rescored := cmp.Or(x.Scores, &batch.Scores{}), cmp.Or(x.Rescored, &batch.Scores{})
 		baseline := func(method string, score, again *batch.Score) {
 			if score != nil {
-				baselines = append(baselines, sample{subject: subject{s.caseName, s.input, method}, servers: s.servers, score: score, rescored: again})
+				baselines = append(baselines, sample{subject: subject{s.caseName, s.input, underRule(method)}, servers: s.servers, score: score, rescored: again})
 			}
 		}
 		baseline(batch.EqualName, scores.Equal, rescored.Equal)
 		baseline(batch.AmirWoolName, scores.AmirWool, rescored.AmirWool)
 		baseline(batch.CurrentName, scores.Current, rescored.Current)
 
-		if s.method = x.Settings.Method(); x.Settings.Votes == nil {
-			s.method = strings.Join(append([]string{s.method}, without(x.methodTerms(), sharedMethod)...), " ")
+		if x.Settings.Votes == nil {
+			s.method = strings.Join(append([]string{x.Settings.Method()}, without(x.methodTerms(), sharedMethod)...), " ")
+		} else {
+			s.method = underRule(x.Settings.Method())
 		}
+		s.latency, s.frontier = x.Result.Latency, x.Result.Frontier
 		s.status, s.failed, s.seconds = x.Result.Status, x.Error != "", x.SolveSeconds
 		if s.timedOut = x.TimedOut(s.status); s.timedOut && s.failed {
 			s.seconds = x.Seconds
@@ -170,7 +207,7 @@ func (r *Results) samples(sharedCase, sharedMethod []string) []sample {
 
 func (row *Row) fill(samples []sample) {
 	var scores, rescored []*batch.Score
-	var seconds []float64
+	var seconds, latencies, points []float64
 	for _, s := range samples {
 		row.Runs++
 		switch {
@@ -193,7 +230,14 @@ func (row *Row) fill(samples []sample) {
 		if s.seconds > 0 {
 			seconds = append(seconds, s.seconds)
 		}
+		if s.latency != nil {
+			latencies = append(latencies, s.latency.MS)
+		}
+		if s.frontier != nil {
+			points = append(points, float64(len(s.frontier)))
+		}
 	}
+	row.LatencyMS, row.Points = average(latencies), average(points)
 	row.Mean, row.Rescored, row.Seconds = mean(scores), mean(rescored), median(seconds)
 	// A run that timed out would have taken longer than any other.
 	row.MedianTimedOut = row.TimedOut > 0 && 2*row.TimedOut >= len(seconds)
@@ -238,6 +282,18 @@ func mean(scores []*batch.Score) *batch.Score {
 	sum.Unavailability /= n
 	sum.Conditional /= n
 	sum.Resolution /= n
+	return &sum
+}
+
+// average returns the mean of some figures, or nil if there are none.
+func average(x []float64) *float64 {
+	if len(x) == 0 {
+		return nil
+	}
+	var sum float64
+	for _, figure := range x {
+		sum += figure / float64(len(x))
+	}
 	return &sum
 }
 

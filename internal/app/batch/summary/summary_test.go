@@ -53,17 +53,17 @@ func TestSummarize(t *testing.T) {
 		line("6", "a", free+`,"partitions":{"seed":2}`, "optimal", 1, 1),
 		`{"format":1,"id":"7","inp`, // still being written
 	}
-	want := `,,3,bnb,2,1,0,0,0.875,0.125,0.4375,,,,3,1e-15,,0
-,,3,bnb max_vote=1,2,1,0,1,0.5,0.5,0.25,,,,1,1e-15,,0
-,,3,mine,1,0,0,0,0.25,0.75,0.125,,,,,1e-15,,0
-,,3,equal,2,0,0,0,0.5,0.5,0.25,,,,,1e-15,,0
-seed=2,,3,bnb,1,1,0,0,1,0,0.5,,,,1,1e-15,,0
-seed=2,,3,equal,1,0,0,0,0.5,0.5,0.25,,,,,1e-15,,0
+	want := `,,3,bnb,2,1,0,0,0.875,0.125,0.4375,,,,3,1e-15,,0,,
+,,3,bnb max_vote=1,2,1,0,1,0.5,0.5,0.25,,,,1,1e-15,,0,,
+,,3,mine,1,0,0,0,0.25,0.75,0.125,,,,,1e-15,,0,,
+,,3,equal,2,0,0,0,0.5,0.5,0.25,,,,,1e-15,,0,,
+seed=2,,3,bnb,1,1,0,0,1,0,0.5,,,,1,1e-15,,0,,
+seed=2,,3,equal,1,0,0,0,0.5,0.5,0.25,,,,,1e-15,,0,,
 `
 	if diff := cmp.Diff(want, table(t, ByServers, lines...)); diff != "" {
 		t.Error(diff)
 	}
-	if got, want := table(t, ByInput, lines...), ",b,3,bnb max_vote=1,1,0,0,1,,,,,,,,,,0\n"; !strings.Contains(got, want) {
+	if got, want := table(t, ByInput, lines...), ",b,3,bnb max_vote=1,1,0,0,1,,,,,,,,,,0,,\n"; !strings.Contains(got, want) {
 		t.Errorf("by input, no row %q in\n%s", want, got)
 	}
 }
