@@ -1,6 +1,7 @@
 package quorate_test
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"log"
@@ -85,6 +86,34 @@ func ExampleBackendOptions_custom() {
 	}
 	fmt.Println(result.Backend, result.Status, result.Votes)
 	// Output: first-server feasible a=1,b=0,c=0
+}
+
+func ExampleSolve_product() {
+	in := readModel("defaults: {server: {availability: 99%}}\nservers: [a, b, c]")
+	result, err := quorate.Solve(context.Background(), in, quorate.Options{Requirements: quorate.Requirements{Target: "galera"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s has %.0f%% of the downtime of equal weights\n", result.Votes, 100*result.Unavailability/result.Baselines.Equal.Unavailability)
+	// Output: a=4,b=3,c=2 has 51% of the downtime of equal weights
+}
+
+func ExampleCheck() {
+	in := readModel(twoSites)
+	result, err := quorate.Solve(context.Background(), in, quorate.Options{Certify: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	var file bytes.Buffer
+	if err := result.Certificate.Write(&file); err != nil {
+		log.Fatal(err)
+	}
+	verdict, err := quorate.Check(context.Background(), in, &file, quorate.CheckOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(verdict.Holds, verdict.Status)
+	// Output: true optimal
 }
 
 func ExamplePlace() {

@@ -163,7 +163,7 @@ type Requirements struct {
 	MaxVoters int        // the most servers with a vote; 0 for no limit
 	Fixed     Assignment // the votes of some servers
 	// Survive lists failures that must leave a quorum. Each is "any-server",
-	// "servers:K", "any-router", "any-link", "any-domain", or the names of
+	// "servers:K", "any-router", "any-link", "any-site", "any-domain", or the names of
 	// components that fail together, parted by commas.
 	Survive []string
 	// MaxLatency bounds the commit latency with everything up; 0 for no limit. Leader

@@ -92,13 +92,17 @@ func Place(ctx context.Context, in *Input, options PlaceOptions) (*Placements, e
 	}
 	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
 	defer cancel()
+	options.tell(Progress{Stage: tryingPlacements, Total: p.trials()})
 	switch err := p.search.Run(ctx); {
 	case err != nil && ctx.Err() == nil, len(p.Ranking) == 0 && errors.Is(err, context.Canceled):
 		return nil, err
 	case len(p.Ranking) == 0:
 		return nil, errors.New("the time limit ended before any placement had votes; raise Options.TimeLimit")
+	case errors.Is(err, context.Canceled):
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the run was stopped with %d of %d placements tried", len(p.Ranking), p.trials()))
 	case err != nil:
-		p.Warnings = append(p.Warnings, fmt.Sprintf("the run was cut short after %d placements; raise Options.TimeLimit, or name PlaceOptions.Candidates", len(p.Ranking)))
+		p.Warnings = append(p.Warnings, fmt.Sprintf(
+			"the time ran out with %d of %d placements tried; raise Options.TimeLimit, or name PlaceOptions.Candidates", len(p.Ranking), p.trials()))
 	}
 	p.Exhaustive = float64(len(p.Ranking)) == p.Possible
 	if p.Ranking[0].Status == backends.Infeasible {
@@ -146,9 +150,15 @@ func newPlacer(in *Input, options PlaceOptions) (p *placer, err error) {
 	p.Added = placement.NewNames(in.Model, k, options.Witness)
 	p.search = placement.Search{Sites: len(p.sites), Servers: k, MaxTrials: cmp.Or(options.MaxTrials, DefaultMaxTrials), Try: p.try}
 	p.Possible = p.search.Possible()
-	p.each = options.untilTolerance(n + k).forVariants(1 + int(min(p.Possible, float64(p.search.MaxTrials))))
+	p.each = options.untilTolerance(n + k).forVariants(1 + p.trials())
 	return p, nil
 }
+
+// tryingPlacements is the one stage of [Place].
+const tryingPlacements = "trying placements"
+
+// trials returns the most placements that will be tried.
+func (p *placer) trials() int { return int(min(p.Possible, float64(p.search.MaxTrials))) }
 
 // forMoreServers moves the rule from a configuration into the model, since a configuration
 // knows only its own members. It drops the options that are for today's number of nodes.
@@ -235,7 +245,7 @@ func (p *placer) record(choice placement.Choice, s *solver) {
 		p.Source, p.Warnings, p.Model, p.leading = r.Source, r.Warnings, s.in.Model, s
 		p.Target, p.Rule, p.RuleOptions, p.Under = r.Target, r.Rule, r.RuleOptions, r.Under
 	}
-	progress := Progress{Stage: "trying placements", Done: len(p.Ranking), Total: int(min(p.Possible, float64(p.search.MaxTrials)))}
+	progress := Progress{Stage: tryingPlacements, Done: len(p.Ranking), Total: p.trials()}
 	if best := p.Ranking[0]; best.Status != backends.Infeasible {
 		progress.Unavailability = best.Unavailability
 	}

@@ -74,6 +74,18 @@ func TestTwoSitesCannotSurviveEither(t *testing.T) {
 	}
 }
 
+func TestAnySiteLeavesOutOtherDomains(t *testing.T) {
+	const model = "sites: {a: 1, b: 1, c: 1}\ndomains: {grid: {members: [a, b, c]}}"
+	for what, want := range map[string]backends.Status{"any-site": backends.Optimal, "any-domain": backends.Infeasible} {
+		if _, r := solveModel(t, model, quorate.Requirements{Survive: []string{what}}); r.Status != want {
+			t.Errorf("%s: %s", what, r.Status)
+		}
+	}
+	if _, r := solveModel(t, sites(2, 2), quorate.Requirements{Survive: []string{"any-site"}}); r.Status != backends.Infeasible {
+		t.Errorf("two domains, and no sites: %s", r.Status)
+	}
+}
+
 func TestAWitnessHelpsOnlyInAThirdSite(t *testing.T) {
 	for model, want := range map[string]backends.Status{sites(2, 2, 1): backends.Optimal, sites(3, 2): backends.Infeasible, sites(2, 3): backends.Infeasible} {
 		if _, r := solveModel(t, model, anySite); r.Status != want {

@@ -24,7 +24,7 @@ func (f *requirementFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.given.MaxVoters, "max-voters", 0, "give votes to at most `K` servers (0: no limit)")
 	flags.StringArrayVar(&f.fixed, "fix", nil, "give these servers exactly these `votes`, as in a=1,b=0 (repeatable)")
 	flags.StringArrayVar(&f.given.Survive, "survive", nil,
-		"keep a quorum when `WHAT` fails: any-server, servers:K, any-router, any-link, any-domain, or components as in a,b (repeatable)")
+		"keep a quorum when `WHAT` fails: any-server, servers:K, any-router, any-link, any-site, any-domain, or components as in a,b (repeatable)")
 	flags.DurationVar(&f.given.MaxLatency, "max-latency", 0, "with everything up, let some leader hear from a quorum within this `time`, such as 80ms")
 	flags.StringVar(&f.given.Leader, "leader", "", "the `server` that must be able to lead")
 	registerRule(cmd, &f.given.Target, &f.given.Rule)

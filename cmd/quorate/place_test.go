@@ -32,7 +32,7 @@ func placements(t *testing.T, path string, args ...string) quorate.Placements {
 }
 
 func TestPlaceAgreesWithSolvingEachModel(t *testing.T) {
-	p := placements(t, testkit.File(t, "model.yaml", fmt.Sprintf(twoSitesAndARelay, "", "", "")), "--servers", "2")
+	p := placements(t, testkit.File(t, "model.yaml", fmt.Sprintf(twoSitesAndARelay, "", "", "")), "--servers", "2", "--candidates", "east-r,west-r,relay")
 	if !p.Exhaustive || len(p.Ranking) != 6 {
 		t.Fatalf("%d placements were tried; exhaustive: %t", len(p.Ranking), p.Exhaustive)
 	}
@@ -60,13 +60,21 @@ func TestPlaceAWitnessInAThirdSite(t *testing.T) {
 		"(new site)": "servers: {e1: {}, e2: {}, w1: {}, w2: {}}\ndomains: {east: {members: [e1, e2]}, west: {members: [w1, w2]}}",
 	} {
 		path := testkit.File(t, "model.yaml", model)
-		p := placements(t, path, "--witness", "--survive", "any-domain")
+		p := placements(t, path, "--witness", "--survive", "any-domain", "--candidates", "east,west,"+third)
 		expect(t, "best place", p.Ranking[0].At, []string{third})
 		statuses := []backends.Status{p.Ranking[0].Status, p.Ranking[1].Status, p.Ranking[2].Status, p.Present.Status}
 		expect(t, "statuses", statuses, []backends.Status{backends.Optimal, backends.Infeasible, backends.Infeasible, backends.Infeasible})
 		if o := invoke(t, "", "place", path, "--survive", "any-domain", "--candidates", "east,west"); o.status != exitNo || !strings.Contains(o.stdout, "infeasible") {
 			t.Errorf("within the two sites, the exit status is %d after:\n%s", o.status, o.stdout)
 		}
+	}
+}
+
+func TestPlaceAlsoNamesTheBestPlaceThatExists(t *testing.T) {
+	text := succeed(t, "place", testkit.File(t, "model.yaml", fmt.Sprintf(twoSitesAndARelay, "", "", "")), "--witness", "--survive", "any-domain")
+	text = strings.Join(strings.Fields(text), " ")
+	if !strings.HasPrefix(text, "Best place for witness: (new site).") || !strings.Contains(text, "Without one, the best place is relay,") {
+		t.Errorf("the report is: %s", text)
 	}
 }
 
@@ -85,7 +93,7 @@ func TestPlaceSaysWhenItSearched(t *testing.T) {
 	all := placements(t, model, "--servers", "2")
 	args := []string{"place", model, "--servers", "2", "--max-trials", "30"}
 	searched := placements(t, model, args[2:]...)
-	if !all.Exhaustive || searched.Exhaustive || searched.Possible != 36 || len(searched.Ranking) > 30 {
+	if !all.Exhaustive || searched.Exhaustive || searched.Possible != 45 || len(searched.Ranking) > 30 {
 		t.Errorf("%d of %g placements were tried; exhaustive: %t", len(searched.Ranking), searched.Possible, searched.Exhaustive)
 	}
 	expect(t, "best unavailability", searched.Ranking[0].Unavailability, all.Ranking[0].Unavailability)

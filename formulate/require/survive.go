@@ -26,18 +26,23 @@ var anyOfKind = map[string]netsim.Kind{
 	"any-router": netsim.Router,
 	"any-link":   netsim.Link,
 	"any-domain": netsim.Domain,
+	"any-site":   netsim.Domain,
 }
 
 // Survive requires a quorum after each failure that what stands for: "any-server",
-// "servers:K", "any-router", "any-link", "any-domain", or the names of components that
-// fail together, parted by commas. The file is the model's, for messages.
+// "servers:K", "any-router", "any-link", "any-domain", "any-site", or the names of
+// components that fail together, parted by commas. The file is the model's, for messages.
 func Survive(file string, m *netsim.Model, what string) (Requirement, error) {
 	var failures [][]netsim.ID
 	if count, ok := strings.CutPrefix(what, "servers:"); ok {
 		return surviveCount(m, count)
 	} else if kind, ok := anyOfKind[what]; ok {
+		// In a model without sites, its domains stand for them.
+		onlySites := what == "any-site" && m.Sites() != nil
 		for _, id := range m.OfKind(kind) {
-			failures = append(failures, []netsim.ID{id})
+			if !onlySites || m.Components[id].Site {
+				failures = append(failures, []netsim.ID{id})
+			}
 		}
 		if failures == nil {
 			return Requirement{}, input.Errorf(file, 0, "there is no %s in it; that needs a model which names them", kind)
@@ -45,7 +50,7 @@ func Survive(file string, m *netsim.Model, what string) (Requirement, error) {
 	} else {
 		ids, err := m.LookupList(what)
 		if err != nil && strings.HasPrefix(what, "any") {
-			err = input.Invalidf("expected any-server, servers:K, any-router, any-link, any-domain or a list of components")
+			err = input.Invalidf("expected any-server, servers:K, any-router, any-link, any-site, any-domain or a list of components")
 		}
 		if err != nil {
 			return Requirement{}, err

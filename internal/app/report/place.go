@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"quorate"
+	"quorate/analysis/placement"
 	"quorate/backends"
 )
 
@@ -21,22 +22,23 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	} else {
 		p.prose("Best place for %s: %s. Votes:", nameList(r.Added, ", "), joinNames(best.At, ", "))
 		p.votes(best.Votes)
+		p.withoutNewSite(r)
 	}
 	p.line("")
 
 	least := Resolution(r.Source.Resolution)
 	shown := r.Ranking[:min(len(r.Ranking), shownPlacements)]
 	rows := [][]string{{"", "at", "availability", "unavailability", "down a year"}}
-	for i, placement := range shown {
-		rows = append(rows, placementRow(strconv.Itoa(i+1), nameList(placement.At, ", "), placement, least))
+	for i, placed := range shown {
+		rows = append(rows, placementRow(strconv.Itoa(i+1), nameList(placed.At, ", "), placed, least))
 	}
 	if r.Present != nil {
 		rows = append(rows, placementRow("", "(none added)", *r.Present, least))
 	}
 	p.table("rllrr", rows)
-	unproved := func(placement quorate.Placement) bool { return placement.Status == backends.Feasible }
+	unproved := func(placed quorate.Placement) bool { return placed.Status == backends.Feasible }
 	if slices.ContainsFunc(r.Ranking, unproved) || r.Present != nil && unproved(*r.Present) {
-		p.line("  * the best votes found; some placements were not solved to a proof")
+		p.item("  ", "* the best votes found; some placements were not solved to a proof")
 	}
 	p.line("")
 
@@ -51,12 +53,22 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	return p.writeTo(w)
 }
 
-func placementRow(rank, at string, placement quorate.Placement, least Resolution) []string {
-	switch placement.Status {
+// withoutNewSite adds the best of the places that exist, if the best of all is a new site.
+// That has only default figures, and may not be had.
+func (p *page) withoutNewSite(r *quorate.Placements) {
+	exists := func(placed quorate.Placement) bool { return !slices.Contains(placed.At, placement.NewSite) }
+	if i := slices.IndexFunc(r.Ranking, exists); i > 0 && r.Ranking[i].Status != backends.Infeasible {
+		p.prose("A new site has the model's default figures. Without one, the best place is %s, down %s a year.",
+			joinNames(r.Ranking[i].At, ", "), Resolution(r.Source.Resolution).Downtime(r.Ranking[i].Unavailability))
+	}
+}
+
+func placementRow(rank, at string, placed quorate.Placement, least Resolution) []string {
+	switch placed.Status {
 	case backends.Infeasible:
 		return []string{rank, at, "infeasible"}
 	case backends.Feasible:
 		at += " *"
 	}
-	return []string{rank, at, least.Percent(placement.Score), least.Probability(placement.Unavailability), least.Downtime(placement.Unavailability)}
+	return []string{rank, at, least.Percent(placed.Score), least.Probability(placed.Unavailability), least.Downtime(placed.Unavailability)}
 }

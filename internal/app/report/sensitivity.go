@@ -43,7 +43,7 @@ func sensitivitySummary(s *quorate.Sensitivity) string {
 			unproved++
 		}
 	}
-	text := fmt.Sprintf("with figures off by a factor of %g, these votes stay the best in %d of %s.", s.Factor, best, Count(len(s.Variations), "variation"))
+	text := fmt.Sprintf("with figures off by a factor of %g, the best votes stay the best in %d of %s.", s.Factor, best, Count(len(s.Variations), "variation"))
 	if worst := s.Variations[0]; worst.Loss > 0 {
 		text += fmt.Sprintf(" At worst other votes would save %s of the downtime, %s a year.", shareOf(worst.Share), Downtime(worst.Loss))
 	}

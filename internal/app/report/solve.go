@@ -16,7 +16,7 @@ import (
 func Solve(w io.Writer, r *quorate.Result) error {
 	var p page
 	if r.Status == backends.Infeasible {
-		p.line("No votes meet the requirements (infeasible).")
+		p.prose("No votes meet the requirements (infeasible).")
 		p.conflict(r.Conflict)
 		p.alternatives(r)
 		p.line("")
@@ -63,7 +63,7 @@ func (p *page) proof(r *quorate.Result) {
 	}
 	p.votes(r.Votes)
 	if r.Gap == 1 || r.Status != backends.Optimal && r.Unavailability*(1-r.Gap) < r.Source.Resolution {
-		p.line("Nothing is proved about how much better other votes could be.")
+		p.prose("Nothing is proved about how much better other votes could be.")
 	} else if r.Status != backends.Optimal {
 		// Both figures are rounded to the safe side.
 		p.prose("Gap %s: no votes%s have an unavailability under %s.", gapText(r.Gap), within, Probability(roundDown(r.Unavailability*(1-r.Gap))))
@@ -146,7 +146,7 @@ func (p *page) comparison(r *quorate.Result) {
 			rows[i+1] = append(rows[i+1], conditional(r, c.Score))
 		}
 		p.table("llrrrl", rows)
-		p.line("  conditional: the availability while not all servers are up and connected")
+		p.item("  ", "conditional: the availability while not all servers are up and connected")
 	} else {
 		p.table("llrrr", rows)
 	}
@@ -154,7 +154,7 @@ func (p *page) comparison(r *quorate.Result) {
 		p.item("  ", fmt.Sprintf("equal: one vote each and a second for %s, so that no split ties", Name(equal.Votes.Servers[0])))
 	}
 	if barred {
-		p.line("  * does not meet the requirements")
+		p.item("  ", "* does not meet the requirements")
 	}
 }
 
@@ -207,9 +207,9 @@ func (p *page) balanced(balanced *bool) {
 	switch {
 	case balanced == nil:
 	case *balanced:
-		p.line("Load can be perfectly balanced over the servers that matter.")
+		p.prose("Load can be perfectly balanced over the servers that matter.")
 	default:
-		p.line("Load cannot be perfectly balanced over the servers that matter.")
+		p.prose("Load cannot be perfectly balanced over the servers that matter.")
 	}
 }
 

@@ -11,7 +11,7 @@ func textbook(r rules.Rule) bool { return r.Name == "" || r.Name == rules.Majori
 // rule adds the quorum rule that the figures are for.
 func (p *page) rule(r rules.Rule) {
 	if textbook(r) {
-		p.line("Rule: majority, the textbook's; --target gives that of a product.")
+		p.prose("Rule: majority, the textbook's; --target gives that of a product.")
 		return
 	}
 	p.prose("Rule: %s.", r)
@@ -55,6 +55,6 @@ func (p *page) survivorsTie(r *quorate.Result) {
 	case r.Tie != nil:
 		p.prose("With the recommended votes, survivors can tie: once only %s and %s are left, neither outlives the other.", nameList(r.Tie[0], "+"), nameList(r.Tie[1], "+"))
 	case r.Rule == rules.Galera && r.Recommended != nil && r.Recommended.Votes.Votes.Voters().Len() <= tieSearchVoters:
-		p.line("With the recommended votes, no survivors can tie.")
+		p.prose("With the recommended votes, no survivors can tie.")
 	}
 }
