@@ -142,9 +142,20 @@ func (c *Cluster) readConfig(f File) (err error) {
 	if err != nil {
 		return err
 	}
+	if d := rule.Corosync.Device; d != nil && d.Votes == defaultVotes(d.Algorithm, len(c.servers)) {
+		d.Votes = 0 // so that the algorithm can be edited alone
+	}
 	c.addDeviceHost(rule.Corosync.Device)
 	c.options = rule.Options()
 	return nil
+}
+
+// defaultVotes returns the votes that a quorum device has unless they are stated.
+func defaultVotes(algorithm rules.Algorithm, nodes int) int64 {
+	if algorithm == rules.LMS {
+		return int64(nodes - 1)
+	}
+	return 1
 }
 
 // addDeviceHost adds the host of a quorum device, which is no member but can fail.
