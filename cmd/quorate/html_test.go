@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"html"
 	"net/url"
 	"os"
 	"os/exec"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"quorate"
 	"quorate/internal/testkit"
 )
 
@@ -19,7 +21,7 @@ routers: {"</title><img src=x>": {}}
 servers:
   "<script>": {attach: "</title><img src=x>", votes: 3}
   "</svg>&amp;": {attach: "</title><img src=x>", votes: 1}
-  '" onload="x': {attach: "</title><img src=x>", votes: 1}
+  '" onload="x-<b>': {attach: "</title><img src=x>", votes: 1}
 domains: {"</style>": {members: ["<script>"]}}
 `
 
@@ -51,7 +53,7 @@ func browse(t *testing.T, page string) (document string, console []string) {
 func TestPagesInChromium(t *testing.T) {
 	model := testkit.File(t, "model.yaml", modelWithMarkup)
 	var page string
-	for _, args := range [][]string{{"solve", "--sensitivity"}, {"eval", "--fail", "<script>"}} {
+	for _, args := range [][]string{{"solve", "--sensitivity"}, {"place"}, {"eval", "--fail", "<script>"}} {
 		page = succeed(t, append(args, model, "--format", "html")...)
 		document, console := browse(t, page)
 		if len(console) > 0 {
@@ -62,8 +64,8 @@ func TestPagesInChromium(t *testing.T) {
 				t.Errorf("%s: the document lacks %q", args[0], want)
 			}
 		}
-		if markup := regexp.MustCompile(`<script|<img|<[^<>]* onload="|https?:|url\(|@import`).FindString(document); markup != "" {
-			t.Errorf("%s: the document holds %q", args[0], markup)
+		if found := regexp.MustCompile(`<script|<img|x-<b>|<[^<>]* onload="|https?:|url\(|@import`).FindString(document); found != "" {
+			t.Errorf("%s: the document holds %q", args[0], found)
 		}
 	}
 	// A silent console means something only if a page that needs another file is noticed.
@@ -72,36 +74,104 @@ func TestPagesInChromium(t *testing.T) {
 	}
 }
 
-func TestPagesForEachKindOfResult(t *testing.T) {
+var (
+	markup   = regexp.MustCompile(`(?s)<style>.*</style>|<svg.*</svg>|</?span[^>]*>`)
+	tag      = regexp.MustCompile(`<[^>]*>`)
+	headline = regexp.MustCompile(`<h1>.*</h1>`)
+	// jargon is what the papers say, and a page must not.
+	jargon = regexp.MustCompile(`(?i)unavailab|amir|fatal set|partition|coterie|nines|conditional|ZgotmplZ|\bNaN\b|\bInf\b|%!`)
+)
+
+// pageText returns the words that a reader sees, apart from those of the drawing.
+func pageText(page string) string {
+	return strings.Join(strings.Fields(html.UnescapeString(tag.ReplaceAllString(markup.ReplaceAllString(page, ""), " "))), " ")
+}
+
+func TestPagesOpenWithARecommendation(t *testing.T) {
+	const twoSites = "sites: {fra: 2, ams: 2}\nservers: {fra1: {votes: 1}, fra2: {votes: 1}, ams1: {votes: 1}, ams2: {votes: 1}}\n"
 	sites := testkit.Root("examples", "three-sites.yaml")
-	table := testkit.File(t, "table.csv", succeed(t, "partitions", sites))
-	tests := []struct {
-		args        []string
-		has, hasNot string
-		status      int
+	t.Chdir(folderOf(t, map[string]string{
+		"two.yaml":    twoSites,
+		"device.yaml": "target: corosync\nsites: {fra: 2, ams: 2, lon: [q]}\nservers: {q: {role: witness}}\n",
+		"pair.yaml":   "target: corosync\noptions: {two_node: true}\nsites: {fra: 1, ams: 1}\n",
+		"three.yaml":  "sites: {a: 1, b: 1, c: 1}\nservers: {a1: {votes: 1}, b1: {votes: 1}, c1: {votes: 1}}\n",
+		"weak.yaml":   "sites: {a: 1, b: 1, c: 1}\nservers: {b1: {availability: 90%}}\n",
+		"five.yaml":   "sites: {a: 1, b: 1, c: 1, d: 1, e: 1}\n",
+		"flat.yaml":   "servers: [a, b, c]\n",
+		"rtt.yaml":    "sites: {a: 1, b: 1, c: 1}\nlinks: [{between: [a, b], rtt: 12.34}, {between: [b, c], rtt: 50}, {between: [a, c], rtt: 80}]\n",
+		"table.csv":   succeed(t, "partitions", sites),
+		"sites.yaml":  readText(t, sites),
+		"log.csv":     readText(t, testkit.Root("examples", "outages.csv")),
+	}))
+	for _, c := range []struct {
+		args, headline string
+		has            []string
+		status         int
 	}{
-		{[]string{"eval", sites}, `<polygon class="outline hue2"`, "Today", exitAnswer},
-		{[]string{"solve", sites}, "Today", "Not proved", exitAnswer},
-		{[]string{"eval", testkit.File(t, "model.yaml", unevenServers)}, "never to fail", "takes down", exitAnswer},
-		{[]string{"solve", table}, "Downtime beside the baselines", "<svg", exitAnswer},
-		{[]string{"solve", sites, "--survive", "servers:4"}, "What would help", "Nines", exitNo},
-	}
-	for _, test := range tests {
-		o := invoke(t, "", append(test.args, "--format", "html")...)
-		if o.status != test.status || !strings.Contains(o.stdout, test.has) || strings.Contains(o.stdout, test.hasNot) {
-			t.Errorf("%q: exit status %d, want %d and a page with %q but not %q\n%s", test.args, o.status, test.status, test.has, test.hasNot, o.stderr)
+		{"solve sites.yaml --target zookeeper", "Give 3 votes each to ams1, ams2 and lon1, and 2 to each other server: that cuts the downtime from about 3.1 hours to 5.2 minutes a year.",
+			[]string{"ZooKeeper · sites.yaml · ", "It is proved", "Today Recommended frankfurt domain stops serves", "ams1 1 3", "today: 99.965%"}, exitAnswer},
+		// The page is about the votes that it recommends, and not the optimum.
+		{"solve sites.yaml --tolerance 9900%", "Keep today's votes: the cluster is down about 3.1 hours a year.",
+			[]string{"frankfurt domain stops", "fra-core alone stops it too", "The best votes found 5.2 minutes"}, exitAnswer},
+		{"solve three.yaml", "Keep today's votes: the cluster is down about", []string{"Some failure rates were assumed"}, exitAnswer},
+		{"solve two.yaml --target corosync", "Give 2 votes to fra1", []string{"With a quorum device on one more machine", "With a tie-breaker about the same"}, exitAnswer},
+		{"solve two.yaml --target corosync --survive any-domain", "Use a quorum device on one more machine", []string{"--survive any-domain"}, exitNo},
+		{"solve sites.yaml --survive servers:4", "Relax the requirements", []string{"What would help"}, exitNo},
+		{"solve table.csv", "Give 3 votes each", []string{"with equal votes: 3.1 hours", "among the servers"}, exitAnswer},
+		{"solve log.csv", "Give ", []string{"on this data", "Test on other data"}, exitAnswer},
+		{"solve rtt.yaml --frontier", "Give 1 vote to each server", []string{"A write takes 12 ms", "Faster writes or less downtime"}, exitAnswer},
+		{"eval sites.yaml", "Remove the single points of failure: the cluster stops if frankfurt or fra-core fails.", nil, exitAnswer},
+		{"eval pair.yaml", "Make sure that fencing works: if fra--ams fails", []string{"splits in two", "With two_node"}, exitAnswer},
+		{"eval five.yaml --votes 1,1,1,0,0", "Give 1 vote to each server: that cuts", nil, exitAnswer},
+		{"eval flat.yaml", "Describe the sites and the network next", nil, exitAnswer},
+		{"eval weak.yaml", "No single failure stops this cluster; to do better still, start with the server b1.", nil, exitAnswer},
+		{"eval three.yaml --events fail\ta1,b1", "Nothing needs urgent change", []string{"Step by step", "stops no server"}, exitAnswer},
+		{"place two.yaml --witness", "Put the new server in a new site: that cuts the downtime from about 1 hour to", []string{"(none added) 1 hour", "any one of 3 sites serves"}, exitAnswer},
+		{"place three.yaml --witness --candidates a", "Add nothing for the sake of uptime", nil, exitAnswer},
+		{"place two.yaml --candidates fra --survive any-domain", "Relax the requirements or add more servers", []string{"What would help"}, exitNo},
+	} {
+		o := invoke(t, "", append(strings.Split(c.args, " "), "--format", "html")...)
+		text := pageText(o.stdout)
+		if got := pageText(headline.FindString(o.stdout)); o.status != c.status || !strings.HasPrefix(got, c.headline) || strings.Count(got+" ", ". ") != 1 {
+			t.Errorf("%s: exit status %d, and the headline %q\n%s", c.args, o.status, got, o.stderr)
 		}
-		if bad := regexp.MustCompile(`ZgotmplZ|NaN|Inf\b`).FindString(o.stdout); bad != "" {
-			t.Errorf("%q: the page holds %s", test.args, bad)
+		for _, want := range c.has {
+			if !strings.Contains(text, want) {
+				t.Errorf("%s: the page lacks %q:\n%s", c.args, want, text)
+			}
+		}
+		if bad := jargon.FindString(text); bad != "" || !regexp.MustCompile(`<time datetime="20\d\d-`).MatchString(o.stdout) {
+			t.Errorf("%s: the page holds %q, or no date", c.args, bad)
 		}
 	}
+}
+
+func readText(t *testing.T, path string) string {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
 }
 
 func TestPageStopsAtTheResolution(t *testing.T) {
 	model := testkit.File(t, "model.yaml", "servers: [a, b, c, d, e]\ndefaults: {server: {availability: 0.99999999}}\n")
 	for _, command := range []string{"solve", "eval"} {
-		if page := succeed(t, command, model, "--format", "html"); !strings.Contains(page, "&gt;99.9999999999") || !strings.Contains(page, "&gt;15.0") {
-			t.Errorf("%s: the page does not give an unavailability of 1e-23 as a bound:\n%s", command, page)
+		if text := pageText(succeed(t, command, model, "--format", "html")); !strings.Contains(text, "under a second Availability over 99.99999") {
+			t.Errorf("%s: the page does not give an unavailability of 1e-23 as a bound:\n%s", command, text)
 		}
+	}
+}
+
+func TestAnInterruptedPageStillHasItsTable(t *testing.T) {
+	in, err := quorate.Load(testkit.Root("examples", "three-sites.yaml"), quorate.LoadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if found, err := findings(ctx, in, nil, quorate.EvalOptions{}); err != nil || len(found.Survival) == 0 || len(found.Warnings) != 1 {
+		t.Errorf("got %+v, %v", found, err)
 	}
 }

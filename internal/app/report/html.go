@@ -32,7 +32,7 @@ var (
 // pageTemplate is parsed on first use, so that other commands do not wait for it.
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
-		"name": Name, "flags": optionname.Flags, "sentence": sentence,
+		"name": Name, "flags": optionname.Flags, "sentence": sentence, "unbroken": unbroken,
 		"style": func() template.CSS { return template.CSS(pageCSS) },
 		"add":   func(a, b float64) float64 { return a + b },
 		"times": func(a, b float64) float64 { return math.Round(a*b*10) / 10 },
@@ -168,7 +168,7 @@ func (p *webPage) addDowntimes(rivals []contender) {
 		chart.Bars = append(chart.Bars, b)
 	}
 	if len(chart.Bars) > 1 {
-		p.Charts = append(p.Charts, chart.scaled())
+		p.addChart(chart)
 	}
 }
 
@@ -176,13 +176,21 @@ func (p *webPage) downtimeBar(label string, s quorum.Score) bar {
 	return bar{Label: label, Value: p.downtime(s.Unavailability), Length: s.Unavailability}
 }
 
-// scaled gives the longest bar the whole width.
-func (c barChart) scaled() barChart {
+// addChart adds a chart of downtimes, and gives its longest bar the whole width. Rounding
+// must not part a figure from a nearly equal chosen one, as in 50 and 60 minutes.
+func (p *webPage) addChart(c barChart) {
+	var chosen bar
+	if i := slices.IndexFunc(c.Bars, func(b bar) bool { return b.Chosen }); i >= 0 {
+		chosen = c.Bars[i]
+	}
 	longest := slices.MaxFunc(c.Bars, func(a, b bar) int { return cmp.Compare(a.Length, b.Length) }).Length
-	for i := range c.Bars {
+	for i, b := range c.Bars {
+		if b.Value != chosen.Value && math.Abs(b.Length-chosen.Length) < smallChange*chosen.Length {
+			c.Bars[i].Value = "about the same"
+		}
 		c.Bars[i].Length /= cmp.Or(longest, 1)
 	}
-	return c
+	p.Charts = append(p.Charts, c)
 }
 
 // addCauses adds what brings the cluster down, and what would help.
@@ -227,9 +235,22 @@ func sentence(message string) string {
 	return capital(strings.TrimSuffix(Name(optionname.Flags(message)), ".") + ".")
 }
 
+// capital leaves text alone that starts with the name of a file, a key or a program.
 func capital(text string) string {
-	if text != "" && 'a' <= text[0] && text[0] <= 'z' {
-		return strings.ToUpper(text[:1]) + text[1:]
+	word, _, _ := strings.Cut(text, " ")
+	if word == "" || strings.Trim(word, "abcdefghijklmnopqrstuvwxyz',") != "" || word == "etcd" || word == "quorate" {
+		return text
 	}
-	return text
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
+// unbroken escapes text, and keeps the browser from breaking flags and names at hyphens.
+func unbroken(text string) template.HTML {
+	words := strings.Split(template.HTMLEscapeString(text), " ")
+	for i, word := range words {
+		if strings.Contains(word, "-") {
+			words[i] = `<span class="word">` + word + "</span>"
+		}
+	}
+	return template.HTML(strings.Join(words, " "))
 }

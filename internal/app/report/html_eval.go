@@ -9,8 +9,8 @@ import (
 	"quorate/netsim"
 )
 
-// clearGain is the share of the downtime that a baseline, or a setup that needs another
-// machine, must save before a page proposes it.
+// clearGain is the share of the downtime that a baseline, a better part or another machine
+// must save before a page proposes it.
 const clearGain = 0.25
 
 // EvalHTML writes an evaluation as one web page that needs no other file.
@@ -47,6 +47,8 @@ func (p *webPage) baselines(b quorate.Baselines) (known []contender) {
 func (p *webPage) addDetails(e *quorate.Evaluation) {
 	if singles := singlePoints(e); len(singles) > 0 {
 		p.Figures = append(p.Figures, keyFigure{"Single points of failure", fmt.Sprint(len(singles)), inWords(singles, "and")})
+	} else if onlyServers(e.Model) {
+		p.Figures = append(p.Figures, keyFigure{"Single points of failure", "none", "among the servers"})
 	} else if e.Complete || e.CompleteUpTo > 0 {
 		p.Figures = append(p.Figures, keyFigure{Label: "Single points of failure", Value: "none"})
 	}
@@ -87,7 +89,9 @@ func (p *webPage) adviseOn(e *quorate.Evaluation, rivals []contender) {
 		p.Headline, better = better, ""
 	case !e.Complete && e.CompleteUpTo == 0:
 		p.Headline = "Run this again with more time: not every single failure was tried."
-	case len(e.Improvements) == 0 || e.Improvements[0].Share < 0.01 || p.least.hides(e.Unavailability):
+	case e.Model != nil && onlyServers(e.Model):
+		p.Headline = "Describe the sites and the network next: no one server can stop this cluster, but nothing else was taken to fail."
+	case !standsOut(e.Improvements) || p.least.hides(e.Unavailability):
 		p.Headline = "Nothing needs urgent change: no single failure stops this cluster."
 	default:
 		first := e.Improvements[0]
@@ -98,6 +102,14 @@ func (p *webPage) adviseOn(e *quorate.Evaluation, rivals []contender) {
 		p.lead("%s", better)
 	}
 	p.lead("This page judges the votes as they are; quorate solve finds the best.")
+}
+
+// onlyServers reports whether nothing else can fail in a model, which may be nil.
+func onlyServers(m *netsim.Model) bool { return m == nil || len(m.Components) == len(m.Servers()) }
+
+// standsOut reports whether the first improvement gains much, and more than the next.
+func standsOut(ranking []quorate.Improvement) bool {
+	return len(ranking) > 1 && ranking[0].Share >= clearGain && ranking[1].Share < (1-smallChange)*ranking[0].Share
 }
 
 // clearlyBetter proposes the best of the rivals in a sentence, or returns "" if it gains

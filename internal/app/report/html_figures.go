@@ -70,6 +70,9 @@ func (r rounding) downtime(unavailability float64) string {
 	default:
 		amount = min(significant(amount, digits), 365)
 	}
+	if larger := map[string]string{"second": "minute", "minute": "hour"}[word]; amount == 60 && larger != "" {
+		amount, word = 1, larger
+	}
 	if amount != 1 {
 		word += "s"
 	}

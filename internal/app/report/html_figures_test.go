@@ -16,6 +16,7 @@ func TestPagesRoundToWhatTheInputsSupport(t *testing.T) {
 		{rounding{rough: true}, 9.917e-6, "about 5 minutes, 99.999%"},
 		{rounding{rough: true}, 3.502e-4, "about 3 hours, 99.96%"},
 		{rounding{rough: true}, 2.7e-5, "about 14 minutes, 99.997%"},
+		{rounding{rough: true}, 1.1e-4, "about 1 hour, 99.99%"},
 		{rounding{margin: 1e-4}, 3.502e-4, "about 3 hours, 99.96%"},
 		{rounding{margin: 1e-5}, 3.502e-4, "about 3.1 hours, 99.965%"},
 		{rounding{least: 1e-4}, 1e-6, "under 53 minutes, over 99.99%"},

@@ -88,5 +88,5 @@ func (p *webPage) addPlaces(r *quorate.Placements) {
 		add("(none added)", *r.Present)
 	}
 	chart.Bars[0].Chosen = true
-	p.Charts = append(p.Charts, chart.scaled())
+	p.addChart(chart)
 }

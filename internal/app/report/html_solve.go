@@ -126,7 +126,7 @@ func (p *webPage) advise(r *quorate.Result, standing contender, unchanged bool) 
 	p.Headline = capital(action) + ": " + effect + "."
 	p.addProof(r)
 	if a := p.worthAMachine(r); a != nil {
-		p.lead("A quorum device on one more machine, in a site of its own, %s.", strings.Replace(p.change(rec.Unavailability, a.Unavailability), "cuts", "would cut", 1))
+		p.lead("With a quorum device on one more machine, in a site of its own, the cluster would be %s.", p.downFor(a.Unavailability))
 	}
 }
 
@@ -136,24 +136,26 @@ func (p *webPage) addProof(r *quorate.Result) {
 	if len(ownRequirements(r)) > 0 {
 		within = " that meet the requirements"
 	}
-	switch rec := r.Recommended; {
+	switch rec, fitted := r.Recommended, r.Estimate != nil && r.Estimate.Fitted(); {
 	case rec.Setup != "":
 		p.lead("That is better than any votes found under today's setup.")
 		return
+	case rec.Unavailability <= r.Unavailability && r.Status == backends.Optimal && fitted:
+		p.lead("No other votes%s do better on this data. The future may differ from it.", within)
 	case rec.Unavailability <= r.Unavailability && r.Status == backends.Optimal:
 		p.lead("It is proved that no other votes%s do better.", within)
 	case rec.Unavailability <= r.Unavailability:
-	case r.Estimate != nil && r.Estimate.Fitted():
+	case fitted:
 		p.lead("Other votes did better on this data, but that may be chance.")
 	default:
-		p.lead("The best votes found would save only %s more, which is not worth the trouble.", wholePercent(1-r.Unavailability/rec.Unavailability))
+		p.lead("The best votes found would save at most %.0f%% more, which is not worth the trouble.", math.Ceil(100*(1-r.Unavailability/rec.Unavailability)))
 	}
 	switch {
 	case r.Status == backends.Optimal:
 	case r.Gap >= 0.99:
 		p.lead("The search ended without a proof, so better votes may exist.")
 	default:
-		p.lead("The search ended without a proof: other votes%s might save up to %.0f%% more.", within, math.Ceil(100*r.Gap))
+		p.lead("The search ended without a proof: votes%s may exist that beat the best found by up to %.0f%%.", within, math.Ceil(100*r.Gap))
 	}
 }
 
@@ -211,7 +213,7 @@ func (p *webPage) addSetups(r *quorate.Result) {
 		}
 		chart.Bars = append(chart.Bars, b)
 	}
-	p.Charts = append(p.Charts, chart.scaled())
+	p.addChart(chart)
 }
 
 // addEvidence adds the requirements with their cost, and the test on other data.

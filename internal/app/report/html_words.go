@@ -114,15 +114,18 @@ func votesInWords(a quorate.Assignment, device string) (string, bool) {
 	return "give " + strings.Join(parts, ", "), true
 }
 
+// smallChange is the share of a downtime under which two rounded figures would misstate a change.
+const smallChange = 0.1
+
 // change says what happens to the downtime, as in "cuts the downtime from about 3 hours to
-// about 5 minutes a year".
+// 5 minutes a year".
 func (r rounding) change(from, to float64) string {
 	verb := "cuts"
 	if to > from {
 		verb = "raises"
 	}
 	switch share := math.Abs(to-from) / from; {
-	case r.downtime(from) != r.downtime(to):
+	case share >= smallChange && r.downtime(from) != r.downtime(to):
 		return fmt.Sprintf("%s the downtime from %s to %s a year", verb, r.about(from), r.downtime(to))
 	case share >= 0.005 && !r.least.hides(from):
 		return fmt.Sprintf("%s the downtime by %s, to %s a year", verb, wholePercent(share), r.about(to))
