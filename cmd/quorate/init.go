@@ -134,7 +134,8 @@ func (f *initFlags) loadLog(cmd *cobra.Command, log *cluster.File) (*quorate.Inp
 		return nil, input.Errorf(log.Name, 0, "this is a model or a table already; give it to eval or solve as it is")
 	}
 	if errors.Is(err, quorum.ErrInvalid) {
-		err = errors.Join(err, errors.New("init took this file for an outage log, since it is no configuration or inventory that it knows"))
+		err = errors.Join(err, errors.New("init took this file for an outage log, since it is no configuration or inventory that it knows; "+
+			"quorate help init lists those, and --sites needs no file"))
 	}
 	return in, err
 }

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"unicode/utf8"
 
@@ -137,6 +138,9 @@ func (c *Cluster) readConfig(f File) (err error) {
 	c.notes = append(c.notes, c.Config.Warnings...)
 	for _, m := range c.Config.Members() {
 		c.servers = append(c.servers, server{name: m.Name, site: m.Site, votes: m.Votes, role: m.Role})
+		if address, err := netip.ParseAddr(m.Name); err == nil && address.IsUnspecified() {
+			c.note("%s: %q stands for the server that the file is from, so no log or inventory will match it", f.Name, m.Name)
+		}
 	}
 	rule, err := c.Config.Rule(c.Servers())
 	if err != nil {

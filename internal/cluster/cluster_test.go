@@ -65,7 +65,10 @@ func TestWhatIsCarriedOver(t *testing.T) {
 		{files(ansibleINI, zooCfg), options{}, "zookeeper: a.example.com=1@east 10.0.0.2=1@east c=1@west d=0@west", `the groups "east", "west"`},
 		{files(ansibleINI), options{}, ": a@east b@east web@east c@west d@west", "all 5 hosts"},
 		{files(ansibleINI), options{Group: "zk", Target: "galera"}, "galera: a@east c@west", ""},
-		{files(nodes), options{}, ": cp", "1 of 2 nodes"},
+		{files(nodes), options{}, ": cp", "1 of 2 machines"},
+		{files("[etcd]\na\n[kube_node]\nb\n[empty]\n"), options{Target: "etcd"}, "etcd: a", `one of "all", "etcd", "kube_node"`},
+		{files("[east]\na\n[west]\nb\n[prod:children]\neast\n[test:children]\nwest\n"), options{}, ": a@east b@west", ""},
+		{files("server.1=0.0.0.0:2888:3888\nserver.2=b:2888:3888\n"), options{}, "zookeeper: 0.0.0.0=1 b=1", "the server that the file is from"},
 		{files(nodes), options{Group: "all"}, ": cp w", ""},
 		{nil, options{Sites: "fra=2,dc1=1, no=null,010"}, ": fra1@fra fra2@fra dc1-1@dc1 null@no 010@no", ""},
 		{nil, options{Sites: "fra=2,ams=1", Servers: []string{"ams-x", "fra-y", "fra-z"}}, ": ams-x@ams fra-y@fra fra-z@fra", ""},
@@ -97,6 +100,7 @@ func TestRefusals(t *testing.T) {
 		{files(zooCfg), cluster.Options{Sites: "x=3,y=2"}, "more servers than the cluster's 4"},
 		{files(zooCfg), cluster.Options{Sites: "x=c,y=c"}, "twice"},
 		{files(zooCfg), cluster.Options{Sites: "x=e"}, "which is none of"},
+		{files("NAME   STATUS   ROLES    AGE   VERSION\nw1     Ready    <none>   10d   v1.29.0\n"), cluster.Options{}, "kubectl get nodes -o json"},
 		{files(ansibleINI), cluster.Options{Group: "zoo"}, "there is no group"},
 		{files("[g]\nh[1:65]\n"), cluster.Options{}, "the limit is 64"},
 		{nil, cluster.Options{Sites: "fra"}, "takes SITE=COUNT"},
@@ -133,7 +137,7 @@ func TestTheCommentedLinesCanBeUsed(t *testing.T) {
 			t.Errorf("%s has the figures %+v", component.Name, component.Failure)
 		}
 	}
-	if m.Options["device"] != "ffsplit" || m.Options["device_host"] != "10.0.0.9" || m.Options["node_order"] != "a,b" {
+	if m.Options["device"] != "ffsplit" || m.Options["device_host"] != "10.0.0.9" || m.Options["node_order"] != "a,b" || m.Options["device_votes"] != "" {
 		t.Errorf("the options are %v", m.Options)
 	}
 }

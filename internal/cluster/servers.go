@@ -36,18 +36,25 @@ func (c *Cluster) chooseServers(name string, machines *inventory.Inventory, opti
 	return nil
 }
 
-// chooseHosts returns the hosts of a group. The default is all of them, or on Kubernetes
-// the control plane, since that is where the quorum is.
+// chooseHosts returns the hosts of a group. The default is the group that has the product's
+// name, else on Kubernetes the control plane, since that is where the quorum is, else all.
 func (c *Cluster) chooseHosts(name string, machines *inventory.Inventory, group string) ([]int, error) {
+	groups := slices.DeleteFunc(machines.Groups(), func(g string) bool {
+		_, err := machines.Group(g)
+		return err != nil // it is empty
+	})
 	chosen := group != ""
-	if !chosen {
+	switch {
+	case chosen:
+	case slices.Contains(groups, c.target):
+		group = c.target
+	case machines.Form == inventory.Kubernetes && slices.Contains(groups, inventory.ControlPlane):
+		group = inventory.ControlPlane
+	default:
 		group = "all"
-		if machines.Form == inventory.Kubernetes && slices.Contains(machines.Groups(), inventory.ControlPlane) {
-			group = inventory.ControlPlane
-		}
 	}
 	hosts, err := machines.Group(group)
-	others := input.List(machines.Groups())
+	others := input.List(groups)
 	switch {
 	case err != nil:
 		return nil, err
@@ -55,8 +62,8 @@ func (c *Cluster) chooseHosts(name string, machines *inventory.Inventory, group 
 		return nil, input.Errorf(name, 0, "the group %q has %d hosts, and the limit is %d; quorate init --group takes one of %s", group, len(hosts), quorum.MaxServers, others)
 	case chosen:
 	case len(hosts) < len(machines.Hosts):
-		c.note("%s: the servers are the control plane's %d of %d nodes; quorate init --group takes one of %s", name, len(hosts), len(machines.Hosts), others)
-	case machines.Form == inventory.Ansible && len(machines.Groups()) > 2:
+		c.note("%s: the servers are the group %q, %d of %d machines; quorate init --group takes one of %s", name, group, len(hosts), len(machines.Hosts), others)
+	case machines.Form == inventory.Ansible && len(groups) > 2:
 		c.note("%s: all %d hosts are taken for servers of one cluster; quorate init --group takes one of %s", name, len(hosts), others)
 	}
 	return hosts, nil

@@ -75,6 +75,8 @@ func readerOf(data []byte) (form string, read func(inv *Inventory, text string) 
 		return "", nil
 	case isKubernetes(text):
 		return Kubernetes, (*Inventory).readKubernetes
+	case nodeTable.MatchString(head(text)):
+		return Kubernetes, (*Inventory).refuseNodeTable
 	case isAnsibleINI(text):
 		return Ansible, (*Inventory).readINI
 	case isAnsibleYAML(text):

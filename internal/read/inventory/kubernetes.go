@@ -20,6 +20,7 @@ const (
 var (
 	nodeKindInJSON = regexp.MustCompile(`"kind"\s*:\s*"Node(List)?"`)
 	nodeKindInYAML = regexp.MustCompile(`(?m)^[- ]{0,4}kind: Node(List)?\s*$`)
+	nodeTable      = regexp.MustCompile(`(?m)^NAME +STATUS +ROLES +AGE\b`)
 )
 
 // isKubernetes reports whether a text holds nodes, and not events that are about nodes.
@@ -30,6 +31,10 @@ func isKubernetes(text string) bool {
 		kind = nodeKindInJSON
 	}
 	return strings.Contains(text, "apiVersion") && !strings.Contains(text, "involvedObject") && kind.MatchString(text)
+}
+
+func (inv *Inventory) refuseNodeTable(string) error {
+	return input.Errorf(inv.name, 0, "this table of nodes lacks their zones; give the output of kubectl get nodes -o json")
 }
 
 func isJSON(text string) bool { return strings.HasPrefix(strings.TrimSpace(text), "{") }

@@ -93,10 +93,16 @@ func (inv *Inventory) sitesFromGroups(hosts []int) (sites []string, basis string
 }
 
 // divide returns the child of g that each host is in, or nil unless that is exactly one.
-// Children that hold all the hosts, or are named after a function, do not count.
+// Children that hold all the hosts do not count. Nor do those that are named after a
+// function. At the top their own children do, as where "prod" holds "east" and "test" "west".
 func (g *group) divide(hosts []int) []string {
-	homes := make([]string, len(hosts))
+	homes, children := make([]string, len(hosts)), slices.Clone(g.children)
 	for _, child := range g.children {
+		if g.name == everyHost && functionName.MatchString(child.name) {
+			children = append(children, child.children...)
+		}
+	}
+	for _, child := range children {
 		if !slices.ContainsFunc(hosts, child.has) || !slices.ContainsFunc(hosts, func(h int) bool { return !child.has(h) }) || functionName.MatchString(child.name) {
 			continue
 		}
