@@ -61,6 +61,21 @@ func TestMessagesWrapAtWordsOnATerminal(t *testing.T) {
 	}
 }
 
+func TestProseFitsANarrowTerminal(t *testing.T) {
+	t.Setenv("TERM", "dumb")
+	const columns = 50
+	args := []string{"eval", testkit.Root("examples", "three-sites.yaml"), "--target", "etcd", "--events", "fail frankfurt"}
+	got, _ := onTerminal(t, columns, args...)
+	if whole := succeed(t, args...); got == whole || !slices.Equal(strings.Fields(got), strings.Fields(whole)) {
+		t.Errorf("a narrow terminal gets other words, or the same lines:\n%s", got)
+	}
+	for line := range strings.Lines(got) {
+		if len([]rune(line)) > columns+1 {
+			t.Errorf("this line is too wide: %s", line)
+		}
+	}
+}
+
 func TestNoPictureGoesToATerminal(t *testing.T) {
 	if got, status := onTerminal(t, 200, "batch", "plot", "results.jsonl", "--format", "png"); status != exitInvalid || !strings.Contains(got, "--out plot.png") {
 		t.Errorf("exit status %d and %q", status, got)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"quorate/internal/app/report"
 	"quorate/internal/atomicfile"
 	"quorate/internal/read/input"
 )
@@ -105,6 +106,8 @@ func writeResult[T any](cmd *cobra.Command, f *outputFlags, result T, render fun
 			return encodeJSON(w, result)
 		case f.format == "json":
 			return encodeJSONWithWarnings(w, result, warnings)
+		case f.format == "text" && !f.toFile():
+			return render(report.Screen{Writer: w, Width: terminalWidth(consoleOf(cmd).stdout, usualWidth)}, result)
 		case f.format != "text" || !f.toFolder():
 			return render(w, result)
 		}

@@ -17,16 +17,17 @@ var flagSections = []struct {
 	title string
 	names []string
 }{
-	{"Requirements on the votes", []string{"max-vote", "max-voters", "fix", "survive", "max-latency", "leader"}},
+	{"Requirements on the votes", []string{"max-vote", "max-voters", "fix", "survive"}},
+	{"Latency", []string{"max-latency", "leader", "frontier"}},
 	{"Reading files", []string{"encoding", "ids"}},
 	{"Reading an outage log", []string{"epsilon"}}, // and each flag whose usage starts with logPrefix
 	{"Finding a model's probabilities", []string{"method", "duration", "seed"}},
-	{"Searching", []string{"gap", "threads", "backend", "solver", "keep-files", "amir-wool-m"}},
+	{"Searching and proving", []string{"certificate", "max-sets", "max-size", "gap", "threads", "backend", "solver", "keep-files", "amir-wool-m"}},
 }
 
 const (
 	logPrefix  = "log: "
-	logSection = 2
+	logSection = 3
 	// fewFlags is the most flags that are listed without sections.
 	fewFlags = 14
 	// widestHelp keeps lines readable on a wide terminal.
@@ -128,6 +129,8 @@ func flagRow(flag *pflag.Flag) [2]string {
 	value, usage := pflag.UnquoteUsage(flag)
 	if _, ok := flag.Value.(chooser); ok {
 		value = "word"
+	} else if value == "int" || value == "uint" || value == "float" {
+		value = "number"
 	}
 	typed := "--" + flag.Name
 	if flag.Shorthand != "" {

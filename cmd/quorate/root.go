@@ -10,15 +10,20 @@ import (
 	"quorate/internal/version"
 )
 
+// The help lists the commands in the order in which one uses them.
+func init() { cobra.EnableCommandSorting = false }
+
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "quorate",
 		Short: "Find the votes that keep a replicated cluster up the most",
 		Long: `Find the votes that keep a replicated cluster up the most.
 
-INPUT is a model, a partition table or an outage log; - is standard input.
-Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.`,
-		Example: `  quorate solve network.yaml
+INPUT is a cluster's configuration, a model, an outage log or a partition table;
+- is standard input. Exit status: 0 an answer, 1 a failure, 2 bad usage or input,
+3 the answer is no.`,
+		Example: `  quorate eval corosync.conf
+  quorate solve network.yaml
   quorate help solve`,
 		Version:           version.String(),
 		Args:              cobra.ArbitraryArgs,
@@ -29,7 +34,7 @@ Exit status: 0 an answer, 1 a failure, 2 bad usage or input, 3 the answer is no.
 	}
 	root.SetFlagErrorFunc(flagError)
 	root.SetHelpFunc(printHelp)
-	addGroup(root, "Votes for a cluster:", initCommand(), solveCommand(), evalCommand(), placeCommand(), exportCommand())
+	addGroup(root, "Votes for a cluster:", evalCommand(), initCommand(), solveCommand(), placeCommand(), exportCommand())
 	addGroup(root, "Models, solvers and experiments:", partitionsCommand(), generateCommand(), emitCommand(), crosscheckCommand(), checkCommand(), batchCommand())
 	addGroup(root, "Quorum systems:", balanceCommand(), verifyCommand())
 	root.AddCommand(manCommand())

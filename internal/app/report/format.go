@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -99,10 +100,34 @@ func Count(n int, noun string) string {
 }
 
 // A page gathers a report, so that there is one write that can fail.
-type page struct{ strings.Builder }
+type page struct {
+	strings.Builder
+	paragraphs []paragraph
+}
+
+// A paragraph is prose that a page has wrapped, and can wrap again for a narrow screen.
+// Tables and commands are none, since a break would spoil them.
+type paragraph struct {
+	start, end  int // in the page's text
+	first, rest string
+	words       []string
+}
+
+// A Screen is a writer whose lines hold only so many cells. A report that is written to
+// one wraps its prose to fit.
+type Screen struct {
+	io.Writer
+	Width int
+}
 
 func (p *page) writeTo(w io.Writer) error {
-	_, err := io.WriteString(w, p.String())
+	text := p.String()
+	if screen, ok := w.(Screen); ok && screen.Width < screenWidth {
+		for _, each := range slices.Backward(p.paragraphs) {
+			text = text[:each.start] + fill(each.first, each.rest, each.words, screen.Width) + text[each.end:]
+		}
+	}
+	_, err := io.WriteString(w, text)
 	return err
 }
 
@@ -121,7 +146,9 @@ func (p *page) item(marker, text string) {
 
 // wrap adds words, with one prefix on the first line and another on the rest.
 func (p *page) wrap(first, rest string, words []string) {
-	p.line("%s", fill(first, rest, words, screenWidth))
+	text := fill(first, rest, words, screenWidth)
+	p.paragraphs = append(p.paragraphs, paragraph{p.Len(), p.Len() + len(text), first, rest, words})
+	p.line("%s", text)
 }
 
 // Wrap breaks text at spaces into lines of at most width cells, with one prefix on the
