@@ -109,14 +109,18 @@ func goFloat(text string) (string, error) {
 
 var (
 	// listFlags take a list of NAME=NUMBER.
-	listFlags   = []string{"--votes", "--current", "--fix", "--ids", "--sites"}
+	listFlags = []string{"--votes", "--current", "--fix", "--ids", "--sites"}
+	// timeFlags take a time, and nameFlags a list of components.
+	timeFlags   = []string{"--time-limit", "--max-latency", "--duration"}
+	nameFlags   = []string{"--fail", "--survive", "--candidates", "--servers"}
 	namedNumber = regexp.MustCompile(`^[^-].*=\d+,?$`)
 	plainNumber = regexp.MustCompile(`^\d+(\.\d+)?$`)
 )
 
 // joinValues puts back together the value of a flag that the shell has split into words:
-// votes pasted from a report, as in "--votes a=2 b=1", and the optional factor in
-// "--sensitivity 3". A word that names a file is left as an argument.
+// what is pasted from a report, as in "--votes a=2 b=1", "--max-latency 80 ms" and
+// "--fail a + b", and the optional factor in "--sensitivity 3". A word that names a file
+// is left as an argument.
 func joinValues(args []string) []string {
 	joined := make([]string, 0, len(args))
 	inList := false
@@ -133,6 +137,9 @@ func joinValues(args []string) []string {
 		case i > 0 && args[i-1] == "--sensitivity" && plainNumber.MatchString(arg) && !isFile:
 			joined[last] += "=" + arg
 			continue
+		case last > 0 && !isFile && continues(joined[last-1], joined[last], arg):
+			joined[last] += " " + arg
+			continue
 		}
 		flag, value, _ := strings.Cut(arg, "=")
 		inList = slices.Contains(listFlags, flag) && namedNumber.MatchString(value) ||
@@ -140,6 +147,18 @@ func joinValues(args []string) []string {
 		joined = append(joined, arg)
 	}
 	return joined
+}
+
+// continues reports whether a word belongs to the value of the flag before it.
+func continues(flag, value, word string) bool {
+	switch {
+	case strings.HasPrefix(word, "-"):
+		return false
+	case slices.Contains(timeFlags, flag):
+		_, err := quantity.Duration(value+" "+word, quantity.Second)
+		return err == nil
+	}
+	return slices.Contains(nameFlags, flag) && (word == "+" || strings.HasSuffix(value, " +") || strings.HasSuffix(value, ","))
 }
 
 // flagError explains a flag that could not be parsed.

@@ -95,8 +95,17 @@ func TestJoinValuesLeavesFilesAlone(t *testing.T) {
 		"eval --votes zoo.cfg b=2":     "eval --votes zoo.cfg b=2",
 		"solve --sensitivity 2.5 m":    "solve --sensitivity=2.5 m",
 		"solve --sensitivity 7":        "solve --sensitivity 7",
+		"solve --max-latency 80 ms m":  "solve --max-latency 80_ms m",
+		"solve --time-limit 10 m.yaml": "solve --time-limit 10 m.yaml",
+		"solve --time-limit 1h 7":      "solve --time-limit 1h 7",
+		"eval --fail a + b, c m":       "eval --fail a_+_b,_c m",
+		"eval --fail a, --ids x":       "eval --fail a, --ids x",
 	} {
-		if got := strings.Join(joinValues(strings.Fields(args)), " "); got != want {
+		words := joinValues(strings.Fields(args))
+		for i := range words {
+			words[i] = strings.ReplaceAll(words[i], " ", "_")
+		}
+		if got := strings.Join(words, " "); got != want {
 			t.Errorf("%s becomes %s, want %s", args, got, want)
 		}
 	}
