@@ -95,6 +95,7 @@ var setups = map[string]struct{ name, action string }{
 	"device":                {"With a quorum device", "use a quorum device"},
 	"flat weights":          {"No groups", "remove the groups"},
 	"a group for each site": {"A group for each site", "make each site a group"},
+	"today's groups":        {"Today's groups", "keep today's groups"},
 }
 
 // advise writes the headline and the lead. The standing votes are today's, or equal ones.
@@ -168,7 +169,7 @@ func ownRequirements(r *quorate.Result) []string {
 func (p *webPage) worthAMachine(r *quorate.Result) *quorate.Alternative {
 	toBeat := (1 - clearGain) * r.Recommended.Unavailability
 	for _, a := range r.Alternatives {
-		if a.AddsHost && a.Status != backends.Infeasible && a.Unavailability < toBeat && !p.least.hides(toBeat) {
+		if a.AddsHost && a.Status != backends.Infeasible && a.Caution == "" && a.Unavailability < toBeat && !p.least.hides(toBeat) {
 			return &a
 		}
 	}
@@ -179,7 +180,7 @@ func (p *webPage) adviseInfeasible(r *quorate.Result) {
 	p.Headline, p.Conflict = "Relax the requirements or change the cluster: no votes can meet them.", r.Conflict
 	p.lead("That is proved, and more time would not change it.")
 	for _, a := range r.Alternatives {
-		if a.Status == backends.Infeasible {
+		if a.Status == backends.Infeasible || a.Caution != "" {
 			continue
 		}
 		where := ""
@@ -205,6 +206,8 @@ func (p *webPage) addSetups(r *quorate.Result) {
 		switch {
 		case a.Status == backends.Infeasible:
 			b.Value, b.Length, b.Tag = "", 0, "fails the requirements"
+		case a.Caution != "":
+			b.Tag, chart.Notes = "not safe", append(chart.Notes, b.Label+": "+Name(a.Caution)+".")
 		case a.AddsHost:
 			b.Tag = "one more machine"
 		}
@@ -242,13 +245,28 @@ func (p *webPage) addVariations(s *quorate.Sensitivity) {
 	if s == nil {
 		return
 	}
-	p.Varied = &pageTable{Title: "If the failure rates are wrong", Intro: sentence(sensitivitySummary(s))}
-	for _, v := range worstVariations(s) {
-		p.Varied.Head = []pageCell{{Text: "Down a year with"}, {Text: "These votes", Class: "number"}, {Text: "Others", Class: "number"}}
-		p.Varied.Rows = append(p.Varied.Rows, []pageCell{
-			{Text: Name(v.Change)}, {Text: p.downtime(v.Unavailability), Class: "number"}, {Text: p.downtime(v.Best.Unavailability), Class: "number"},
-		})
+	t := &pageTable{
+		Title: "If the failure rates are wrong",
+		Head:  []pageCell{{Text: "With"}, {Text: "Down a year", Class: "number"}, {Text: "Avoidable", Class: "number"}},
 	}
+	beaten := slices.DeleteFunc(slices.Clone(s.Variations), func(v quorate.Variation) bool { return v.Loss == 0 })
+	t.Intro = fmt.Sprintf("The rates were made wrong by a factor of %g, in %s. Other votes did better in %d of them.", s.Factor, Count(len(s.Variations), "way"), len(beaten))
+	for _, v := range beaten[:min(len(beaten), pageRows)] {
+		t.Rows = append(t.Rows, []pageCell{{Text: Name(v.Change)}, {Text: p.downtime(v.Unavailability), Class: "number"}, {Text: wholePercent(v.Share), Class: "number"}})
+	}
+	if s.Skipped > 0 || slices.ContainsFunc(s.Variations, func(v quorate.Variation) bool { return !v.Proved }) {
+		t.Notes = []string{"Not every way was searched to the end, so more may be avoidable."}
+	}
+	p.Varied = t
+}
+
+// voteWords returns NAME=VOTES for each server.
+func voteWords(a quorate.Assignment) []string {
+	words := make([]string, len(a.Servers))
+	for i := range words {
+		words[i] = quorate.Assignment{Servers: a.Servers[i : i+1], Votes: a.Votes[i : i+1]}.String()
+	}
+	return words
 }
 
 // addFrontier adds the trade between latency and downtime, if it was asked for.
@@ -271,7 +289,7 @@ func (p *webPage) addFrontier(r *quorate.Result) error {
 			remark += "; not proved the best"
 		}
 		p.Frontier.Rows = append(p.Frontier.Rows, []pageCell{
-			{Text: Name(point.Votes.String()), Remark: remark},
+			{Text: Name(strings.Join(voteWords(point.Votes), " ")), Remark: remark},
 			{Text: roundMilliseconds(point.MS), Class: "number"}, {Text: p.downtime(point.Unavailability), Class: "number"},
 		})
 	}

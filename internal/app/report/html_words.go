@@ -143,8 +143,11 @@ func (r rounding) downFor(unavailability float64) string {
 
 // roundMilliseconds returns a latency to two digits, or to the millisecond.
 func roundMilliseconds(ms float64) string {
-	if ms >= 10 {
+	switch {
+	case ms >= 10:
 		return fmt.Sprintf("%.0f ms", ms)
+	case ms == 0: // the model gives no round trip within a site
+		return "under 1 ms"
 	}
 	return strconv.FormatFloat(significant(ms, 2), 'f', -1, 64) + " ms"
 }
