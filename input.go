@@ -68,11 +68,23 @@ func (in *Input) Partitions(ctx context.Context, options netsim.Options) (*netsi
 	}
 	switch {
 	case in.Model != nil:
-		return netsim.Partitions(ctx, in.Model, options)
+		est, err := netsim.Partitions(ctx, in.Model, options)
+		if err == nil {
+			est.Summary = in.withTopology(est.Summary)
+		}
+		return est, err
 	case in.Log != nil:
 		return in.Log.Partitions(ctx)
 	}
 	return in.Estimate, nil
+}
+
+// withTopology adds to the summary of a method how the model's topology was read.
+func (in *Input) withTopology(summary string) string {
+	if how := in.Model.TopologySummary(); how != "" {
+		return summary + ", with " + how
+	}
+	return summary
 }
 
 // Holdout returns data that votes fitted to an estimate have not seen: a fresh run of a

@@ -127,17 +127,25 @@ func readInput(ctx context.Context, name string, r io.Reader, options LoadOption
 		return nil, err
 	}
 	in := &Input{Name: name}
-	if data, err = in.decode(ctx, data, options); err != nil {
+	text, err := in.decode(ctx, data, options)
+	if err != nil {
 		return nil, err
 	}
-	if err := in.parse(ctx, data, options.Log); err != nil {
+	if options.Encoding != "" || len(data) > largestKept {
+		data = text
+	}
+	if err := in.parse(ctx, data, text, options.Log); err != nil {
 		return nil, err
 	}
 	in.Files = append(in.Model.Files(), options.Log.Model.Files()...)
 	return in, nil
 }
 
-// decode returns a file's text, or that of its sheet if it is a workbook. It may overwrite data.
+// largestKept is the size above which decoding may overwrite a file's bytes, to save memory.
+// No configuration is that large.
+const largestKept = 8 << 20
+
+// decode returns a file's text, or that of its sheet if it is a workbook.
 func (in *Input) decode(ctx context.Context, data []byte, options LoadOptions) (text []byte, err error) {
 	if workbook.Is(data) {
 		if data, err = workbook.CSV(ctx, in.Name, data, options.Sheet, sniff.HasUsualHeader); err != nil {
@@ -146,7 +154,11 @@ func (in *Input) decode(ctx context.Context, data []byte, options LoadOptions) (
 	} else if options.Sheet != "" {
 		return nil, input.Errorf(in.Name, 0, "LoadOptions.Sheet applies to an .xlsx workbook, and this is none")
 	}
-	text, assumed, err := input.DecodeInPlace(in.Name, data, options.Encoding)
+	decode := input.Decode
+	if len(data) > largestKept {
+		decode = input.DecodeInPlace
+	}
+	text, assumed, err := decode(in.Name, data, options.Encoding)
 	if err == nil && len(bytes.TrimSpace(text)) == 0 {
 		return nil, input.Errorf(in.Name, 1, "the file is empty")
 	}
@@ -156,12 +168,12 @@ func (in *Input) decode(ctx context.Context, data []byte, options LoadOptions) (
 	return text, err
 }
 
-// parse reads a text as the kind of input that it is.
-func (in *Input) parse(ctx context.Context, text []byte, options netsim.LogOptions) error {
+// parse reads a text as the kind of input that it is. A configuration is read from data, the
+// file's own bytes, so that an edited copy of it has the same encoding and line ends.
+func (in *Input) parse(ctx context.Context, data, text []byte, options netsim.LogOptions) error {
 	const configuration sniff.Kind = "cluster's configuration or inventory"
 	kind, err := sniff.Tell(in.Name, text, len(options.Columns) > 0)
-	// The notes in a log may quote a configuration.
-	if (kind == sniff.Model || !sniff.HasUsualHeader(text)) && cluster.Recognize(text) != "" {
+	if in.isCluster(kind, text) {
 		kind, err = configuration, nil
 	}
 	if err != nil {
@@ -179,12 +191,22 @@ func (in *Input) parse(ctx context.Context, text []byte, options netsim.LogOptio
 		in.Estimate, err = netsim.ReadTable(in.Name, text)
 	case configuration:
 		var c *cluster.Cluster
-		if c, err = cluster.Read(in.Name, text); err == nil {
+		if c, err = cluster.Read(in.Name, data); err == nil {
 			in.Config, in.Warnings = c.Config, append(in.Warnings, c.Assumptions()...)
 			in.Model, err = c.Model()
 		}
 	}
 	return err
+}
+
+// isCluster reports whether a text is a configuration or an inventory, though it seems to be
+// of the given kind. The notes in a log or a model may quote one.
+func (in *Input) isCluster(kind sniff.Kind, text []byte) bool {
+	if kind != sniff.Model && sniff.HasUsualHeader(text) || kind == sniff.Log && sniff.HasRecords(text) || cluster.Recognize(text) == "" {
+		return false
+	}
+	_, err := netsim.ReadModel(in.Name, text)
+	return err != nil
 }
 
 // logOnlyOption returns the name of the first option that is set and applies only to

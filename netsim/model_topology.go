@@ -34,6 +34,15 @@ func (m *Model) topologyWarnings() []string {
 	return m.graph.Warnings
 }
 
+// TopologySummary says in a few words how the model's topology was read, as in "net.gml read
+// as GML (11 nodes, 14 links)". It is empty if there is none.
+func (m *Model) TopologySummary() string {
+	if m == nil || m.graph == nil {
+		return ""
+	}
+	return input.Printable(filepath.Base(m.Topology)) + " read as " + m.graph.Describe()
+}
+
 // readTopology adds the routers and links of the topology file, if there is one.
 func (r *reader) readTopology() error {
 	section := r.sections["topology"]

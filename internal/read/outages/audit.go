@@ -178,7 +178,7 @@ func (p *parser) checkForm() error {
 	case a.unpaired > a.paired && (a.unpaired > 1 || a.firstFailure == nil):
 		return refuse(`most recoveries follow no failure, so each row seems to be a whole incident; `+
 			`name its times with LogOptions.Columns "start=NAME,end=NAME", from %s`, listColumns(p.source.header))
-	case a.series > 1 && a.singles == a.series && (a.upSingles == a.series || a.upSingles > 0 && !p.clock.Dated()):
+	case a.series > 1 && a.singles == a.series && p.source.first == p.source.last && (a.upSingles == a.series || a.upSingles > 0 && !p.clock.Dated()):
 		return refuse("this has one state for each server, so it is a snapshot and not a log; export the history of the states")
 	case a.oneAssumed && (a.ones+a.zeros < enoughValues || a.ones < 2*a.zeros):
 		return refuse(`it is not clear whether 0 or 1 in the column %q means down; say so with LogOptions.Columns "down=0,up=1" or "down=1,up=0"`,

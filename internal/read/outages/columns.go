@@ -125,7 +125,7 @@ func (f filter) keeps(row input.Row) bool {
 // holds reports whether a cell, or an item of the list in it, is one of the values.
 func (c condition) holds(cell string) bool {
 	wanted := func(text string) bool {
-		return slices.ContainsFunc(c.values, func(value string) bool { return strings.EqualFold(value, text) })
+		return slices.ContainsFunc(c.values, func(value string) bool { return matches(value, text) })
 	}
 	if wanted(cell) {
 		return true
@@ -138,6 +138,20 @@ func (c condition) holds(cell string) bool {
 		}
 	}
 	return false
+}
+
+// matches reports whether a text is a pattern in any letter case. A * in the pattern stands
+// for any text.
+func matches(pattern, text string) bool {
+	if !strings.Contains(pattern, "*") {
+		return strings.EqualFold(pattern, text)
+	}
+	parts := strings.Split(strings.ToLower(pattern), "*")
+	rest, ok := strings.CutPrefix(strings.ToLower(text), parts[0])
+	for i := 1; ok && i < len(parts)-1; i++ {
+		_, rest, ok = strings.Cut(rest, parts[i])
+	}
+	return ok && strings.HasSuffix(rest, parts[len(parts)-1])
 }
 
 // hasDate reports whether any cell is a date, as in a line such as "Date,2025-03-01" above

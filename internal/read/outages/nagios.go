@@ -1,6 +1,7 @@
 package outages
 
 import (
+	"cmp"
 	"context"
 	"regexp"
 	"strings"
@@ -51,15 +52,17 @@ func openNagios(_ context.Context, _, text string) (*source, error) {
 	return s, nil
 }
 
-// noteTime widens the span that a log covers. Its times are of one length and sort as text.
+// noteTime widens the span that a log covers. Archives may be joined in any order, so times
+// are compared where they sort as text. Those that a script has spelled out are taken in order.
 func (s *source) noteTime(stamp string) {
-	if _, isEpoch := input.Digits(stamp); !isEpoch && !strings.HasPrefix(stamp, "20") || len(stamp) < len("1000000000") {
-		return
+	_, isEpoch := input.Digits(stamp)
+	switch {
+	case len(stamp) < len("1000000000"):
+	case isEpoch || strings.HasPrefix(stamp, "20"):
+		s.first, s.last = min(cmp.Or(s.first, stamp), stamp), max(s.last, stamp)
+	case strings.Count(stamp, ":") == 2:
+		s.first, s.last = cmp.Or(s.first, stamp), stamp
 	}
-	if s.first == "" || stamp < s.first {
-		s.first = stamp
-	}
-	s.last = max(s.last, stamp)
 }
 
 // readNagiosEntry sets the host, service, state and type, if the entry is about a state.
@@ -83,8 +86,10 @@ func readNagiosEntry(entry string, cells []string) bool {
 		cells[0], cells[1], cells[2], cells[3] = m[1], m[2], m[4], m[3]
 	}
 	switch strings.ToUpper(cells[2]) {
-	case "WARNING": // the service answers
-		cells[2] = "OK"
+	case "UP", "OK", "WARNING":
+		// A service that warns still answers. A soft recovery can follow a hard failure,
+		// as that of a service does when its host was down.
+		cells[2], cells[3] = "OK", "HARD"
 	case "PENDING":
 		cells[2] = "UNKNOWN"
 	}

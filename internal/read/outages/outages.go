@@ -27,9 +27,9 @@ type Options struct {
 	// Names are the names that the caller expects, if it knows any. They tell a list of
 	// servers from one name with a comma.
 	Names []string
-	// ChoosesServers says that other names are not wanted, so that the other columns of a
-	// wide log need not hold states.
-	ChoosesServers bool
+	// Expects, if not nil, reports whether the caller has a use for a name. The other
+	// columns of a wide log are not read, and so need not hold states.
+	Expects func(name string) bool
 }
 
 // A Record is what a log says happened within a window of time.
@@ -40,7 +40,12 @@ type Record struct {
 	// How says in a few words how the log was read: its form, columns and units.
 	How string
 	// Sampled says that the log would name a server even if it had never failed.
-	Sampled  bool
+	Sampled bool
+	// Monitored says that a monitoring system made the log, which may then name any
+	// number of hosts outside the cluster.
+	Monitored bool
+	// Unread lists the columns of a wide log that Options.Expects left out.
+	Unread   []string
 	Warnings []string
 }
 
@@ -95,6 +100,8 @@ type pass struct {
 	targets     map[seriesKey][]*series
 	columns     []*series // of a wide log, by column
 	header      []string  // of a wide log: the latest one
+	unread      []string  // of a wide log: the names of the columns that are not wanted
+	rowRepeats  bool      // of a wide log: whether any row has the states of the one before
 	readers     [roles]timestamp.Reader
 	from, until float64
 	kept        int // outages, or samples and events
@@ -234,6 +241,7 @@ func (p *parser) warn(warning string) {
 func (p *parser) record() *Record {
 	r := &Record{Subjects: p.subjects, From: p.from, Until: p.until, Clock: p.clock, How: p.describe()}
 	r.Sampled = p.step > 0 || p.source.product.statesOnly
+	r.Monitored, r.Unread = r.Sampled || p.layout.form == wide || p.source.product.name != "", p.unread
 	for i := range r.Subjects {
 		p.clip(&r.Subjects[i])
 	}

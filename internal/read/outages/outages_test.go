@@ -134,20 +134,23 @@ func FuzzRead(f *testing.F) {
 	for _, text := range layouts {
 		f.Add(text)
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		r, err := Read(t.Context(), "log", text, Options{})
-		if err != nil {
-			if !errors.Is(err, quorum.ErrInvalid) {
-				t.Fatalf("%v does not count as bad input", err)
-			}
-			return
+	f.Fuzz(checkAnyText)
+}
+
+// checkAnyText requires a refusal, or outages in order within the window.
+func checkAnyText(t *testing.T, text string) {
+	r, err := Read(t.Context(), "log", text, Options{})
+	if err != nil {
+		if !errors.Is(err, quorum.ErrInvalid) {
+			t.Fatalf("%v does not count as bad input", err)
 		}
-		for _, s := range r.Subjects {
-			for i, o := range s.Outages {
-				if inside := r.From <= o.Start && o.Start < o.End && o.End <= r.Until; !inside || i > 0 && o.Start <= s.Outages[i-1].End {
-					t.Fatalf("the outages are out of order: %s", summarize(r))
-				}
+		return
+	}
+	for _, s := range r.Subjects {
+		for i, o := range s.Outages {
+			if inside := r.From <= o.Start && o.Start < o.End && o.End <= r.Until; !inside || i > 0 && o.Start <= s.Outages[i-1].End {
+				t.Fatalf("the outages are out of order: %s", summarize(r))
 			}
 		}
-	})
+	}
 }

@@ -88,10 +88,11 @@ func cellNamed(header []string, row input.Row, name string) string {
 
 // kumaHeartbeats describes Uptime Kuma's table of heartbeats, with or without the names of
 // the monitors. Its duration is the time since the beat before, and its end_time that of
-// an aggregate; neither is of an outage.
+// an aggregate; neither is of an outage. After a day Kuma deletes the beats that repeat a
+// state, so each state holds until the next, however far off that is.
 func kumaHeartbeats(signature string) *product {
 	return &product{
-		name: "Uptime Kuma heartbeats", signature: signature, scale: kumaStatus,
+		name: "Uptime Kuma heartbeats", signature: signature, scale: kumaStatus, statesOnly: true,
 		needsServer: "these heartbeats of Uptime Kuma do not name their monitor; export monitor_id too",
 		columns: [roles]string{
 			serverRole: "name monitorname monitor hostname monitorid", timeRole: "time", eventRole: "status",

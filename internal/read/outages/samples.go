@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"quorate/internal/read/input"
 )
@@ -88,6 +89,9 @@ func (subject *Subject) hold(s *series, sorted []event, step float64) {
 	} else if math.IsInf(knownFrom(sorted), -1) && len(sorted) > 0 {
 		s.known = append(s.known, Outage{math.Inf(-1), sorted[0].time})
 	}
+	if sampled && hasRivalStates(sorted) {
+		subject.warn("it has samples of both up and down for one time, and then counts as down; if a column tells them apart, choose rows with LogOptions.Where")
+	}
 	sorted = lastAtEachTime(sorted)
 	everUp := isEverUp(sorted)
 	spacing := func(i int) float64 {
@@ -118,6 +122,16 @@ func (subject *Subject) hold(s *series, sorted []event, step float64) {
 	if s.scale == alertFiring {
 		s.known, s.cutShort = []Outage{{math.Inf(-1), math.Inf(1)}}, false
 	}
+}
+
+// hasRivalStates reports whether two events of one time say different things.
+func hasRivalStates(sorted []event) bool {
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i].time == sorted[i-1].time && sorted[i].change != sorted[i-1].change {
+			return true
+		}
+	}
+	return false
 }
 
 // lastAtEachTime keeps one event for each time, in place.
@@ -160,7 +174,8 @@ func (p *parser) measureUnknown(subject *Subject, down float64) {
 		}
 		subject.warn(warning)
 	}
-	if numeric && down > known/2 && !p.words.given() {
+	// A query such as up == 0 has samples only while a server is down.
+	if numeric && down > known/2 && (down < known || down > window/2) && !p.words.given() {
 		subject.warn(`it is down most of the time; if the numbers mean the opposite, say so with LogOptions.Columns, as in "down=1,up=0"`)
 	}
 }
@@ -181,6 +196,7 @@ func (p *parser) readWide(row input.Row) error {
 	if err != nil {
 		return err
 	}
+	repeated := true
 	for column, s := range p.columns {
 		if s == nil {
 			continue
@@ -190,8 +206,10 @@ func (p *parser) readWide(row input.Row) error {
 			return fmt.Errorf("no column names the server, so each was taken for one, but in %.60q %w; "+
 				"LogOptions.Columns server=NAME names that column, and LogOptions.Servers chooses columns", p.header[column], err)
 		}
+		repeated = repeated && s.endsWith(c)
 		p.add(s, at, c)
 	}
+	p.rowRepeats = p.rowRepeats || repeated
 	return p.count(len(p.columns)-1, MaxSamples, "samples")
 }
 
@@ -203,10 +221,14 @@ func (p *parser) readWideHeader(header []string) (err error) {
 	for column, name := range header {
 		servers[column] = cmp.Or(serverLabelIn(name), name)
 	}
-	expected := func(name string) bool { return input.MatchHost(name, p.options.Names) >= 0 }
-	choosing := p.options.ChoosesServers && slices.ContainsFunc(servers, expected)
+	expected := func(name string) bool { return p.options.Expects != nil && p.options.Expects(name) }
+	choosing := slices.ContainsFunc(servers, expected)
 	for column, name := range header {
-		if name == "" || slices.Contains(l.column[:], column) || column == l.partner[timeRole] || choosing && !expected(servers[column]) {
+		if name == "" || slices.Contains(l.column[:], column) || column == l.partner[timeRole] {
+			continue
+		}
+		if choosing && !expected(servers[column]) {
+			p.unread = append(p.unread, strings.Clone(servers[column]))
 			continue
 		}
 		var metric string

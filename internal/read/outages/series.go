@@ -74,6 +74,15 @@ func (p *parser) add(s *series, at moment, c change) {
 	b.times, b.changes = append(b.times, t), append(b.changes, c)
 }
 
+// endsWith reports whether the last event that was added is the given one.
+func (s *series) endsWith(c change) bool {
+	if len(s.blocks) == 0 {
+		return false
+	}
+	changes := s.blocks[len(s.blocks)-1].changes
+	return changes[len(changes)-1] == c
+}
+
 // sorted returns the events by time, in buffer. At one time, a failure comes last.
 func (s *series) sorted(buffer []event) []event {
 	n := 0
@@ -111,6 +120,8 @@ func (p *parser) endSeries() error {
 	}
 	var sorted []event
 	var gaps []float64
+	// A wide log in which every row changes something lists changes, however evenly spaced.
+	listsChanges := p.source.product.statesOnly || p.layout.form == wide && !p.rowRepeats
 	var short []*series // sampled, but too short to show their own step
 	for i := range p.subjects {
 		if err := p.ctx.Err(); err != nil {
@@ -123,7 +134,7 @@ func (p *parser) endSeries() error {
 			gaps = spacings(gaps, sorted)
 			step, regular := stepOf(sorted, gaps)
 			alwaysSampled := p.source.product.sampled || s.scale == alertFiring
-			if step > 0 && (alwaysSampled || regular && !p.source.product.statesOnly && repeatsStates(sorted, s.numeric)) {
+			if step > 0 && (alwaysSampled || regular && !listsChanges && repeatsStates(sorted, s.numeric)) {
 				p.step = min(cmp.Or(p.step, step), step)
 			} else {
 				step = math.Inf(1)

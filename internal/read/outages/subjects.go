@@ -16,7 +16,7 @@ const listSeparator = "\n"
 
 // labelNames head the columns that tell a server's checks or alerts apart. The end of one
 // alert is not the end of another.
-const labelNames = "fingerprint labelsalertname alertname alert check checkname trigger probe service job source"
+const labelNames = "fingerprint labelsalertname alertname alert check checkname trigger probe metric metricname measurement field service job source"
 
 const maxLabels = 3
 

@@ -174,7 +174,7 @@ func (p *parser) changeOf(text string, s *series) (change, error) {
 		return isUnknown, nil
 	case n != 0 && n != 1:
 		return 0, fmt.Errorf("the value %.60q is neither 0 nor 1, so this is no series of up and down; export states such as "+
-			`Prometheus's up, not averages or counts, or give the values with LogOptions.Columns "down=2|3,up=0"`, text)
+			`Prometheus's up, not averages or counts, choose rows with LogOptions.Where, or give the values with LogOptions.Columns "down=2|3,up=0"`, text)
 	}
 	s.numeric = true
 	p.audit.noteNumber(n == 1, s.scale)

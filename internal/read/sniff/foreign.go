@@ -23,7 +23,7 @@ var foreignJSON = []struct {
 	{[]string{"schema.fields", "data.values"}, grafana},
 	{[]string{"results.A.frames"}, grafana},
 	{[]string{"data.activeTargets"}, "this is the list of Prometheus's targets; " + askPrometheus},
-	{[]string{"metric", "value"}, "this answer of Prometheus has the states at one instant; " + askPrometheus},
+	{[]string{"metric.instance", "value"}, "this answer of Prometheus has the states at one instant; " + askPrometheus},
 	{[]string{"jsonrpc", "result"}, "this is an answer of Zabbix's API; export the problems as CSV, from Monitoring > Problems with Show: History"},
 	{[]string{"results.a_terminations"}, "this is an answer of NetBox's API; export the cables as CSV, and name that file under topology: in a model"},
 }
@@ -31,12 +31,14 @@ var foreignJSON = []struct {
 const (
 	upptime       = "this is Upptime's summary, which is no log: it does not say when each server was down; put its uptimes in a model, as availability"
 	grafana       = "this is JSON of Grafana; export the panel's data with Inspect > Data > Download CSV"
+	nameInModel   = "name it under topology: in a model that says where the servers are"
 	askPrometheus = "ask /api/v1/query_range for the history of up"
 )
 
 // foreignText lists other text that people give in place of an input, by a pattern.
 var foreignText = []struct{ pattern, message string }{
 	{`(?m)^# (?:HELP|TYPE) \w+ \w`, "this is a page of metrics, which has their values at one instant; " + askPrometheus},
+	{`\A\S*\{.*\} =>\n.* @\[`, "this is the text of promtool query range; add -o json to that command"},
 	{`(?m)^(?:hoststatus|programstatus) \{$`, "this is the status.dat of Nagios or Icinga, which has the present states; give nagios.log with its archives"},
 	{`(?i)\A\s*<(?:!doctype html|html)`, "this is a web page, maybe an error or a login that was saved in place of the data"},
 }
@@ -57,12 +59,17 @@ func foreign(name, head string) error {
 			return input.Errorf(name, 0, "%s", f.message)
 		}
 	}
-	if form := topology.Recognize(head); form != "" {
+	switch form := topology.Recognize(head); form {
+	case "":
+		return nil
+	case topology.EdgeList: // whose columns from and to could hold times
+		return input.Errorf(name, 0, `this looks like a topology (%s); %s. If it is an outage log, `+
+			`name its columns with LogOptions.Columns "server=NAME,start=NAME,end=NAME"`, form, nameInModel)
+	default:
 		return isTopology(name, " ("+form+")")
 	}
-	return nil
 }
 
 func isTopology(name, form string) error {
-	return input.Errorf(name, 0, "this looks like a topology%s; name it under topology: in a model that says where the servers are", form)
+	return input.Errorf(name, 0, "this looks like a topology%s; %s", form, nameInModel)
 }

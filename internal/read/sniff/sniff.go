@@ -64,6 +64,20 @@ func HasUsualHeader(data []byte) bool {
 	return tablefile.IsCSV(head) || input.OpenCSV("", head, func(cells []string) bool { return outages.IsHeader(cells) || outages.IsWideHeader(cells) }) != nil
 }
 
+// HasRecords reports whether a text is a monitoring system's own format, or JSON whose
+// records have the keys of a log.
+func HasRecords(data []byte) bool {
+	head := string(data[:min(len(data), headSize)])
+	var keys []string
+	for path := range input.KeyPaths(head) {
+		if strings.Count(path, ".") < 2 { // of a record, or of one in an object's list
+			keys = append(keys, path[strings.Index(path, ".")+1:])
+		}
+	}
+	slices.Sort(keys)
+	return outages.IsProduct(head) || outages.IsHeader(slices.Compact(keys))
+}
+
 // tellUnusual tells text that has none of the usual headers.
 func tellUnusual(name, head string, namedColumns bool) (Kind, error) {
 	matches := func(pattern string) bool { return regexp.MustCompile(pattern).MatchString(head) }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"quorate/internal/read/input"
 	"quorate/internal/read/yamldoc"
 )
 
@@ -11,6 +12,9 @@ import (
 // their attributes. The management network, which joins all nodes, is left out.
 func (b *builder) readContainerlab(text string) error {
 	root, err := yamldoc.Parse(b.name, []byte(text))
+	if err != nil && strings.Contains(text, "{{") {
+		return input.Errorf(b.name, 0, "this is a template of containerlab; give the topology that it expands to")
+	}
 	if err != nil {
 		return err
 	}

@@ -20,9 +20,6 @@ func (b *builder) readEdgeList(text string) error {
 	if err == nil && len(b.edges) == 0 && len(b.graph.Nodes) > 0 {
 		return b.notATopology(0, "it has no line with the two ends of a link")
 	}
-	if err == nil && b.listsBothDirections() {
-		b.direct()
-	}
 	return err
 }
 

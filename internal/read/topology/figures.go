@@ -143,8 +143,27 @@ func parseLength(text, unit string) (*float64, error) {
 	return new(length * kilometres[strings.ToLower(unit)]), nil
 }
 
-// figureWords are the parts of a name that suggest a figure of failures, length or delay.
-var figureWords = []string{"mttf", "mtbf", "mttr", "avail", "uptime", "downtime", "reliab", "fail", "repair", "outage", "length", "distance", "rtt", "latency"}
+// figureWords lists the figures of a model, each with the parts of a name that suggest it.
+var figureWords = [...][]string{
+	{"mttr", "repair", "downtime", "outage"},
+	{"mttf", "mtbf", "fail"},
+	{"availability", "avail", "uptime", "reliab"},
+	{"km", "length", "distance"},
+	{"rtt", "latency"},
+}
+
+// figureOf returns the figure that the folded name of an attribute suggests, or "".
+func figureOf(key string) string {
+	if key == "sla" {
+		return "availability"
+	}
+	for _, words := range figureWords {
+		if slices.ContainsFunc(words, func(word string) bool { return strings.Contains(key, word) }) {
+			return words[0]
+		}
+	}
+	return ""
+}
 
 // WarnOfUnread adds a warning about the attributes that look like figures, and that no
 // call of Time, Share or Length has read.
@@ -152,20 +171,40 @@ func (g *Graph) WarnOfUnread() {
 	unread := map[string]bool{}
 	for a := range g.allAttributes {
 		for key, value := range a {
-			hasWord := func(word string) bool { return strings.Contains(key, word) }
-			if !g.used[key] && !unread[key] && value != "" && value[0] <= '9' && value[0] >= '.' && (key == "sla" || slices.ContainsFunc(figureWords, hasWord)) {
+			if !g.used[key] && !unread[key] && value != "" && value[0] <= '9' && value[0] >= '.' && figureOf(key) != "" {
 				unread[key] = true
 			}
 		}
 	}
+	if names := g.spelled(unread); names != nil {
+		g.Warnings = append(g.Warnings, fmt.Sprintf("the topology's %s may be figures, but were not read; to use one, name it under the model's topology, as in attributes: {%s: %s}",
+			input.List(names), figureOf(input.Fold(names[0])), strconv.Quote(names[0])))
+	}
+}
+
+// Describe says in a few words how the file was read: its form, its size, and the attributes
+// that calls of Time, Share and Length have taken figures from.
+func (g *Graph) Describe() string {
+	count := func(n int, noun string) string {
+		if n != 1 {
+			noun += "s"
+		}
+		return fmt.Sprint(n, " ", noun)
+	}
+	details := count(len(g.Nodes), "node") + ", " + count(len(g.Links), "link")
+	if len(g.used) > 0 {
+		details += "; figures from " + strings.Join(g.spelled(g.used), ", ")
+	}
+	return input.Printable(g.Form + " (" + details + ")")
+}
+
+// spelled returns attributes' names as the file has them, in order.
+func (g *Graph) spelled(keys map[string]bool) []string {
 	var names []string
-	for _, key := range slices.Sorted(maps.Keys(unread)) {
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
 		names = append(names, cmp.Or(g.spellings[key], key))
 	}
-	if names != nil {
-		g.Warnings = append(g.Warnings, fmt.Sprintf("the topology's %s may be figures, but were not read; to use one, name it under the model's topology, as in attributes: {mttf: %s}",
-			input.List(names), strconv.Quote(names[0])))
-	}
+	return names
 }
 
 // warnOfLookalikes adds a warning if two nodes' names differ only in letter case.

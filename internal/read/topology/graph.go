@@ -16,6 +16,7 @@ import (
 // A Graph is an undirected network. It may have parallel links, self-loops,
 // repeated labels and parts that are not connected.
 type Graph struct {
+	Form  string // of its file, such as "GML"
 	Nodes []Node
 	Links []Link
 	// Warnings say what may have been misread, or was not read.

@@ -30,6 +30,7 @@ func (b *builder) readXML(text string) error {
 		case "graphml":
 			return p.readDocument()
 		case "network":
+			b.graph.Form = SNDlib
 			return p.readSNDlibXML(root)
 		}
 		return p.errorf("this XML is not GraphML or a network of SNDlib: it starts with <%.60s>", root.Name.Local)

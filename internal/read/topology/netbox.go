@@ -1,7 +1,10 @@
 package topology
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,6 +17,7 @@ var (
 	netBoxDevice = []string{"device %s", "side %s", "side_%s_device", "termination_%s_device"}
 	netBoxPort   = []string{"termination %s", "side_%s_name"}
 	netBoxType   = []string{"side_%s_type", "termination_%s_type"}
+	netBoxSite   = []string{"site %s", "side_%s_site"}
 )
 
 func sideOf(cable Attributes, columns []string, side string) string {
@@ -44,6 +48,7 @@ func (b *builder) readNetBox(text string) error {
 		return input.Errorf(b.name, csv.HeaderLine, "these cables of NetBox name their ports but not their devices; export All Data, not the Current View")
 	}
 	b.noteSpellings(csv.Header)
+	var cables []edge
 	left := map[string]int{}
 	patched := false
 	for row, err := range csv.Rows() {
@@ -54,31 +59,51 @@ func (b *builder) readNetBox(text string) error {
 		for i, key := range csv.Header {
 			cable.set(key, row.Cells[i])
 		}
-		kinds := strings.ToLower(sideOf(cable, netBoxType, "a") + " " + sideOf(cable, netBoxType, "b") + " " + cable["type"])
-		from, to := devicesAt(cable, "a"), devicesAt(cable, "b")
-		switch {
-		case strings.EqualFold(cable["status"], "planned"):
-			left["that are only planned"]++
-		case strings.Contains(kinds, "power") || strings.Contains(kinds, "console"):
-			left["for power or a console"]++
-		case len(from) == 0 || len(to) == 0:
-			left["with an end at no device"]++
-		default:
-			patched = patched || strings.Contains(kinds, "frontport") || strings.Contains(kinds, "rearport")
-			if err := b.addCable(row.Line, from, to, cable); err != nil {
-				return err
-			}
+		if reason := whyNoLink(cable); reason != "" {
+			left[reason]++
+			continue
+		}
+		kinds := kindsOf(cable)
+		patched = patched || strings.Contains(kinds, "frontport") || strings.Contains(kinds, "rearport")
+		if cables = append(cables, edge{attributes: cable, line: row.Line}); len(cables) > MaxElements {
+			return b.tooManyLinks(row.Line)
+		}
+		if len(cables)*len(cable) > maxAttributes {
+			return b.countAttributes(row.Line, len(cables)*len(cable))
 		}
 	}
-	for _, reason := range [...]string{"that are only planned", "for power or a console", "with an end at no device"} {
-		if left[reason] > 0 {
-			b.graph.Warnings = append(b.graph.Warnings, fmt.Sprintf("the topology's cables %s were left out (%d)", reason, left[reason]))
-		}
+	for _, reason := range slices.Sorted(maps.Keys(left)) {
+		b.graph.Warnings = append(b.graph.Warnings, fmt.Sprintf("the topology's cables %s were left out (%d)", reason, left[reason]))
 	}
 	if patched {
 		b.graph.Warnings = append(b.graph.Warnings, "the topology's patch panels count as switches, which join all their ports")
 	}
-	return nil
+	return b.addCables(cables)
+}
+
+// kindsOf returns the types of a cable and of its two ports, in lower case.
+func kindsOf(cable Attributes) string {
+	return strings.ToLower(sideOf(cable, netBoxType, "a") + " " + sideOf(cable, netBoxType, "b") + " " + cable["type"])
+}
+
+// powerOrConsole matches the usual names of such ports. An export does not give a port's type.
+var powerOrConsole = regexp.MustCompile(`(?i)^(?:psu?|pwr|pem|power|outlet|inlet|console|con|tty)(?:[^a-z]|$)`)
+
+// whyNoLink returns the reason why a cable carries no traffic between devices, or "".
+func whyNoLink(cable Attributes) string {
+	kinds := kindsOf(cable)
+	isNamedSo := func(side string) bool {
+		return sideOf(cable, netBoxType, side) == "" && powerOrConsole.MatchString(sideOf(cable, netBoxPort, side))
+	}
+	switch {
+	case strings.EqualFold(cable["status"], "planned"):
+		return "that are only planned"
+	case strings.Contains(kinds, "power"), strings.Contains(kinds, "console"), isNamedSo("a"), isNamedSo("b"):
+		return "for power or a console"
+	case devicesAt(cable, "a") == nil || devicesAt(cable, "b") == nil:
+		return "with an end at no device"
+	}
+	return ""
 }
 
 // devicesAt returns the nodes at one end of a cable: its device, the several of a breakout
@@ -98,11 +123,43 @@ func devicesAt(cable Attributes, side string) []string {
 	return nil
 }
 
-func (b *builder) addCable(line int, from, to []string, cable Attributes) error {
-	for _, a := range from {
-		for _, z := range to {
-			if err := b.addLink(edge{from: a, to: z, attributes: cable, line: line}); err != nil {
-				return err
+// addCables adds a link for each pair of devices that a cable joins. A device's name is
+// unique only within its site, so one that several sites have becomes "site/name".
+func (b *builder) addCables(cables []edge) error {
+	sites, shared := map[string]string{}, map[string]bool{}
+	for _, c := range cables {
+		for _, side := range [...]string{"a", "b"} {
+			site := sideOf(c.attributes, netBoxSite, side)
+			if site == "" || sideOf(c.attributes, netBoxDevice, side) == "" { // a circuit has an end in each of two sites
+				continue
+			}
+			for _, device := range devicesAt(c.attributes, side) {
+				if sites[device] = cmp.Or(sites[device], site); sites[device] != site {
+					shared[device] = true
+				}
+			}
+		}
+	}
+	if len(shared) > 0 {
+		b.graph.Warnings = append(b.graph.Warnings, fmt.Sprintf("several sites of the topology have a device called %s, so each is named SITE/DEVICE",
+			input.List(slices.Sorted(maps.Keys(shared)))))
+	}
+	nodesAt := func(cable Attributes, side string) []string {
+		nodes := devicesAt(cable, side)
+		for i, device := range nodes {
+			if shared[device] {
+				nodes[i] = sideOf(cable, netBoxSite, side) + "/" + device
+			}
+		}
+		return nodes
+	}
+	for _, c := range cables {
+		far := nodesAt(c.attributes, "b")
+		for _, c.from = range nodesAt(c.attributes, "a") {
+			for _, c.to = range far {
+				if err := b.addLink(c); err != nil {
+					return err
+				}
 			}
 		}
 	}

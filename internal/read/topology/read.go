@@ -41,7 +41,9 @@ func Read(name string, data []byte) (*Graph, error) {
 	}
 	text = norm.NFC.String(text) // systems differ in how they store accents
 	b := &builder{name: name, graph: Graph{byID: map[string]int{}, byLabel: map[string][]int{}, used: map[string]bool{}, spellings: map[string]string{}}}
-	if err := parserFor(name, text)(b, text); err != nil {
+	var read func(*builder, string) error
+	b.graph.Form, read = readerFor(name, text)
+	if err := read(b, text); err != nil {
 		return nil, err
 	}
 	return b.finish()
@@ -49,10 +51,10 @@ func Read(name string, data []byte) (*Graph, error) {
 
 // The forms that [Recognize] knows.
 const (
-	sndlib       = "SNDlib"
-	containerlab = "containerlab"
-	netBox       = "NetBox's cables"
-	edgeTable    = "a list of links"
+	SNDlib       = "SNDlib"
+	Containerlab = "containerlab"
+	NetBox       = "NetBox's cables"
+	EdgeList     = "an edge list"
 )
 
 // Recognize names the form of a topology that could be taken for a model or a log, and
@@ -64,18 +66,19 @@ func Recognize(text string) string {
 	}
 	switch {
 	case has("?SNDlib", `(?m)^\s*\?SNDlib`), has("NODES", `(?m)^\s*NODES\s*\(\s*$`):
-		return sndlib
-	case has("nodes", `(?m)^["']?topology["']?\s*:[^\n]*(?:\n(?:[ \t#][^\n]*)?)*?[\s{,]["']?nodes["']?\s*:`):
-		return containerlab
+		return SNDlib
+	case has("nodes", `(?m)^["']?topology["']?[ \t]*:(?:[ \t]*\{(?:[^#\n]*[ ,])?|.*(?:\n(?:[ \t#].*)?)*?\n[ \t]+)["']?nodes["']?[ \t]*:`):
+		return Containerlab
 	case input.OpenCSV("", text, isNetBoxHeader) != nil:
-		return netBox
+		return NetBox
 	case input.OpenCSV("", text, isEdgeHeader) != nil:
-		return edgeTable
+		return EdgeList
 	}
 	return ""
 }
 
-func parserFor(name, text string) func(*builder, string) error {
+// readerFor tells the form of a text.
+func readerFor(name, text string) (form string, read func(*builder, string) error) {
 	const (
 		gap = `(?:\s|#.*\n|//.*\n|/\*(?s:.*?)\*/)*`
 		gml = `(?im)^(?:\s*\w+\s+(?:"[^"]*"|[\d.]+))*\s*graph\s*\[`
@@ -87,21 +90,21 @@ func parserFor(name, text string) func(*builder, string) error {
 	extension := strings.ToLower(filepath.Ext(name))
 	switch form := Recognize(text); {
 	case strings.HasPrefix(start, "<"):
-		return (*builder).readXML
-	case strings.HasPrefix(start, "{"), strings.HasPrefix(start, "["), extension == ".json":
-		return (*builder).readNodeLink
-	case form == sndlib:
-		return (*builder).readSNDlib
-	case form == containerlab:
-		return (*builder).readContainerlab
-	case form == netBox:
-		return (*builder).readNetBox
+		return "GraphML", (*builder).readXML
+	case strings.HasPrefix(start, "{"), extension == ".json":
+		return "node-link JSON", (*builder).readNodeLink
+	case form == SNDlib:
+		return form, (*builder).readSNDlib
+	case form == Containerlab:
+		return form, (*builder).readContainerlab
+	case form == NetBox:
+		return form, (*builder).readNetBox
 	case regexp.MustCompile(dot).MatchString(head), extension == ".dot", extension == ".gv":
-		return (*builder).readDOT
+		return "DOT", (*builder).readDOT
 	case regexp.MustCompile(gml).MatchString(head), extension == ".gml":
-		return (*builder).readGML
+		return "GML", (*builder).readGML
 	}
-	return (*builder).readEdgeList
+	return EdgeList, (*builder).readEdgeList
 }
 
 // A builder collects nodes and edges, which may come in any order.
@@ -188,6 +191,10 @@ func (b *builder) finish() (*Graph, error) {
 		g.Warnings = append(g.Warnings, "the topology has no links")
 	}
 
+	// Some of SNDlib's networks are directed, which only the files of its models say.
+	if (g.Form == EdgeList || g.Form == SNDlib) && b.listsBothDirections() {
+		b.direct()
+	}
 	// Two opposite arcs are the two directions of one link, not redundancy.
 	unpaired := map[[2]int]int{}
 	for _, e := range b.edges {

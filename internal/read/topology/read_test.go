@@ -206,22 +206,25 @@ func FuzzRead(f *testing.F) {
 	for _, text := range spellings {
 		f.Add([]byte(text))
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		g, err := Read("net", data)
-		if err != nil {
-			if !errors.Is(err, quorum.ErrInvalid) {
-				t.Fatalf("%v does not count as bad input", err)
-			}
-			return
+	f.Fuzz(checkAnyFile)
+}
+
+// checkAnyFile requires a refusal, or a graph with unique names and no negative length.
+func checkAnyFile(t *testing.T, data []byte) {
+	g, err := Read("net", data)
+	if err != nil {
+		if !errors.Is(err, quorum.ErrInvalid) {
+			t.Fatalf("%v does not count as bad input", err)
 		}
-		names := g.Names()
-		if len(slices.Compact(slices.Sorted(slices.Values(names)))) != len(g.Nodes) {
-			t.Fatalf("the names %q are not unique", names)
+		return
+	}
+	names := g.Names()
+	if len(slices.Compact(slices.Sorted(slices.Values(names)))) != len(g.Nodes) {
+		t.Fatalf("the names %q are not unique", names)
+	}
+	for _, l := range g.Links {
+		if km, _ := g.Length(l, "km"); km != nil && !(*km >= 0) {
+			t.Fatalf("a link is %v km long", km)
 		}
-		for _, l := range g.Links {
-			if km, _ := g.Length(l, "km"); km != nil && !(*km >= 0) {
-				t.Fatalf("a link is %v km long", km)
-			}
-		}
-	})
+	}
 }

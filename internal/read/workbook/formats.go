@@ -7,8 +7,8 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// showValues gives every style one of three number formats: a date with its time, a time
-// alone, or none. The library's fast reader of rows does not tell a cell's style, so this is
+// showValues gives every style one of four number formats: a date with its time, a time
+// alone, a percentage, or none. The library's fast reader of rows does not tell a cell's style, so this is
 // how a date is told from a number.
 func (b *book) showValues() error {
 	if b.Styles == nil || b.Styles.CellXfs == nil {
@@ -22,8 +22,8 @@ func (b *book) showValues() error {
 	}
 	styles := len(b.Styles.CellXfs.Xf)
 	const noFormat = -1 // the library leaves a value alone if it does not know the format
-	ids := [...]int{number: noFormat, date: 0, timeOfDay: 0}
-	for kind, code := range map[kind]string{date: "yyyy-mm-dd hh:mm:ss", timeOfDay: "[hh]:mm:ss"} {
+	ids := [kinds]int{number: noFormat}
+	for kind, code := range map[kind]string{date: "yyyy-mm-dd hh:mm:ss", timeOfDay: "[hh]:mm:ss", percentage: "0.0000000000000%"} {
 		style, err := b.NewStyle(&excelize.Style{CustomNumFmt: &code})
 		if err != nil {
 			return err
@@ -44,7 +44,9 @@ type kind uint8
 const (
 	number kind = iota
 	date
-	timeOfDay // or a length of time
+	timeOfDay  // or a length of time
+	percentage // which keeps its sign, so that a header such as "Probability (%)" cannot divide it twice
+	kinds      // their number
 )
 
 // literals matches what a format shows as it is, and its colours and locales, but not [h].
@@ -60,6 +62,8 @@ func kindOf(id int, codes map[int]string) kind {
 		return date
 	case strings.ContainsAny(code, "hms"), within(18, 21), within(32, 35), within(45, 47):
 		return timeOfDay
+	case strings.Contains(code, "%"), within(9, 10):
+		return percentage
 	}
 	return number
 }

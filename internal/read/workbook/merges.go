@@ -28,9 +28,8 @@ var mergedRange = regexp.MustCompile(`mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"`)
 
 // mergesOf reads the ranges from the sheet's XML. The library's own call for them would
 // build the whole sheet in memory.
-func (b *book) mergesOf(sheet string) *merges {
+func mergesOf(content []byte) *merges {
 	m := &merges{open: map[int]merge{}}
-	content := b.part(b.pathOf(sheet))
 	at := bytes.Index(content, []byte("mergeCells"))
 	if at < 0 {
 		return m
