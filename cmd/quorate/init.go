@@ -108,10 +108,13 @@ func (f *initFlags) sortFiles(cmd *cobra.Command, paths []string) (files []clust
 			}
 		}
 		// A workbook is no text, and the log's reader reports any other fault of encoding.
-		text, _, _ := input.Decode(file.Name, file.Data, f.log.options.Encoding)
+		text, assumed, _ := input.Decode(file.Name, file.Data, f.log.options.Encoding)
 		switch {
 		case cluster.Recognize(text) != "":
 			files = append(files, cluster.File{Name: file.Name, Data: text})
+			if assumed {
+				warn(cmd, []string{file.Name + " is not Unicode and was read as Windows-1252; if names look wrong, give --encoding"})
+			}
 		case log != nil:
 			return nil, nil, input.Invalidf("%s and %s are neither configurations nor inventories, and only one file can be a log", log.Name, file.Name)
 		case onDisk:

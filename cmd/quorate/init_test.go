@@ -61,6 +61,12 @@ func TestInitKeepsAnEditedModel(t *testing.T) {
 	succeed(t, append(args, "--force")...)
 }
 
+func TestInitWarnsOfAGuessedEncoding(t *testing.T) {
+	if o := invoke(t, "[z\xfcrich]\na\n[bern]\nb\n", "init", "-"); !strings.Contains(o.stdout, "zürich") || !strings.Contains(o.stderr, "give --encoding") {
+		t.Errorf("got %s%s", o.stdout, o.stderr)
+	}
+}
+
 func TestInitRefusals(t *testing.T) {
 	model, junk := testkit.Root("examples", "three-sites.yaml"), testkit.File(t, "notes.txt", "some notes\n")
 	refuse(t, "give a file to read, or --sites", "init")
