@@ -80,7 +80,7 @@ func formOf(text string) string {
 		return corosyncConf
 	case statusHeader.MatchString(text):
 		return corosyncStatus
-	case etcdRow.MatchString(text) || etcdJSONMark.MatchString(text):
+	case etcdRow.MatchString(text) || etcdOldRow.MatchString(text) || etcdJSONMark.MatchString(text):
 		return etcdMembers
 	case mongoMark.MatchString(text):
 		return replicaSet

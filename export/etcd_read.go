@@ -10,8 +10,14 @@ import (
 // etcdRow matches the start of a member's row, in etcdctl's plain form or in its table.
 var etcdRow = regexp.MustCompile(`(?m)^[ \t|│]*[0-9a-f]{1,16} *[,|│] +(un)?started *[,|│] `)
 
+// etcdOldRow does the same for version 2 of the API, which etcdctl used by default up to 3.3.
+var etcdOldRow = regexp.MustCompile(`(?m)^[ \t]*[0-9a-f]{1,16}(?:\[unstarted\])?: (?:name=(.*?) )?peerURLs=(\S*)(?: clientURLs=(\S*))?`)
+
 // readEtcdMembers reads the output of etcdctl member list: plain, as a table or as JSON.
 func (c *Config) readEtcdMembers(text string) error {
+	if etcdOldRow.MatchString(text) {
+		return c.readOldEtcdMembers()
+	}
 	if !etcdRow.MatchString(text) {
 		return c.readEtcdJSON(text)
 	}
@@ -23,7 +29,7 @@ func (c *Config) readEtcdMembers(text string) error {
 			continue // a prompt, or the frame or header of the table
 		}
 		line = strings.ReplaceAll(strings.TrimSpace(line), "│", "|")
-		cells := strings.Split(line, ", ")
+		cells := strings.Split(line+" ", ", ") // the last cell may be empty
 		if line[0] == '|' {
 			cells = strings.Split(strings.Trim(line, "|"), "|")
 		}
@@ -40,6 +46,23 @@ func (c *Config) readEtcdMembers(text string) error {
 			return err
 		}
 	}
+	return nil
+}
+
+func (c *Config) readOldEtcdMembers() error {
+	for i, line := range c.file.lines {
+		row := etcdOldRow.FindStringSubmatch(line)
+		if row == nil {
+			if strings.Contains(line, "peerURLs=") || etcdRow.MatchString(line) {
+				return c.errorf(i+1, "this looks like a member, but not in the form of the others")
+			}
+			continue
+		}
+		if err := c.addEtcdMember(i+1, row[1], strings.Split(row[2]+","+row[3], ","), "false"); err != nil {
+			return err
+		}
+	}
+	c.warn(0, "this list does not tell learners from voters, so every member is taken to vote; with ETCDCTL_API=3, etcdctl tells them apart")
 	return nil
 }
 

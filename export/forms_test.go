@@ -51,6 +51,8 @@ func TestReadEveryForm(t *testing.T) {
 	for _, test := range []struct{ text, form, members string }{
 		{sample(t, "rsconf.txt"), replicaSet, "[{db1 1 data } {db2 1 data } {db3 0 data }]"},
 		{sample(t, "etcd-members.txt"), etcdMembers, "[{db1 1 data } {db2 1 data } {db3 0 data }]"},
+		{"3a5, started, a, https://h:2380, https://h:2379,https://127.0.0.1:2379\nffe, unstarted, , https://b:2380, \n", etcdMembers, "[{a 1 data } {b 1 data }]"},
+		{"6e3: name=a peerURLs=http://h:2380 clientURLs=http://h:2379 isLeader=true\n924[unstarted]: peerURLs=http://b:2380\n", etcdMembers, "[{a 1 data } {b 1 data }]"},
 		{sample(t, "pvecm.txt"), corosyncStatus, "[{db1 2 data } {db2 1 data } {db3 1 data }]"},
 		{sample(t, "old-udpu.conf"), corosyncConf, "[{pve1 1 data } {pve2 1 data } {pve3 1 data }]"},
 		{mongoshOutput, replicaSet, "[{a.example.com 1 data east} {b.example.com 1 standby } {c.example.com 1 witness } {::1 0 standby }]"},

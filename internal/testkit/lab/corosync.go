@@ -26,7 +26,7 @@ func NewCorosync(l *Lab, config string, nodes ...string) *Corosync {
 		l.Host(name).MustShell("mkdir etc lib; mount --bind etc /etc/corosync; mount --bind lib /var/lib/corosync")
 	}
 	if c.Install(config); c.device {
-		c.Start(DeviceHost)
+		c.StartArbiter(DeviceHost)
 	}
 	for _, name := range nodes {
 		c.Start(name)
@@ -50,20 +50,30 @@ func (c *Corosync) Install(config string) {
 
 // Start starts Corosync on a node, or the server of the quorum device on its host.
 func (c *Corosync) Start(name string) {
-	h := c.lab.Host(name)
 	if name == DeviceHost {
-		h.Start("sh", "-c", "mkdir -p /run/corosync-qnetd; exec corosync-qnetd -f -s off")
+		c.StartArbiter(name)
 		return
 	}
-	h.Start("corosync", "-f")
+	c.lab.Host(name).Start("corosync", "-f")
 	if c.device {
 		c.StartDevice(name)
 	}
 }
 
-// StartDevice starts a node's client of the quorum device, as soon as Corosync is ready.
+// StartArbiter starts the server of a quorum device on any host.
+func (c *Corosync) StartArbiter(host string) {
+	c.lab.Host(host).Start("sh", "-c", "mkdir -p /run/corosync-qnetd; exec corosync-qnetd -f -s off")
+}
+
+// StartDevice starts a node's client of the quorum device, as soon as Corosync is ready,
+// and again whenever it ends, until [Corosync.StopDevice].
 func (c *Corosync) StartDevice(node string) {
-	c.lab.Host(node).Start("sh", "-c", "mkdir -p /run/corosync-qdevice; while :; do corosync-qdevice -f; sleep 1; done")
+	c.lab.Host(node).Start("sh", "-c", "mkdir -p /run/corosync-qdevice; rm -f stopped; until [ -e stopped ]; do corosync-qdevice -f; sleep 1; done; rm stopped")
+}
+
+// StopDevice stops a node's client of the quorum device cleanly.
+func (c *Corosync) StopDevice(node string) {
+	c.lab.Host(node).MustShell("touch stopped; while [ -e stopped ]; do corosync-qdevice-tool -H || true; sleep 1; done")
 }
 
 // Status returns what a node says of its quorum.

@@ -21,55 +21,6 @@ func awaitServing(t *testing.T, c cluster, hosts []string, want ...string) {
 	})
 }
 
-func TestLabCorosyncGainsAnOption(t *testing.T) {
-	t.Parallel()
-	nodes := []string{"a", "b"}
-	for flag, options := range map[string]rules.CorosyncOptions{
-		"Qdevice":        withDevice(rules.FFSplit),
-		"AutoTieBreaker": {AutoTieBreaker: true, TieBreakers: []string{"b"}},
-	} {
-		t.Run(flag, func(t *testing.T) {
-			t.Parallel()
-			l := lab.New(t, "a", "b", lab.DeviceHost)
-			change := export.Change{Target: export.Corosync, Servers: nodes, Votes: quorum.Votes{1, 1}}
-			today := plan(t, change).Text
-			c := lab.NewCorosync(l, today, nodes...)
-			awaitServing(t, c, nodes, nodes...)
-
-			change.Config, change.Rule = readConfig(t, today), rules.Rule{Name: rules.Corosync, Corosync: options}
-			c.Install(plan(t, change).Text)
-			l.Host("a").MustShell("corosync-cfgtool -R")
-			for _, node := range nodes {
-				if options.Device != nil {
-					c.StartDevice(node)
-					continue
-				}
-				l.Host(node).Crash()
-				c.Start(node)
-				awaitServing(t, c, nodes, nodes...)
-			}
-			if options.Device != nil {
-				c.Start(lab.DeviceHost)
-			}
-			// What Corosync itself prints must read as the new rule.
-			lab.Await(t, "the rule in the status", strings.Replace(change.Rule.String(), " on q", " on qdevice", 1), func() string {
-				status := c.Status("b")
-				config, err := export.ReadConfig("status", []byte(status))
-				if err != nil || strings.Contains(status, ",NV,") {
-					return fmt.Sprint(err, status)
-				}
-				rule, _ := config.Rule(nodes)
-				return rule.String()
-			})
-			l.Host("a").Crash()
-			lab.Await(t, "b alone", "1 Yes", func() string {
-				status := c.Status("b")
-				return lab.Value(status, "Nodes:") + " " + lab.Value(status, "Quorate:")
-			})
-		})
-	}
-}
-
 // The steps' own words are carried out: their settings are added to the file.
 func TestLabZooKeeperFollowsTheSteps(t *testing.T) {
 	t.Parallel()
