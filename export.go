@@ -44,6 +44,8 @@ type Exported struct {
 	Rule        rules.Name        `json:"rule"`
 	RuleOptions map[string]string `json:"rule_options,omitempty"`
 	Under       rules.Rule        `json:"-"`
+	// Before is the product's rule with today's groups or options.
+	Before rules.Rule `json:"-"`
 	// Config is the text of the configuration, or the commands that set it.
 	Config string `json:"config"`
 	// Steps lead from today's votes to the new ones. Every quorum before a step
@@ -51,7 +53,7 @@ type Exported struct {
 	Steps    []Step   `json:"steps"`
 	Warnings []string `json:"warnings,omitempty"`
 	// Result is that of the search, if there was one. Today is then the votes that the
-	// steps start from, scored under today's groups or options.
+	// steps start from, scored under today's groups or options, unless time ran out.
 	Result *Result `json:"result,omitempty"`
 	Today  *Rated  `json:"today,omitempty"`
 	// Latency is that of Votes. It is nil unless the model has round trips.
@@ -78,8 +80,6 @@ func Export(ctx context.Context, in *Input, options ExportOptions) (*Exported, e
 	if err := options.check(in); err != nil {
 		return nil, err
 	}
-	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
-	defer cancel()
 	x := &exporter{ExportOptions: options, in: in, out: &Exported{Steps: []Step{}}}
 	// What does not fit the input is refused before any time goes into a search.
 	for _, stage := range []func() error{x.findConfig, x.findToday, x.findWanted, x.findRequirements} {
@@ -185,7 +185,6 @@ func (x *exporter) findWanted() (err error) {
 			return input.Errorf(x.in.Name, 0, "%w", err)
 		}
 		if !c.Config.Follows(rule, c.Servers) {
-			x.warn(fmt.Sprintf("the model asks for %s, and the configuration has %s; the model's options are written", rule, c.CurrentRule))
 			in, model := *x.in, *m
 			in.Model, in.Config, model.Options = &model, nil, rule.Options()
 			x.in, x.Requirements.Config, x.asked = &in, nil, true
@@ -255,7 +254,11 @@ func (x *exporter) findVotes(ctx context.Context) error {
 	}
 	x.out.Result, c.Votes = r, r.Votes.Votes
 	x.warn(slices.Concat(r.Warnings, reasons)...)
-	if r.Status == backends.Feasible && r.Gap >= options.Tolerance {
+	switch {
+	case r.Status != backends.Feasible || r.Gap < options.Tolerance:
+	case r.Gap > 0.99:
+		x.warn("these are the best votes that were found; nothing is proved about better votes")
+	default:
 		x.warn(fmt.Sprintf("the search ended without a proof; other votes might save up to %.3g%% of the downtime", 100*r.Gap))
 	}
 	if r.Recommended == nil {
@@ -301,31 +304,38 @@ func (x *exporter) fixVotes(r *Requirements) (reasons []string, err error) {
 	return reasons, nil
 }
 
-// scoreToday scores the votes that the steps start from. The search has done that, unless
-// they were assumed or it was for other options than today's.
-func (x *exporter) scoreToday(ctx context.Context, votes quorum.Votes) {
+// scoreToday scores the votes that the steps start from, in a tenth of the time limit.
+func (x *exporter) scoreToday(ctx context.Context, votes quorum.Votes) (*Rated, error) {
+	ctx, cancel := budget.Limit(ctx, x.TimeLimit/10)
+	defer cancel()
 	r, options := x.out.Result, Options{Partitions: x.Partitions, Requirements: x.Requirements}
 	switch {
-	case x.asked:
+	case x.asked: // the search was for other options than today's
 		options.Requirements = Requirements{Config: x.change.Config, Rule: x.Requirements.Rule}
-	case r.Baselines.Current != nil || r.Backend == "rooms": // that search makes no table to score on
-		x.out.Today = r.Baselines.Current
-		return
+	case r.Baselines.Current != nil:
+		return r.Baselines.Current, nil
+	case r.Backend == "rooms":
+		_, baselines, err := rateOnModel(ctx, x.set.Input.Model, r.Votes.Votes, votes)
+		return baselines.Current, err
 	default:
 		options.Estimate = r.Estimate
 	}
-	var today Rated
 	scorer, err := NewScorer(ctx, x.in, options)
-	if err == nil {
-		today, _, _, err = scorer.Score(ctx, votes)
+	if err != nil {
+		return nil, err
 	}
-	switch {
-	case err == nil:
-		x.out.Today = &today
-	case ctx.Err() == nil:
-		x.warn(fmt.Sprintf("today's downtime is not known: %v", err))
+	today, _, _, err := scorer.Score(ctx, votes)
+	return &today, err
+}
+
+// compareWithToday adds today's downtime. The change stands without it.
+func (x *exporter) compareWithToday(ctx context.Context, votes quorum.Votes) {
+	today, err := x.scoreToday(ctx, votes)
+	if err != nil {
+		return
 	}
-	if x.asked && err == nil && r.Recommended != nil && r.Recommended.Unavailability > today.Unavailability*(1+x.Tolerance) {
+	x.out.Today = today
+	if chosen := x.out.Result.Recommended; x.asked && chosen.Unavailability > today.Unavailability*(1+max(x.Tolerance, DefaultTolerance)) {
 		x.warn("on this model the cluster would be down longer with the model's options than with today's")
 	}
 }
@@ -333,7 +343,7 @@ func (x *exporter) scoreToday(ctx context.Context, votes quorum.Votes) {
 // plan writes the configuration and the steps, if there are votes.
 func (x *exporter) plan(ctx context.Context) error {
 	c, e := x.change, x.out
-	if e.Under = c.Rule; c.JudgedBy != c.Rule.Name {
+	if e.Before, e.Under = c.CurrentRule, c.Rule; c.JudgedBy != c.Rule.Name {
 		e.Under = rules.Rule{Name: c.JudgedBy}
 	}
 	if e.Rule, e.RuleOptions = e.Under.Name, e.Under.Options(); c.Votes == nil {
@@ -348,8 +358,8 @@ func (x *exporter) plan(ctx context.Context) error {
 	for _, step := range plan.Steps {
 		e.Steps = append(e.Steps, Step{Action: step.Action, Votes: x.set.assignment(step.Votes), Groups: step.Groups, Warnings: step.Warnings})
 	}
-	if e.Result != nil && x.Detail != VotesOnly {
-		x.scoreToday(ctx, plan.Current)
+	if e.Result != nil && e.Result.Recommended != nil {
+		x.compareWithToday(ctx, plan.Current)
 	}
 	if !maps.Equal(e.RuleOptions, x.set.Cluster.Rule().Options()) {
 		return nil // the setting would give the latency under other groups

@@ -5,13 +5,15 @@ import (
 
 	"quorate/formulate"
 	"quorate/internal/read/input"
+	"quorate/netsim"
+	"quorate/quorum"
 	"quorate/rules"
 )
 
 // Fixed returns the votes that the configuration leaves no choice about, with the
 // reasons. A search for new votes must keep to them.
 func (c *Config) Fixed(servers []string) (fixed []formulate.Fixed, reasons []string, err error) {
-	return c.fixed(servers, c.pinnedVotes())
+	return c.fixed(servers, c.pinnedVotes(), 0)
 }
 
 // Fixed is like [Config.Fixed], except that options which the change replaces fix nothing.
@@ -20,14 +22,20 @@ func (c Change) Fixed() (fixed []formulate.Fixed, reasons []string, err error) {
 	if c.Config == nil {
 		return nil, nil, nil
 	}
+	reason := c.Config.pinnedVotes()
 	if c.Rule.Name == rules.Corosync && !c.Config.Follows(c.Rule, c.Servers) {
-		return c.Config.fixed(c.Servers, nil)
+		reason = nil
 	}
-	return c.Config.Fixed(c.Servers)
+	var hosts quorum.Set
+	if c.Target == Corosync && c.Model != nil {
+		hosts = c.Model.WithRole(netsim.Witness)
+	}
+	return c.Config.fixed(c.Servers, reason, hosts)
 }
 
-// fixed takes the reason why the members' votes are pinned, or nil if they are not.
-func (c *Config) fixed(servers []string, reason error) (fixed []formulate.Fixed, reasons []string, err error) {
+// fixed takes the reason why the members' votes are pinned, or nil if they are not, and
+// the servers that may host a device, which nobody expects to be members.
+func (c *Config) fixed(servers []string, reason error, hosts quorum.Set) (fixed []formulate.Fixed, reasons []string, err error) {
 	serverOf, _, err := c.match(servers)
 	if err != nil {
 		return nil, nil, err
@@ -43,7 +51,9 @@ func (c *Config) fixed(servers []string, reason error) (fixed []formulate.Fixed,
 		case i == c.deviceHost(servers, serverOf):
 			fixed = append(fixed, formulate.Fixed{Server: i})
 		case !slices.Contains(serverOf, i):
-			outsiders = append(outsiders, name)
+			if !hosts.Has(i) {
+				outsiders = append(outsiders, name)
+			}
 			fixed = append(fixed, formulate.Fixed{Server: i})
 		case pinned && c.Target == Corosync:
 			fixed = append(fixed, formulate.Fixed{Server: i, Votes: 1})

@@ -201,9 +201,6 @@ func (p *planner) warnOfRoles() {
 		}
 		return
 	}
-	if voters := withData & p.Votes.Voters(); voters.Len() == 1 && withData.Len() > 1 {
-		p.warn("%q is the only voter with data: no other member can take over, and a majority write may be stored nowhere else", p.Servers[voters.First()])
-	}
 	if critical == 0 {
 		return
 	}

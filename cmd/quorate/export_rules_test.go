@@ -41,7 +41,7 @@ func TestExportAdvisesASetWithAnArbiter(t *testing.T) {
 		math.Abs(e.Result.Availability-server*server*domain) > 1e-9 || math.Abs(e.Today.Availability-server*server*server*domain*domain) > 1e-9 {
 		t.Errorf("under %s, got %v with %v, against %v", e.Rule, e.Votes, e.Result.Score, e.Today)
 	}
-	if !anyHas(e.Warnings, `"dr1" is the only voter with data`) || !anyHas(e.Warnings, "rs.remove()") {
+	if !anyHas(e.Warnings, "dr1 is the only voter with data") || !anyHas(e.Warnings, "rs.remove()") {
 		t.Errorf("the warnings are %q", e.Warnings)
 	}
 	if e := exportJSON(t, model, "--target", "mongodb", "--rule", "majority"); e.Rule != rules.Majority || e.Votes.Votes[3] != 1 {
@@ -70,23 +70,35 @@ func TestExportJudgesByTheProductsRule(t *testing.T) {
 }
 
 func TestExportWritesTheRecommendedSetup(t *testing.T) {
-	// Three nodes do better with a device on the witness than with the witness as a fourth.
-	model := testkit.File(t, "m.yaml", "servers: {a: {availability: 90%}, b: {availability: 90%}, c: {availability: 90%}, w: {role: witness}}")
-	today := testkit.File(t, "today.conf", succeed(t, "export", model, "--target", "corosync", "--votes", "1,1,1,1"))
+	// A witness that is a node must reach both others, and the host of a device need not.
+	model := testkit.File(t, "m.yaml", "defaults: {server: {forwards: false}, link: {availability: 99%}}\n"+
+		"servers: {a: {}, b: {}, w: {role: witness}}\nlinks: [[a, b], [a, w], [b, w]]")
+	today := testkit.File(t, "today.conf", succeed(t, "export", model, "--target", "corosync", "--votes", "1,1,1"))
 	e := exportJSON(t, model, "--config", today)
 	config, err := export.ReadConfig("new", []byte(e.Config))
 	if err != nil {
 		t.Fatal(err)
 	}
-	rule, _ := config.Rule([]string{"a", "b", "c", "w"})
-	if e.Result.Recommended.Setup != "device" || e.RuleOptions["device"] != "lms" || rule.String() != "corosync with an lms device on w" || len(config.Members()) != 3 {
+	rule, _ := config.Rule([]string{"a", "b", "w"})
+	if e.Result.Recommended.Setup != "device" || e.RuleOptions["device"] != "ffsplit" || rule.String() != "corosync with an ffsplit device on w" || len(config.Members()) != 2 {
 		t.Errorf("%q is recommended, and the file has %s:\n%s", e.Result.Recommended.Setup, rule, e.Config)
 	}
 	if len(e.Steps) != 3 || !strings.HasPrefix(e.Steps[1].Action, `Stop Corosync on "w"`) || !strings.HasPrefix(e.Steps[2].Action, "Run corosync-qnetd") {
 		t.Errorf("the steps are %v", e.Steps)
 	}
-	if again := exportJSON(t, model, "--config", testkit.File(t, "new.conf", e.Config)); len(again.Steps) > 0 || again.Result.Score != e.Result.Recommended.Score {
+	if again := exportJSON(t, model, "--config", testkit.File(t, "new.conf", e.Config)); len(again.Steps) > 0 || math.Abs(again.Result.Unavailability/e.Result.Recommended.Unavailability-1) > 1e-9 {
 		t.Errorf("the new file scores %v and needs %v; promised was %v", again.Result.Score, again.Steps, e.Result.Recommended.Score)
+	}
+}
+
+func TestExportWritesAGroupForEachSite(t *testing.T) {
+	model := testkit.File(t, "m.yaml", "sites: {x: 3, y: 3, z: 3}\ndefaults: {server: {availability: 99%}, site: {availability: 99.9%}}")
+	e := exportJSON(t, model, "--target", "zookeeper", "--survive", "any-domain")
+	if !strings.Contains(e.Config, "group.1=1:2:3\ngroup.2=4:5:6\ngroup.3=7:8:9\n") || len(e.Steps[len(e.Steps)-1].Groups) != 3 || e.Today.Unavailability <= e.Result.Recommended.Unavailability {
+		t.Errorf("the steps are %v, for:\n%s", e.Steps, e.Config)
+	}
+	if o := invoke(t, "", "export", model, "--target", "zookeeper"); !strings.Contains(o.stderr, "Rule: zookeeper with 3 groups, in place of zookeeper.") {
+		t.Errorf("the report is:\n%s", o.stderr)
 	}
 }
 
@@ -111,7 +123,7 @@ func TestExportWritesAnEditOfTheModel(t *testing.T) {
 		t.Errorf("with no edit, the steps are %v, for:\n%s", e.Steps, e.Config)
 	}
 
-	model, config, before := initAndEdit(t, "device: ffsplit", "device: lms", "device_host: qnetd", "device_host: far")
+	model, config, before := initAndEdit(t, "device: ffsplit", "device: lms", "device_host: qnetd", "device_host: far", "device_votes: 1", "")
 	e := exportJSON(t, model)
 	want := strings.NewReplacer("ffsplit", "lms", "host: qnetd", "host: far", " votes: 1", " votes: 3", "config_version: 7", "config_version: 8").Replace(before)
 	if e.Config != want || len(e.Steps) != 1 || !strings.HasPrefix(e.Steps[0].Action, `Run corosync-qnetd on "far"`) {
@@ -127,8 +139,8 @@ func TestExportWritesAnEditOfTheModel(t *testing.T) {
 	}
 
 	// The search would put the device back, and the model asks for none.
-	model, config, _ = initAndEdit(t, "device: ffsplit", "two_node: false", "device_host: qnetd", "")
-	if e := exportJSON(t, model); strings.Contains(e.Config, "device") || e.Votes.Votes.Total() != 5 || e.Votes.Votes[4] != 0 {
+	model, config, _ = initAndEdit(t, "device: ffsplit", "two_node: false", "device_host: qnetd", "", "device_votes: 1", "")
+	if e := exportJSON(t, model); strings.Contains(e.Config, "device") || e.Votes.Votes.Total()%2 != 1 || e.Votes.Votes[4] != 0 {
 		t.Errorf("got %v in:\n%s", e.Votes, e.Config)
 	}
 	if err := os.Remove(config); err != nil {

@@ -22,7 +22,11 @@ func Steps(w io.Writer, e *quorate.Exported) error {
 		p.line("To change to these votes:")
 	}
 	p.votes(e.Votes)
-	p.prose("Rule: %s.", e.Under)
+	if e.Before.Name == e.Under.Name && e.Before.String() != e.Under.String() {
+		p.prose("Rule: %s, in place of %s.", e.Under, e.Before)
+	} else {
+		p.prose("Rule: %s.", e.Under)
+	}
 	if e.Result != nil && e.Result.Recommended != nil {
 		p.exportGain(e)
 	}
@@ -52,7 +56,7 @@ func (p *page) exportGain(e *quorate.Exported) {
 	}
 	p.prose("%s.", text)
 	for _, a := range r.Alternatives {
-		if a.AddsHost && a.Status != backends.Infeasible && 2*a.Unavailability < chosen.Unavailability {
+		if a.AddsHost && a.Caution == "" && a.Status != backends.Infeasible && 2*a.Unavailability < chosen.Unavailability {
 			p.prose("A quorum device on one more machine would make that %s. To have it written, give the model the option device: %s.",
 				least.Downtime(a.Unavailability), a.Rule.Corosync.Device.Algorithm)
 		}

@@ -110,22 +110,23 @@ func corosync(name string, votes quorum.Votes, options rules.CorosyncOptions) se
 
 func galera(name string, weights quorum.Votes, garbd string) setup {
 	return setup{
-		product: "galera", name: name, hosts: hostNames(len(weights)), witness: garbd, votes: weights, notice: 15 * time.Second, cutsOneLink: true,
+		product: "galera", name: name, hosts: hostNames(len(weights)), witness: garbd, votes: weights,
+		rule: rules.Rule{Name: rules.Galera}, notice: 15 * time.Second, cutsOneLink: true,
 		start: func(_ *testing.T, l *lab.Lab, s setup) (cluster, rules.Rule) {
 			var nodes []lab.GaleraNode
 			for i, host := range s.hosts {
 				nodes = append(nodes, lab.GaleraNode{Name: host, Weight: weights[i], Arbitrator: host == garbd})
 			}
-			return lab.NewGalera(l, nodes...), rules.Rule{Name: rules.Galera}
+			return lab.NewGalera(l, nodes...), s.rule
 		},
 	}
 }
 
 func etcd(name string, votes quorum.Votes) setup {
 	return setup{
-		product: "etcd", name: name, hosts: hostNames(len(votes)), votes: votes, notice: 5 * time.Second, cutsOneLink: true,
+		product: "etcd", name: name, hosts: hostNames(len(votes)), votes: votes, rule: rules.Rule{Name: rules.Etcd}, notice: 5 * time.Second, cutsOneLink: true,
 		start: func(_ *testing.T, l *lab.Lab, s setup) (cluster, rules.Rule) {
-			return lab.NewEtcd(l, s.hosts...), rules.Rule{Name: rules.Etcd}
+			return lab.NewEtcd(l, s.hosts...), s.rule
 		},
 	}
 }

@@ -2,7 +2,6 @@ package lab_test
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"slices"
 	"strconv"
@@ -30,11 +29,9 @@ type stage struct {
 	t       *testing.T
 	lab     *lab.Lab
 	cluster cluster
-	model   *netsim.Model
-	rule    *rules.Cluster
 }
 
-func newStage(t *testing.T, s setup) *stage {
+func (s setup) model(t *testing.T) *netsim.Model {
 	text := "defaults: {server: {forwards: false}}\nservers:\n"
 	for _, host := range s.hosts {
 		text += fmt.Sprintf("  %s: {role: %s}\n", host, map[bool]string{false: "data", true: "witness"}[host == s.witness])
@@ -47,13 +44,27 @@ func newStage(t *testing.T, s setup) *stage {
 	if err != nil {
 		t.Fatal(err)
 	}
-	st := &stage{setup: s, t: t, model: model, lab: lab.New(t, s.hosts...)}
-	var rule rules.Rule
-	st.cluster, rule = s.start(t, st.lab, s)
-	if st.rule, err = rules.New(rule, model); err != nil {
+	return model
+}
+
+// timeline returns who serves after each event by a rule, as quorate eval --events does.
+func (s setup) timeline(t *testing.T, rule rules.Rule, story []string) []rules.Decision {
+	model := s.model(t)
+	c, err := rules.New(rule, model)
+	if err != nil {
 		t.Fatal(err)
 	}
-	withData := quorum.All(len(s.hosts)) &^ model.WithRole(netsim.Witness)
+	events, err := rules.ParseEvents(model, strings.Join(story, "; "))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c.Play(s.votes, events)
+}
+
+func newStage(t *testing.T, s setup) *stage {
+	st := &stage{setup: s, t: t, lab: lab.New(t, s.hosts...)}
+	st.cluster, st.rule = s.start(t, st.lab, s)
+	withData := quorum.All(len(s.hosts)) &^ s.model(t).WithRole(netsim.Witness)
 	lab.Await(t, "who serves at the start", fmt.Sprint(withData.Names(s.hosts)), func() string { return fmt.Sprint(st.serving().Names(s.hosts)) })
 	time.Sleep(s.notice / 2) // for a quorum device to connect
 	return st
@@ -106,11 +117,7 @@ func (st *stage) apply(event string) {
 // play plays a story, and returns the first disagreement with the rule. It stops there,
 // since the two may remember different things from then on.
 func (st *stage) play(story []string) error {
-	events, err := rules.ParseEvents(st.model, strings.Join(story, "; "))
-	if err != nil {
-		st.t.Fatal(err)
-	}
-	for i, want := range st.rule.Play(st.votes, events) {
+	for i, want := range st.timeline(st.t, st.rule, story) {
 		st.apply(story[i])
 		// Until the product has noticed the event, agreement would mean nothing.
 		time.Sleep(st.notice)
@@ -135,56 +142,6 @@ func (st *stage) play(story []string) error {
 	return nil
 }
 
-// randomStory returns crashes, restarts, cuts and repairs. The more is broken, the likelier
-// is a repair. A cut splits the hosts in two or, if the setup allows, takes one link.
-func randomStory(rng *rand.Rand, s setup, length int) (story []string) {
-	var down, cuts []string // each cut is a list of links, and no link is in two
-	take := func(list *[]string) string {
-		i := rng.IntN(len(*list))
-		item := (*list)[i]
-		*list = slices.Delete(*list, i, i+1)
-		return item
-	}
-	for len(story) < length {
-		broken := len(down) + len(cuts)
-		switch host := s.hosts[rng.IntN(len(s.hosts))]; {
-		case rng.IntN(broken+2) >= 2:
-			if rng.IntN(broken) < len(down) {
-				story = append(story, "repair "+take(&down))
-			} else {
-				story = append(story, "repair "+take(&cuts))
-			}
-		case rng.IntN(2) == 0:
-			if !slices.Contains(down, host) {
-				down, story = append(down, host), append(story, "fail "+host)
-			}
-		default:
-			if cut := randomCut(rng, s, cuts); cut != "" {
-				cuts, story = append(cuts, cut), append(story, "fail "+cut)
-			}
-		}
-	}
-	return story
-}
-
-// randomCut returns links to cut, or "" if the attempt does not go with the present cuts.
-func randomCut(rng *rand.Rand, s setup, cuts []string) string {
-	all := linksOf(s.hosts)
-	links := []string{all[rng.IntN(len(all))]}
-	if toDevice := strings.HasSuffix(links[0], "--"+lab.DeviceHost); !toDevice && !s.cutsOneLink || rng.IntN(2) == 0 {
-		side := (quorum.Set(rng.Uint64()) & quorum.All(len(s.hosts))).Names(s.hosts)
-		links = slices.DeleteFunc(all, func(link string) bool {
-			a, b, _ := strings.Cut(link, "--")
-			return slices.Contains(side, a) == slices.Contains(side, b)
-		})
-	}
-	cut := strings.Split(strings.Join(cuts, ","), ",")
-	if slices.ContainsFunc(links, func(link string) bool { return slices.Contains(cut, link) }) {
-		return ""
-	}
-	return strings.Join(links, ",")
-}
-
 // TestLabStories compares who serves on real clusters with the timeline of the rules.
 //
 // By default it plays one short story on each product. With QUORATE_LAB_EVENTS=N it plays
@@ -199,7 +156,7 @@ func TestLabStories(t *testing.T) {
 		if events > 0 {
 			const shortest = 12
 			others := len(slices.DeleteFunc(slices.Clone(setups), func(o setup) bool { return o.product != s.product }))
-			story, attempts = strings.Join(randomStory(testkit.Rand(1000*seed+i), s, max(shortest, (events+others-1)/others)), "; "), 1
+			story, attempts = strings.Join(randomStory(t, testkit.Rand(1000*seed+i), s, max(shortest, (events+others-1)/others)), "; "), 1
 		}
 		if given := os.Getenv("QUORATE_LAB_STORY"); given != "" {
 			story, attempts = given, 1
@@ -222,6 +179,31 @@ func TestLabStories(t *testing.T) {
 						t.Error(err)
 					}
 				})
+			}
+		})
+	}
+}
+
+// These are the stories in which Galera does less than its rule says, as docs/lab.md tells.
+// Each waits in vain for a long time, so they are played only with the random ones.
+func TestLabStoriesBeyondTheRule(t *testing.T) {
+	t.Parallel()
+	if os.Getenv("QUORATE_LAB_EVENTS") == "" {
+		t.Skip("make lab plays these")
+	}
+	s := galera("equal", quorum.Votes{1, 1, 1}, "")
+	for name, text := range map[string]string{
+		"all-restarted":   "fail b; fail c; fail a; repair b; repair a; repair c",
+		"relayed-joining": "fail b; fail c; repair b; fail a--c; repair c",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			story := strings.Split(text, "; ")
+			if s.foreseeable(t, story) {
+				t.Error("random stories may be like this one")
+			}
+			if err := newStage(t, s).play(story); err == nil || !strings.Contains(err.Error(), strconv.Quote(text)+", [] serve") {
+				t.Errorf("want nobody to serve at the end, and no disagreement before; got %v", err)
 			}
 		})
 	}
