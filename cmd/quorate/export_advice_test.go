@@ -78,7 +78,8 @@ func TestExportKeepsVotesThatAreGoodEnough(t *testing.T) {
 	if o := invoke(t, "", args...); o.stdout != string(before) || !strings.Contains(o.stderr, "in force already") || !strings.Contains(o.stderr, "would save") {
 		t.Errorf("got %+v", o)
 	}
-	if e := exportJSON(t, append(args[1:], "--tolerance", "0")...); !slices.Equal(e.Votes.Votes, e.Result.Votes.Votes) || len(e.Steps) == 0 {
+	e := exportJSON(t, append(args[1:], "--tolerance", "0")...)
+	if chosen := e.Result.Recommended; !slices.Equal(e.Votes.Votes, chosen.Votes.Votes) || chosen.Unavailability > e.Result.Unavailability || len(e.Steps) == 0 {
 		t.Errorf("with no tolerance, got %v and not the best, %v", e.Votes, e.Result.Votes)
 	}
 }
