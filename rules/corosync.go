@@ -153,6 +153,11 @@ func (p *corosync) quorateNodes(v *Voting, had quorum.Set, s *netsim.State, ring
 		case held >= p.needed(expected, held):
 			quorate |= ring & s.Reach[p.host] // each node hears of the device's vote from the device
 		}
+		// Under lms with wait_for_all, a node that loses touch with the device keeps its
+		// vote until the ring changes (qdevice-net-algo-lms.c).
+		if ring == had && p.WaitForAll && p.Device != nil && p.Device.Algorithm == LMS {
+			quorate |= ring &^ s.Reach[p.host]
+		}
 	}
 	return quorate
 }
@@ -210,6 +215,8 @@ func (p *corosync) explainRing(v *Voting, before, after Memory, ring quorum.Set,
 		return why + ", but wait_for_all needs all nodes to meet first"
 	case quorate == 0:
 		return fmt.Sprintf("%s, and a quorum is %d", why, p.needed(expected, held))
+	case !enough && p.Device != nil:
+		why += ", and the device's last vote stands until the ring changes"
 	case !enough:
 		why += ", and the tie-breaker"
 	case !quorum.OverHalf(held, expected):

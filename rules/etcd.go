@@ -78,6 +78,9 @@ func (v *Voting) explainElection(s *netsim.State, d Decision, voters quorum.Set)
 
 // doubt names the servers that serve only under some leaders, if there are any.
 func (c *Cluster) doubt(d Decision) string {
+	if d.MayStall {
+		return "; but the election may keep choosing a server that cannot, and then nobody serves"
+	}
 	if d.Certain == d.Serving {
 		return ""
 	}

@@ -15,6 +15,9 @@ type Decision struct {
 	// they do not all reach the same servers, Serving holds those that serve under some
 	// leader, and Certain those that serve under every one. Otherwise the two are equal.
 	Leaders, Certain quorum.Set
+	// MayStall says that ZooKeeper could serve, but that its election may keep choosing a
+	// server that does not reach a quorum. It counts as serving, and Certain is empty.
+	MayStall bool
 	// Unsettled holds the Corosync nodes that have the votes for a quorum, but do not all
 	// reach each other. What they do cannot be predicted, so they count as not serving.
 	Unsettled quorum.Set

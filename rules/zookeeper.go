@@ -109,7 +109,17 @@ func (p zooKeeper) groupsWon(v *Voting, s quorum.Set) (won, weighted int64) {
 
 func (p zooKeeper) decide(v *Voting, _ Memory, s *netsim.State) (Decision, Memory) {
 	enough := func(reach quorum.Set) bool { return quorum.OverHalf(p.groupsWon(v, reach)) }
-	return v.elect(s, v.voters&p.grouped, p.holdsData, enough), Memory{}
+	d := v.elect(s, v.voters&p.grouped, p.holdsData, enough)
+	// Voters pass on the best candidate that they have heard of, whomever it reaches.
+	others := d.Live & v.voters & p.grouped & p.mayLead &^ d.Leaders
+	if !p.transitive && d.Serves() && others != 0 {
+		for _, group := range relayGroups(s, d.Live) {
+			if group&d.Leaders != 0 && group&others != 0 {
+				d.MayStall, d.Certain = true, 0
+			}
+		}
+	}
+	return d, Memory{}
 }
 
 func (p zooKeeper) explain(v *Voting, _ Memory, s *netsim.State, d Decision) string {

@@ -56,7 +56,7 @@ func (s *search) anneal(ctx context.Context, starts []quorum.Votes) error {
 	for round := range rounds {
 		before := best.energy
 		best = s.round(walking, rng, best, points[(round+1)%len(points)], 1<<(rounds-round))
-		gain, costly := 1-best.energy/before, s.screen.Work-begun > annealWork/8
+		gain, costly := 1-best.energy/before, s.screen.Work-begun > s.work/4
 		if gain < s.Gap || gain < fineGain && costly || best.energy <= s.best.Least*size(best.votes)*(1+s.Gap) {
 			break
 		}
@@ -108,7 +108,7 @@ func (s *search) energy(ctx context.Context, votes quorum.Votes, cutoff float64)
 func (s *search) walk(ctx context.Context, rng *rand.Rand, at point, temperature float64, most int64, fraction int) point {
 	best, begun, tries := at, s.screen.Work, triesPerServer*s.servers/fraction
 	for try := 0; ctx.Err() == nil; try++ {
-		progress := max(float64(try)/float64(tries), float64(s.screen.Work-begun)/float64(annealWork/fraction))
+		progress := max(float64(try)/float64(tries), float64(s.screen.Work-begun)/float64(s.work/int64(fraction)))
 		if progress >= 1 {
 			break
 		}

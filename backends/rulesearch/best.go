@@ -82,6 +82,7 @@ type search struct {
 	cluster   *rules.Cluster
 	screen    *downtime.Screen
 	servers   int
+	work      int64 // the most for local search
 	intact    *netsim.State
 	failures  []*netsim.State // the different states that Survive leaves
 	preferred []quorum.Votes  // the allowed starts and equal votes, which win ties in this order
@@ -98,22 +99,14 @@ type search struct {
 // the best so far. If it found none, and did not prove that there are none, the error is
 // [backends.ErrNoVotes]. Unless ctx ends, the same input gives the same votes.
 func Best(ctx context.Context, e *downtime.Evaluator, options Options) (*Result, error) {
-	if e == nil {
-		return nil, input.Invalidf("there is no evaluator")
-	}
-	s := &search{Options: options, evaluator: e, cluster: e.Cluster(), servers: len(e.Cluster().Model().Servers())}
-	s.Requirements.Survive = nil
-	if err := s.check(); err != nil {
+	s, agree, err := newSearch(e, options)
+	if err != nil {
 		return nil, err
 	}
-	var agree bool
-	if s.Requirements, agree = restrict(s.cluster, s.Requirements); !agree {
+	if !agree {
 		return infeasible(Enumeration), nil
 	}
-	s.observeFailures()
-	s.best, s.smallest, s.offered = Result{Status: backends.Feasible, Search: LocalSearch}, map[int64]point{}, map[string]bool{}
-	s.preferred = s.allowedOf(append(slices.Clone(s.Starts), s.plainVotes()...))
-	err := s.find(ctx)
+	err = s.find(ctx)
 	if err == nil && s.best.Votes != nil {
 		err = s.breakTies(ctx)
 	}
@@ -127,6 +120,25 @@ func Best(ctx context.Context, e *downtime.Evaluator, options Options) (*Result,
 		return nil, err
 	}
 	return nil, errors.Join(backends.ErrNoVotes, ctx.Err())
+}
+
+// newSearch checks the options, and reports whether they agree with what the rule dictates.
+func newSearch(e *downtime.Evaluator, options Options) (s *search, agree bool, _ error) {
+	if e == nil {
+		return nil, false, input.Invalidf("there is no evaluator")
+	}
+	s = &search{
+		Options: options, work: annealWork, evaluator: e, cluster: e.Cluster(), servers: len(e.Cluster().Model().Servers()),
+		best: Result{Status: backends.Feasible, Search: LocalSearch}, smallest: map[int64]point{}, offered: map[string]bool{},
+	}
+	s.Requirements.Survive = nil
+	if err := s.check(); err != nil {
+		return nil, false, err
+	}
+	s.Requirements, agree = restrict(s.cluster, s.Requirements)
+	s.observeFailures()
+	s.preferred = s.allowedOf(append(slices.Clone(s.Starts), s.plainVotes()...))
+	return s, agree, nil
 }
 
 func infeasible(search string) *Result {

@@ -186,6 +186,16 @@ func TestCompare(t *testing.T) {
 	if _, variants = compare(rules.Rule{Name: rules.ZooKeeper}, "sites: {x: 1, y: 1, z: 3}"); len(variants) != 2 || len(variants[1].Rule.Groups) != 3 {
 		t.Errorf("got %+v, want flat weights and three groups", variants)
 	}
+	// Today's groups are those of the domains, in another order, and are not searched again.
+	m := model("servers: [a, b, c, d]\ndomains: {x: {members: [a, b]}, y: {members: [c]}}")
+	today := must(rules.New(rules.Rule{Name: rules.ZooKeeper, Groups: [][]string{{"d"}, {"b", "a"}, {"c"}}}, m))
+	variants = must(Compare(t.Context(), today, downtime.Source{Model: m}, Options{Solved: &Result{Search: "earlier"}}))
+	if len(variants) != 2 || variants[0].Search == "earlier" || variants[1].Search != "earlier" {
+		t.Errorf("got %+v, want flat weights and the earlier result", variants)
+	}
+	if _, variants = compare(rules.Rule{Name: rules.Corosync}, "servers: [a, b, c, d]"); variants[0].Hazards != nil || len(variants[1].Hazards) != 1 {
+		t.Errorf("got %+v, want a hazard in the tie-breaker alone", variants)
+	}
 	if _, variants = compare(galera, "servers: [a, b]"); variants != nil {
 		t.Errorf("Galera has no variants, but got %+v", variants)
 	}
@@ -194,9 +204,9 @@ func TestCompare(t *testing.T) {
 // BenchmarkSolveGalera searches all weights for 9 servers in 3 sites, every component of
 // which is up at least 99.9% of the time.
 func BenchmarkSolveGalera(b *testing.B) {
-	for _, name := range []string{"nine-alike.yaml", "nine-uneven.yaml"} {
+	for _, name := range []string{"alike", "uneven", "tunnels", "stiff", "routed"} {
 		b.Run(name, func(b *testing.B) {
-			m := readModel(name)
+			m := readModel("nine-" + name + ".yaml")
 			var got *Result
 			for b.Loop() {
 				got = must(Best(b.Context(), evaluator(b, galera, m), Options{Backend: bnb.Backend{}}))

@@ -2,30 +2,31 @@ package downtime
 
 import (
 	"fmt"
+	"os"
 	"runtime"
 	"testing"
 
+	"quorate/internal/testkit"
 	"quorate/netsim"
 	"quorate/rules"
 )
 
 // BenchmarkEval scores and explains equal votes on 9 servers in 3 sites, each component of
-// which is up at least 99.9% of the time. The sites do not forward for each other, so no
-// rule but the textbook's can use a table.
+// which is up at least 99.9% of the time.
 func BenchmarkEval(b *testing.B) {
-	for _, r := range []struct {
-		name    string
-		options map[string]string
-	}{
-		{"majority", nil}, {"etcd", nil}, {"zookeeper", map[string]string{"groups": "sites"}}, {"mongodb", nil}, {"galera", nil},
-		{"corosync", nil}, {"corosync", map[string]string{"wait_for_all": "1"}}, {"corosync", map[string]string{"device": "lms"}},
-		{"corosync", map[string]string{"auto_tie_breaker": "1", "wait_for_all": "1"}}, {"corosync", map[string]string{"last_man_standing": "1"}},
-	} {
-		for _, transit := range []bool{true, false} {
-			m := threeSites(3, 1e-3, transit)
+	for _, name := range []string{"alike", "uneven", "tunnels", "stiff", "routed"} {
+		for _, r := range []struct {
+			name    string
+			options map[string]string
+		}{
+			{"etcd", nil}, {"zookeeper", map[string]string{"groups": "sites"}}, {"mongodb", nil}, {"galera", nil},
+			{"corosync", nil}, {"corosync", map[string]string{"wait_for_all": "1"}}, {"corosync", map[string]string{"device": "lms"}},
+			{"corosync", map[string]string{"auto_tie_breaker": "1", "wait_for_all": "1"}}, {"corosync", map[string]string{"last_man_standing": "1"}},
+		} {
+			m := model(string(must(os.ReadFile(testkit.Root("rules", "testdata", "nine-"+name+".yaml")))))
 			rule := must(rules.FromOptions(r.name, r.options, m))
 			m, _, _ = rules.WithDeviceHost(m, rule)
-			b.Run(fmt.Sprintf("%s/transit=%t", rule, transit), func(b *testing.B) {
+			b.Run(fmt.Sprint(name, "/", rule), func(b *testing.B) {
 				var f Figures
 				for b.Loop() {
 					e := evaluator(b, rule, m, netsim.Options{})

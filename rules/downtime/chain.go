@@ -13,7 +13,7 @@ const (
 	maxChainMoves   = 2 << 20
 	wholeChainMoves = 24 << 20
 	// growth is about how many times as large the chain on the next list of states is.
-	growth = 4
+	growth = 5
 	// prunedBelow is the probability, relative to the least likely listed state, under
 	// which a node is not followed further.
 	prunedBelow = 0.02
@@ -41,13 +41,14 @@ type chain struct {
 	nodes []node
 	// targets holds, for each followed node, the node that each move of its state leads
 	// to, or sink.
-	targets []int32
-	order   []int32   // the followed nodes that are not whole, as they were found
-	source  []float64 // by node: what flows in from whole nodes
-	given   []float64 // by node
-	whole   outcome
-	solved  bool // nothing that matters is still in flow
-	sweeps  int  // made so far
+	targets   []int32
+	order     []int32   // the followed nodes that are not whole, as they were found
+	source    []float64 // by node: what flows in from whole nodes
+	given     []float64 // by node
+	whole     outcome
+	solved    bool // nothing that matters is still in flow
+	sweeps    int  // made so far
+	decisions int  // those of the rule that building took
 }
 
 type node struct {
@@ -71,9 +72,12 @@ func (n *network) measureChain(ctx context.Context, v *rules.Voting, list *likel
 	t, dropped := c.tally(n.whole)
 	m.Figures = exactFigures(t, dropped, "exact steady state of the model's Markov chain")
 	m.outages = func(visit outageVisitor) { c.visitOutages(n, visit) }
-	m.work = len(c.targets)
-	return m, growth*len(c.targets) <= maxChainMoves, nil
+	m.work = c.work()
+	return m, growth*len(c.targets) <= maxChainMoves && growth*m.work <= 3*maxChainMoves, nil
 }
+
+// work returns what building and solving the chain took, in steps of about 300 ns.
+func (c *chain) work() int { return len(c.targets)*(32+c.sweeps)/32 + 2*c.decisions }
 
 func (n *network) solveChain(ctx context.Context, v *rules.Voting, list *likelyStates) (*chain, error) {
 	n.link(list)
@@ -162,7 +166,7 @@ func (b *chainBuilder) arrive(state, before int32, flow float64) int32 {
 	step, known := b.steps[[2]int32{int32(s.view), before}]
 	if !known {
 		o, after := b.network.step(b.voting, b.memories[before], s.view)
-		step = stepResult{o, b.number(after)}
+		step, b.decisions = stepResult{o, b.number(after)}, b.decisions+1
 		b.steps[[2]int32{int32(s.view), before}] = step
 	}
 	i, known := b.index[[2]int32{state, step.memory}]

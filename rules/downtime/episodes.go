@@ -3,6 +3,7 @@ package downtime
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"quorate/internal/read/input"
 	"quorate/netsim"
@@ -120,7 +121,10 @@ func (e *Evaluator) measureLog(ctx context.Context, v *rules.Voting) (measuremen
 		return true
 	})
 	f := t.figures(netsim.Replay, 0)
-	f.Summary, f.Resolution, f.Warnings = "the log, replayed in its own order", est.Resolution, slices.Clone(est.Warnings)
+	// The replay does without the table's correction for a short record.
+	origin, _, _ := strings.Cut(est.Summary, ", epsilon ")
+	f.Summary = strings.TrimSuffix(origin, ", replayed over the model") + ", replayed in its own order"
+	f.Resolution, f.Warnings = est.Resolution, slices.Clone(est.Warnings)
 	if logged := e.source.Log.Servers(); len(logged) < len(e.cluster.Model().Servers()) {
 		unlogged := slices.DeleteFunc(e.cluster.Model().Servers(), func(name string) bool { return slices.Contains(logged, name) })
 		f.Warnings = append(f.Warnings, "the log does not cover "+input.List(unlogged)+", which is taken never to have failed")

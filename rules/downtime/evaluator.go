@@ -42,6 +42,9 @@ type Figures struct {
 	Unsettled float64
 	// SplitBrain is the probability that two sides have quorum. It counts as available.
 	SplitBrain float64
+	// MayStall is the probability that ZooKeeper has a possible leader that its election may
+	// never choose. It counts as available, with a warning if it is large.
+	MayStall float64
 
 	Warnings []string
 }
@@ -133,6 +136,9 @@ func (e *Evaluator) score(ctx context.Context, votes quorum.Votes) (measurement,
 	return e.measureOnce(ctx, votes)
 }
 
+// notable is the share of the downtime from which a doubt about it is warned of.
+const notable = 0.1
+
 // measureOnce is measure, but keeps its last result, since votes that were scored are often
 // explained next.
 func (e *Evaluator) measureOnce(ctx context.Context, votes quorum.Votes) (measurement, error) {
@@ -141,6 +147,10 @@ func (e *Evaluator) measureOnce(ctx context.Context, votes quorum.Votes) (measur
 		m, err := e.measure(ctx, e.cluster.With(e.lastVotes))
 		if err != nil {
 			return m, err
+		}
+		if m.MayStall > notable*m.Unavailability {
+			m.Warnings = append(m.Warnings, fmt.Sprintf("the unavailability may be up to %.2g higher: where not all servers reach each other, "+
+				"ZooKeeper may keep electing one that reaches no quorum", m.MayStall))
 		}
 		e.last = m
 	}
@@ -153,7 +163,8 @@ func (e *Evaluator) measureOnce(ctx context.Context, votes quorum.Votes) (measur
 type measurement struct {
 	Figures
 	outages func(visit outageVisitor)
-	work    int // the moves of a chain, or as many steps of another method as take as long
+	list    *likelyStates // the states that were used, if the method is exact
+	work    int           // in steps of about 300 ns
 }
 
 // An outageVisitor is told a share of the time, and the components that are down in it.
@@ -204,17 +215,17 @@ func (e *Evaluator) wantsSample() bool {
 
 // A tally adds up time by what the cluster does in it.
 type tally struct {
-	down, leaderless, unsettled, splitBrain float64
+	down, leaderless, unsettled, splitBrain, mayStall float64
 }
 
 // An outcome is the part of a [rules.Decision] that is tallied.
 type outcome struct {
-	loss                                  float64 // the share of the demand that is not served
-	serves, elects, unsettled, splitBrain bool
+	loss                                            float64 // the share of the demand that is not served
+	serves, elects, unsettled, splitBrain, mayStall bool
 }
 
 func outcomeOf(d rules.Decision) outcome {
-	return outcome{1 - d.Share, d.Serves(), d.Elects, !d.Serves() && d.Unsettled != 0, d.SplitBrain}
+	return outcome{1 - d.Share, d.Serves(), d.Elects, !d.Serves() && d.Unsettled != 0, d.SplitBrain, d.MayStall}
 }
 
 func (t *tally) add(o outcome, time float64) {
@@ -228,6 +239,9 @@ func (t *tally) add(o outcome, time float64) {
 	if o.splitBrain {
 		t.splitBrain += time
 	}
+	if o.mayStall {
+		t.mayStall += time
+	}
 }
 
 // figures returns the tally as figures, with some dropped probability counted as downtime.
@@ -236,6 +250,6 @@ func (t tally) figures(method netsim.Method, dropped float64) Figures {
 	return Figures{
 		Score:  quorum.Score{Availability: 1 - down, Unavailability: down},
 		Method: method, Dropped: dropped, Resolution: min(2*dropped, 1),
-		ElectUnavailability: min(t.leaderless+dropped, down), Unsettled: min(t.unsettled, down), SplitBrain: min(t.splitBrain, 1),
+		ElectUnavailability: min(t.leaderless+dropped, down), Unsettled: min(t.unsettled, down), SplitBrain: min(t.splitBrain, 1), MayStall: min(t.mayStall, 1),
 	}
 }

@@ -18,6 +18,9 @@ const (
 	// tolerable is the share that may be left out if the aim is out of reach. Sampling
 	// does no better than this.
 	tolerable = 0.02
+	// costlyChain is the work, of about 50 ms, beyond which a chain that leaves out half of
+	// that share is not refined. The next would take five times as long.
+	costlyChain = 150_000
 	// roundingError is the share of the downtime below which nothing counts as left out.
 	roundingError = 1e-9
 )
@@ -29,7 +32,7 @@ const exactRisks, exactChainRisks = 20, 10
 // The exact methods list ever more states, until they leave out little enough.
 var (
 	stateLimits      = []int{1 << 8, 1 << 12, 1 << 16, 1 << 20}
-	chainStateLimits = []int{1 << 7, 1 << 9, 1 << 10, 1 << 12, 1 << 14}
+	chainStateLimits = []int{1 << 7, 1 << 9, 1 << 10, 1 << 11, 1 << 12, 1 << 13, 1 << 14}
 )
 
 // exact measures the downtime on the likeliest states, and also returns the lists of them
@@ -49,27 +52,37 @@ func (n *network) exact(ctx context.Context, v *rules.Voting, remembers bool, go
 		if i > 0 && len(n.risks) > promised && n.hopeless(limits[len(limits)-1], best.Unavailability) {
 			break
 		}
-		list, err := n.likely(ctx, limit)
-		if err != nil {
-			return best, nil, err
-		}
-		m, more := measurement{}, true
-		if remembers {
-			m, more, err = n.measureChain(ctx, v, list)
-		} else {
-			m = n.measureStates(v, list)
-		}
+		m, more, err := n.exactOn(ctx, v, remembers, limit)
 		if err != nil {
 			return best, nil, err
 		}
 		if i == 0 || m.Dropped <= best.Dropped {
-			best, tried = m, append(tried, list)
+			best, tried = m, append(tried, m.list)
 		}
-		if best.Dropped <= float64(goal)*best.Unavailability || list.threshold == 0 || !more && len(n.risks) > promised {
+		if remembers && m.work > costlyChain && best.Dropped <= tolerable/2*best.Unavailability {
+			more = false
+		}
+		if best.Dropped <= float64(goal)*best.Unavailability || m.list.threshold == 0 || !more && len(n.risks) > promised {
 			break
 		}
 	}
 	return best, tried, ctx.Err()
+}
+
+// exactOn measures the downtime on at most limit states. It also reports whether more
+// states would fit.
+func (n *network) exactOn(ctx context.Context, v *rules.Voting, remembers bool, limit int) (m measurement, more bool, _ error) {
+	list, err := n.likely(ctx, limit)
+	if err != nil {
+		return m, false, err
+	}
+	if remembers {
+		m, more, err = n.measureChain(ctx, v, list)
+	} else {
+		m, more = n.measureStates(v, list), true
+	}
+	m.list = list
+	return m, more, err
 }
 
 // hopeless reports whether even limit states would leave out too much of a downtime that
@@ -93,7 +106,7 @@ func (n *network) measureStates(v *rules.Voting, list *likelyStates) measurement
 		out[w.view] = !o.serves
 	}
 	f := exactFigures(t, list.omitted, "exact steady state of the model")
-	return measurement{Figures: f, work: 5 * len(list.states), outages: func(visit outageVisitor) {
+	return measurement{Figures: f, work: 2 * len(list.states), outages: func(visit outageVisitor) {
 		downIn := n.downIn(list)
 		for i, s := range list.states {
 			if out[s.view] {

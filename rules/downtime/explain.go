@@ -3,12 +3,12 @@ package downtime
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
-	"quorate/rules"
 )
 
 const (
@@ -94,6 +94,9 @@ func isSubset(part, whole []netsim.ID) bool {
 
 // Explain finds the fatal sets and the causes of the downtime of some votes. For a bare
 // table it takes the servers to fail independently, on a perfect network.
+//
+// If the deadline of ctx passes once the downtime is known, the fatal sets are incomplete
+// and the gains are estimates.
 func (e *Evaluator) Explain(ctx context.Context, votes quorum.Votes, limits Limits) (*Explanation, error) {
 	if limits.MaxSets < 0 || limits.MaxSize < 0 {
 		return nil, input.Invalidf("the limits on fatal sets must not be negative")
@@ -129,10 +132,11 @@ func (e *Evaluator) Explain(ctx context.Context, votes quorum.Votes, limits Limi
 	trials := newTrials(ctx, e.cluster, v)
 	x.findCauses(trials, outages, m.Unavailability-m.Dropped, e.cluster.Remembers())
 	x.findFatalSets(trials, limits, down)
-	if err := e.findGains(ctx, x, v, m, outages, down); err != nil {
-		return nil, err
+	e.findGains(ctx, x, votes, m, outages, down)
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return nil, ctx.Err()
 	}
-	return x, ctx.Err()
+	return x, nil
 }
 
 // timesDown returns the fraction of the time for which each component is down.
@@ -223,52 +227,3 @@ func (x *Explanation) findCauses(t *trials, outages []outage, downtime float64, 
 		x.Causes = append(x.Causes, cause)
 	}
 }
-
-// findGains works out what each component costs. Without memory, the unavailability is
-// linear in the fraction p of the time that a component is down. If D of it has the
-// component down, it would therefore fall by (D − pU)/(1 − p). With memory that is only an
-// estimate, so a small chain is solved again without each component.
-func (e *Evaluator) findGains(ctx context.Context, x *Explanation, v *rules.Voting, m measurement, outages []outage, down []float64) error {
-	x.Gains = make([]float64, len(down))
-	var stopped float64
-	for _, o := range outages {
-		stopped += o.time
-		for _, id := range o.down {
-			x.Gains[id] += o.time
-		}
-	}
-	for id, p := range down {
-		if p < 1 {
-			x.Gains[id] = max(x.Gains[id]-p*stopped, 0) / (1 - p)
-		}
-	}
-	exact, remembers := m.Method == netsim.Exact, e.cluster.Remembers()
-	x.GainsExact = exact && !remembers && x.Stranded == 0 && len(e.network.broken) == 0
-	if !exact || x.GainsExact || m.work*len(down) > gainWork {
-		return nil
-	}
-	for id, p := range down {
-		if p == 0 {
-			continue
-		}
-		without := e.source.Model.WithDown(func(other netsim.ID) float64 {
-			if int(other) == id {
-				return 0
-			}
-			return down[other]
-		})
-		better, _, err := newNetwork(without).exact(ctx, v, remembers, 2*fine)
-		if err != nil {
-			return err
-		}
-		// A change that is within what was left out is no gain.
-		if x.Gains[id] = m.Unavailability - better.Unavailability; x.Gains[id] <= m.Dropped+roundingError*m.Unavailability {
-			x.Gains[id] = 0
-		}
-	}
-	x.GainsExact = true
-	return nil
-}
-
-// gainWork keeps solving again for each component within about half a second.
-const gainWork = 6_000_000

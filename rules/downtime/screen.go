@@ -166,7 +166,7 @@ func (s *Screen) onChains(n *network, lists []*likelyStates) {
 				break
 			}
 			t, _ := c.tally(n.whole)
-			s.Work += int64(len(c.targets)) * int64(2+c.sweeps/12)
+			s.Work += 3 * int64(c.work())
 			if downtime = t.down; downtime > cutoff {
 				break
 			}

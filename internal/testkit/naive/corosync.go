@@ -34,13 +34,15 @@ func (m moment) corosync(before Cluster) (serving []int, after Cluster) {
 		if r == favoured {
 			given = device
 		}
+		unchanged := slices.Equal(slices.Sorted(slices.Values(ring)), m.where(func(i int) bool { return before.nodes[i].quorate }))
 		waits := o.WaitForAll && held+given != expected+device && !before.anyQuorate(ring)
 		for _, i := range ring {
 			own := held
 			if given > 0 && m.reaches(i, m.number(o.Device.Host)) {
 				own += given
 			}
-			after.nodes[i].quorate = !waits && (2*own > expected+device || o.TwoNode)
+			keeps := unchanged && o.WaitForAll && o.Device != nil && o.Device.Algorithm == rules.LMS && !m.reaches(i, m.number(o.Device.Host))
+			after.nodes[i].quorate = keeps || !waits && (2*own > expected+device || o.TwoNode)
 		}
 	}
 	return m.where(func(i int) bool { return after.nodes[i].quorate }), after
