@@ -174,13 +174,14 @@ func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOp
 	ctx, cancel := budget.Limit(ctx, options.TimeLimit)
 	defer cancel()
 	measure := c.measureUnderRule
-	if c.Cluster.Textbook() {
+	if c.Cluster.Textbook() || len(c.votes) > tabledServers && c.Input.Model != nil && c.actsAsMajority(c.votes) {
 		measure = c.measureMajority
 	}
 	options.report("finding the downtime")
 	attribution, err := measure(ctx, e, options)
 	if errors.Is(err, context.DeadlineExceeded) {
-		return nil, fmt.Errorf("the time ran out before the downtime was known; raise EvalOptions.TimeLimit: %w", context.DeadlineExceeded)
+		// The verb %.0w wraps the error and prints none of it.
+		return nil, fmt.Errorf("the time ran out before the downtime was known; raise EvalOptions.TimeLimit%.0w", context.DeadlineExceeded)
 	} else if err != nil {
 		return nil, err
 	}
@@ -191,7 +192,7 @@ func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOp
 
 // describe starts an evaluation with all that needs no failure figures.
 func (c *voting) describe(options EvalOptions) (*Evaluation, error) {
-	story, err := c.play(options)
+	story, err := c.story(options)
 	if err != nil {
 		return nil, err
 	}
@@ -224,6 +225,13 @@ func (c *voting) observedModel() *netsim.Model {
 	return m.WithDown(func(id netsim.ID) float64 { return down[m.Components[id].Name] })
 }
 
+// actsAsMajority reports whether, with some votes, the rule comes to the plain majority. It
+// can do so in spite of witnesses, if they are too few to be a majority among themselves.
+func (c *voting) actsAsMajority(v quorum.Votes) bool {
+	canServe, exact, ok := c.Cluster.Threshold()
+	return ok && exact && !v.Wins(quorum.All(len(v))&^canServe)
+}
+
 // measureMajority scores the votes, and finds their causes of downtime, where the rule
 // comes to the plain majority.
 func (c *voting) measureMajority(ctx context.Context, e *Evaluation, options EvalOptions) (_ *analysis.Attribution, err error) {
@@ -238,11 +246,14 @@ func (c *voting) measureMajority(ctx context.Context, e *Evaluation, options Eva
 		}
 		e.score(cluster.Estimate, in.network().Votes)
 	}
-	for _, baseline := range []*Rated{e.Baselines.Equal, e.Baselines.AmirWool, e.Baselines.Current} {
-		if baseline != nil {
-			baseline.Allowed = c.productTakes(baseline.Votes.Votes)
+	screen := func(baseline *Rated) *Rated {
+		if baseline == nil || !c.actsAsMajority(baseline.Votes.Votes) {
+			return nil
 		}
+		baseline.Allowed = c.productTakes(baseline.Votes.Votes)
+		return baseline
 	}
+	e.Baselines = Baselines{Equal: screen(e.Baselines.Equal), AmirWool: screen(e.Baselines.AmirWool), Current: screen(e.Baselines.Current)}
 	e.noteProduct(downtime.Figures{ElectUnavailability: e.Unavailability})
 	options.report("finding the causes of downtime")
 	return analysis.Attribute(ctx, cluster, options.Limits)

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"quorate/analysis"
 	"quorate/export"
-	"quorate/formulate"
 	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
@@ -100,7 +100,7 @@ func Play(in *Input, votes quorum.Votes, options EvalOptions) (*Story, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.play(options)
+	return c.story(options)
 }
 
 // Survival says who serves when each site, server or link between sites fails alone. It is
@@ -198,6 +198,25 @@ func (c *voting) complete(given quorum.Votes) quorum.Votes {
 	return votes
 }
 
+// story is play, but lets a question cut a link between two servers of an input that says
+// nothing of its network.
+func (c *voting) story(options EvalOptions) (*Story, error) {
+	s, err := c.play(options)
+	if err == nil || !strings.Contains(options.Events+strings.Join(options.Fail, ","), "--") {
+		return s, err
+	}
+	meshed := c.Cluster.Model().Meshed()
+	if meshed == nil {
+		return nil, err
+	}
+	set := *c.setting
+	if set.Cluster, err = rules.New(c.Cluster.Rule(), meshed); err != nil {
+		return nil, err
+	}
+	const assumed = "the input names no links, so for these failures every two servers are taken to have their own, and no server to forward"
+	return (&voting{&set, c.votes, append(slices.Clip(c.warnings), assumed)}).play(options)
+}
+
 func (c *voting) play(options EvalOptions) (s *Story, err error) {
 	rule := c.Cluster.Rule()
 	s = &Story{Rule: rule.Name, RuleOptions: rule.Options(), RuleText: rule.String(), Warnings: c.warnings}
@@ -278,19 +297,28 @@ func (c *voting) whatIf(lists []string) (*Outcome, error) {
 
 // productTakes reports whether the product would take some votes.
 func (c *voting) productTakes(v quorum.Votes) bool {
-	return c.withinLimits(v) && c.constraints(nil).Allows(v)
+	return c.brokenLimit(v) == "" && c.constraints(nil).Allows(v)
 }
 
-func (c *voting) withinLimits(v quorum.Votes) bool {
+// brokenLimit names a limit of the product that some votes exceed, if there is one.
+func (c *voting) brokenLimit(v quorum.Votes) string {
 	limits, _ := c.Target.Limits() // there are none without a target
-	return formulate.Requirements{MaxVote: limits.MaxVote, MaxVoters: limits.MaxVoters, MaxTotal: limits.MaxTotal}.Allows(v)
+	switch {
+	case limits.MaxVote > 0 && slices.Max(v) > limits.MaxVote:
+		return fmt.Sprintf("the most on one server is %d", limits.MaxVote)
+	case limits.MaxVoters > 0 && v.Voters().Len() > limits.MaxVoters:
+		return fmt.Sprintf("at most %d servers may vote", limits.MaxVoters)
+	case limits.MaxTotal > 0 && v.Total() > limits.MaxTotal:
+		return fmt.Sprintf("they may total at most %d", limits.MaxTotal)
+	}
+	return ""
 }
 
 // findFlaws notes and warns of the traits of the votes that are seldom intended.
 func (c *voting) findFlaws(e *Evaluation) {
 	servers, votes := c.servers(), c.votes
-	if !c.withinLimits(votes) {
-		e.warn("%s cannot take these votes, which are beyond its limits", c.Target)
+	if limit := c.brokenLimit(votes); limit != "" {
+		e.warn("%s cannot take these votes: %s", c.Target, limit)
 	}
 	if a, b, ok := c.Cluster.Tie(votes); ok {
 		e.SurvivorsTie = [][]string{a.Names(servers), b.Names(servers)}

@@ -13,7 +13,8 @@ import (
 var errNoCluster = input.Invalidf("there is no cluster")
 
 // AttributeUnderRule is [Attribute] for a rule that differs from the plain majority.
-// The figures are those that the evaluator gave for the votes.
+// The figures are those that the evaluator gave for the votes. If the deadline of ctx
+// passes, the result says so and has no causes.
 func AttributeUnderRule(ctx context.Context, e *downtime.Evaluator, votes quorum.Votes, figures downtime.Figures, limits Limits) (*Attribution, error) {
 	if e == nil {
 		return nil, errNoCluster
@@ -37,7 +38,12 @@ func AttributeUnderRule(ctx context.Context, e *downtime.Evaluator, votes quorum
 	}
 	// The explanation may rest on a coarser measurement than the figures.
 	whole := max(figures.Unavailability, figures.Resolution)
+	sampled := figures.Method == netsim.Simulate || figures.Method == netsim.Sample
 	for _, c := range found.Causes {
+		if sampled && c.Probability > noiseFactor*whole {
+			a.Missed = append(a.Missed, FatalSet{c.Components, c.Probability})
+			continue
+		}
 		a.Causes = append(a.Causes, Cause{FatalSet: FatalSet{c.Components, min(c.Probability, whole)}, Share: c.Share, Sequence: c.Sequence})
 	}
 	gains := make([]Gain, len(found.Gains))

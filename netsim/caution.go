@@ -40,6 +40,14 @@ func (e *Estimate) sawNoOutage(down float64) bool {
 // Caution says why the table is too coarse to judge the given votes, or is empty if it
 // is fine. It works on a table that was saved and read back, too.
 func (e *Estimate) Caution(v quorum.Votes) string {
+	if e.Table == nil || v.Validate(len(e.Table.Servers)) != nil {
+		return ""
+	}
+	return e.CautionOf(func(t *quorum.Table) float64 { return t.Score(v).Unavailability })
+}
+
+// CautionOf is [Estimate.Caution] for any unavailability that a table determines.
+func (e *Estimate) CautionOf(unavailability func(*quorum.Table) float64) string {
 	const (
 		widestMargin = 0.2 // about what a hundred outages of equal length give
 		largestDrop  = 0.01
@@ -47,9 +55,6 @@ func (e *Estimate) Caution(v quorum.Votes) string {
 		fewOutages = 30 / ruleOfThree
 		tooFew     = "too few outages were seen to trust the choice: "
 	)
-	if e.Table == nil || v.Validate(len(e.Table.Servers)) != nil {
-		return ""
-	}
 	advice := "try another netsim.Options.Seed to see how much that matters, or netsim.Options.Method exact"
 	if e.Method == Simulate {
 		advice = "give a longer netsim.Options.Duration, or use netsim.Options.Method exact or netsim.Options.Method sample"
@@ -57,8 +62,8 @@ func (e *Estimate) Caution(v quorum.Votes) string {
 	if e.runs == nil {
 		advice = "to make the table again from its model, " + advice
 	}
-	down := e.Table.Score(v).Unavailability
-	switch margin := e.Margin(v); {
+	down := unavailability(e.Table)
+	switch margin := e.MarginOf(unavailability); {
 	case e.sawNoOutage(down):
 		return tooFew + "none at all with these votes; " + advice
 	case margin > down && e.runs != nil:

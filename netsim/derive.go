@@ -48,6 +48,26 @@ func (m *Model) WithServer(name string, attach ...ID) *Model {
 	return &grown
 }
 
+// Meshed returns, for a model of servers with a perfect network, a copy in which every two
+// servers have a link of their own and no server forwards. The links never fail by
+// themselves, so nothing changes but that they can be named and cut. For a model with
+// links, routers or sites it returns nil.
+func (m *Model) Meshed() *Model {
+	if slices.ContainsFunc(m.Components, func(c Component) bool { return c.Kind == Link || c.Kind == Router || c.Site }) {
+		return nil
+	}
+	meshed := *m
+	meshed.Components = slices.Clone(m.Components)
+	servers := m.OfKind(Server)
+	for i, a := range servers {
+		meshed.Components[a].NoForward = true
+		for _, b := range servers[i+1:] {
+			meshed.Components = append(meshed.Components, Component{Name: freeName(m.linkName(a, b), meshed.isTaken), Kind: Link, Ends: [2]ID{a, b}})
+		}
+	}
+	return &meshed
+}
+
 // usualOf returns a component with the model's defaults for a kind, and no name.
 func (m *Model) usualOf(kind Kind) Component {
 	if c, given := m.defaults[kind]; given {

@@ -15,6 +15,7 @@ func evalCommand() *cobra.Command {
 		source     inputFlags
 		partitions partitionFlags
 		given      votesFlags
+		system     evalSystemFlags
 		options    quorate.EvalOptions
 		output     outputFlags
 	)
@@ -28,7 +29,10 @@ then gives the downtime, its main causes, and what would help most. A model need
 failure figures.
 
 --target, or a configuration file as INPUT or --votes, selects a product's own quorum
-rule. --fail and --events say who serves after failures of your choosing.`,
+rule. --fail and --events say who serves after failures of your choosing.
+
+--system scores any quorum system in place of votes. --read-quorum and --write-quorum
+give the votes a threshold for each.`,
 		Example: `  quorate eval corosync.conf
   quorate eval network.yaml --votes a=2,b=1,c=1,d=1 --target galera
   quorate eval network.yaml --votes zoo.cfg --events 'fail east; fail a; repair east'
@@ -44,6 +48,10 @@ rule. --fail and --events say who serves after failures of your choosing.`,
 				return err
 			}
 			options.Config, options.Partitions = given.config, partitions.options()
+			options.Progress = func(stage string) { status(cmd, "%s", stage) }
+			if system.given() {
+				return system.run(cmd, &output, in, votes, options)
+			}
 			if (len(options.Fail) > 0 || options.Events != "") && output.format == "text" {
 				story, err := quorate.Play(in, votes, options)
 				if err != nil {
@@ -51,10 +59,12 @@ rule. --fail and --events say who serves after failures of your choosing.`,
 				}
 				return writeResult(cmd, &output, story, report.Story)
 			}
-			options.Progress = func(stage string) { status(cmd, "%s", stage) }
 			evaluation, err := quorate.Evaluate(cmd.Context(), in, votes, options)
 			if err != nil {
 				return err
+			}
+			if options.Leader != "" && evaluation.Latency == nil {
+				warn(cmd, []string{"--leader has no effect: a latency needs a model with round trips, and a leader that reaches a quorum"})
 			}
 			if output.format == "html" {
 				return writeResult(cmd, &output, evaluation, func(w io.Writer, e *quorate.Evaluation) error { return report.EvalHTML(w, in, e) })
@@ -66,6 +76,7 @@ rule. --fail and --events say who serves after failures of your choosing.`,
 	partitions.register(cmd)
 	given.register(cmd, "votes", "the votes to score")
 	registerRule(cmd, &options.Target, &options.Rule)
+	system.register(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&options.Fail, "fail", nil, "say what is left when these `components` fail, as in a,b")
 	flags.StringVar(&options.Events, "events", "", "say who serves after each of these `events`, as in 'fail a,b--c; repair a'")

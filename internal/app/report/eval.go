@@ -3,7 +3,9 @@ package report
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"quorate"
@@ -14,6 +16,7 @@ import (
 // How many rows of each ranking the text shows. The JSON has more.
 const (
 	shownCauses       = 8
+	shownAlike        = 3 // of a longer run of equally likely causes
 	shownImprovements = 3
 	longestList       = 10
 )
@@ -55,8 +58,8 @@ func (p *page) votesInBrief(a quorate.Assignment) {
 	}
 }
 
-// evalContenders returns the votes, and those baselines that differ from them and that the
-// product would take.
+// evalContenders returns the votes, and those baselines that do better or worse and that
+// the product would take.
 func evalContenders(e *quorate.Evaluation) []contender {
 	all := contenders(&quorate.Rated{Votes: e.Votes, Score: e.Score, Allowed: true}, e.Baselines)
 	all[0].name = "these"
@@ -68,10 +71,14 @@ func evalContenders(e *quorate.Evaluation) []contender {
 		}
 	}
 	others := slices.DeleteFunc(all[1:], func(c contender) bool {
-		return slices.Equal(c.Votes.Votes, e.Votes.Votes) || !c.Allowed && c.Rated != e.Baselines.Current
+		same := alike(c.Unavailability, e.Unavailability) || max(c.Unavailability, e.Unavailability) < e.Source.Resolution
+		return c.Rated != e.Baselines.Current && (same || !c.Allowed)
 	})
 	return all[:1+len(others)]
 }
+
+// alike reports whether two probabilities differ by less than a report shows.
+func alike(p, q float64) bool { return math.Abs(p-q) <= 1e-4*max(p, q) }
 
 // equalName names the baseline of equal votes. For an even number of servers it
 // shows the vote that is added to break ties.
@@ -86,7 +93,9 @@ func equalName(servers int) string {
 }
 
 func votesHeading(e *quorate.Evaluation) string {
-	if !e.ByVotes {
+	if e.RuleOptions["device"] != "" {
+		return "Votes, beside the quorum device's own"
+	} else if !e.ByVotes {
 		return "Votes"
 	}
 	return fmt.Sprintf("Votes (%s)", quorumRule(e.Votes))
@@ -184,7 +193,7 @@ func causeNotes(e *quorate.Evaluation, shown []quorate.Cause) (notes []string) {
 	}
 	if len(shown) > 0 && e.Unavailability < e.Source.Resolution {
 		notes = append(notes, "The downtime is too small to tell, so these are shares of the sets that were found.")
-	} else if len(shown) > 0 && e.UnlistedShare > shown[len(shown)-1].Share {
+	} else if len(shown) > 0 && e.UnlistedShare > 1.001*shown[len(shown)-1].Share {
 		notes = append(notes, "The search was cut short, so likelier sets may exist.")
 	}
 	if e.Stranded != nil {
@@ -201,14 +210,35 @@ func causeText(c quorate.Cause) string {
 	return nameList(c.Components, " + ")
 }
 
+// causes adds the main causes of outage. It counts most of a long run of equally likely ones.
 func (p *page) causes(e *quorate.Evaluation) {
-	shown := e.Causes[:min(len(e.Causes), shownCauses)]
-	if len(shown) > 0 {
-		p.line("\nMain causes of outage:")
-		rows := [][]string{{"share", "a year", "down together"}}
-		for _, c := range shown {
-			rows = append(rows, []string{shareOf(c.Share), Downtime(c.Probability), causeText(c)})
+	var shown []quorate.Cause
+	rows := [][]string{{"share", "a year", "down together"}}
+	for rest := e.Causes; len(rest) > 0 && len(rows) <= shownCauses; {
+		run := 1
+		for run < len(rest) && alike(rest[run].Probability, rest[0].Probability) {
+			run++
 		}
+		listed := min(run, shownCauses+1-len(rows))
+		if run > shownAlike+1 {
+			listed = min(listed, shownAlike)
+		} else if run == listed+1 {
+			listed = run // one more is as short as its count
+		}
+		for _, c := range rest[:listed] {
+			shown, rows = append(shown, c), append(rows, []string{shareOf(c.Share), Downtime(c.Probability), causeText(c)})
+		}
+		if listed < run {
+			count := strconv.Itoa(run - listed)
+			if run == len(rest) && e.UnlistedShare >= 0.999*rest[0].Share {
+				count = "at least " + count
+			}
+			rows = append(rows, []string{"", "", "and " + count + " more that are as likely"})
+		}
+		rest = rest[run:]
+	}
+	if shown != nil {
+		p.line("\nMain causes of outage:")
 		p.table("rrl", rows)
 	}
 	for _, note := range causeNotes(e, shown) {
