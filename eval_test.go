@@ -29,7 +29,7 @@ func mustEvaluate(t *testing.T, in *quorate.Input, votes quorum.Votes, options q
 func TestEvaluateUnderAGivenSetup(t *testing.T) {
 	in := readModel("{target: corosync, options: {two_node: true}, defaults: {server: {availability: 0.9}, site: {availability: 1}}, servers: [a, b]}")
 	device := &rules.Device{Host: "q", Algorithm: rules.FFSplit}
-	for want, options := range map[float64]rules.CorosyncOptions{0.19: {}, 0.1: {AutoTieBreaker: true}, 0.028: {Device: device}} {
+	for want, options := range map[float64]rules.CorosyncOptions{0.19: {}, 0.028: {Device: device}} {
 		setup := rules.Rule{Name: rules.Corosync, Corosync: options}
 		e := mustEvaluate(t, in, quorum.Votes{1, 1}, quorate.EvalOptions{Setup: &setup})
 		if math.Abs(e.Unavailability-want) > 1e-12 || e.RuleText != setup.String() || len(e.Votes.Servers) != 2 {

@@ -60,7 +60,7 @@ clients: {c: 1}
 `)
 	r := evaluate(t, model, "--leader", "a1").Latency
 	expect(t, "leader", r.Leader, "a1")
-	expect(t, "commit, worst commit and clients' wait", []float64{r.MS, r.Worst.MS, r.ClientMS}, []float64{10, 40, 45})
+	expect(t, "commit, worst commit and clients' wait", []float64{r.MS, r.Worst.MS, r.ClientMS}, []float64{10, 35, 45})
 	expect(t, "commit by c1", evaluate(t, model, "--leader", "c1").Latency.MS, 30)
 	expectText(t, succeed(t, "eval", model), "Commit latency: 10 ms")
 

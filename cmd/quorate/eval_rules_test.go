@@ -59,7 +59,7 @@ func fatalLosses(e quorate.Evaluation) (names []string) {
 // labModel returns hosts as the stories were recorded on them: every two have their own
 // link, and none forwards.
 func labModel(hosts []string) string {
-	model := "defaults: {server: {forwards: false}}\nservers: [" + strings.Join(hosts, ", ") + "]\nlinks:\n"
+	model := "defaults: {server: {forwards: false}, link: {availability: 1}}\nservers: [" + strings.Join(hosts, ", ") + "]\nlinks:\n"
 	for i, a := range hosts {
 		for _, b := range hosts[i+1:] {
 			model += fmt.Sprintf("  - [%s, %s]\n", a, b)
@@ -189,17 +189,14 @@ func TestEvalOfGaleraTellsOfTiesAndOrder(t *testing.T) {
 	e := evaluate(t, model, weighted...)
 	expect(t, "tie of 4, 2, 3", e.SurvivorsTie, nil)
 	expectText(t, succeed(t, append([]string{"eval", model}, weighted...)...), "no survivors can tie", "n2, then n1")
-	expect(t, "number of causes", len(e.Causes), 3)
+	var orders [][]string
 	for _, c := range e.Causes {
-		if len(c.Sequence) != 2 {
-			t.Fatalf("the cause %+v has no order", c)
-		}
-		for events, serves := range map[string]bool{
-			"fail " + c.Sequence[0] + "; fail " + c.Sequence[1]: false,
-			"fail " + c.Sequence[1] + "; fail " + c.Sequence[0]: true,
-		} {
-			expect(t, "service after "+events, evaluate(t, model, append(weighted, "--events", events)...).Timeline[1].Serves, serves)
-		}
+		orders = append(orders, c.Sequence)
+	}
+	// n1 and n3 are fatal in either order. n3 outweighs n2, but not n1.
+	expect(t, "orders", orders, [][]string{nil, {"n2", "n1"}})
+	for events, serves := range map[string]bool{"fail n2; fail n1": false, "fail n1; fail n2": true} {
+		expect(t, "service after "+events, evaluate(t, model, append(weighted, "--events", events)...).Timeline[1].Serves, serves)
 	}
 }
 
