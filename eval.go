@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"quorate/analysis"
@@ -184,6 +185,9 @@ func Evaluate(ctx context.Context, in *Input, votes quorum.Votes, options EvalOp
 		return nil, fmt.Errorf("the time ran out before the downtime was known; raise EvalOptions.TimeLimit%.0w", context.DeadlineExceeded)
 	} else if err != nil {
 		return nil, err
+	}
+	if !strings.Contains(e.Source.Summary, in.withTopology("")) { // a table may say so already
+		e.Source.Summary = in.withTopology(e.Source.Summary)
 	}
 	c.findFlaws(e)
 	e.record(attribution)

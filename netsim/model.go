@@ -206,7 +206,8 @@ func (m *Model) Lookup(name string) (ID, error) {
 }
 
 // LookupList returns the components that a text names: one, or several parted by
-// commas. Among several, a name that holds a comma goes in double quotes.
+// commas, or by " + " as in reports. Among several, a name that holds a comma goes in
+// double quotes.
 func (m *Model) LookupList(list string) ([]ID, error) {
 	if id, err := m.Lookup(list); err == nil {
 		return []ID{id}, nil
@@ -217,10 +218,18 @@ func (m *Model) LookupList(list string) ([]ID, error) {
 	if err != nil || len(rows) != 1 {
 		return nil, input.Invalidf("expected names with commas between them")
 	}
-	ids := make([]ID, len(rows[0]))
-	for i, name := range rows[0] {
-		if ids[i], err = m.Lookup(strings.TrimSpace(name)); err != nil {
-			return nil, err
+	var ids []ID
+	for _, field := range rows[0] {
+		names := []string{field}
+		if _, err := m.Lookup(strings.TrimSpace(field)); err != nil {
+			names = strings.Split(field, " + ")
+		}
+		for _, name := range names {
+			id, err := m.Lookup(strings.TrimSpace(name))
+			if err != nil {
+				return nil, err
+			}
+			ids = append(ids, id)
 		}
 	}
 	return ids, nil

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -67,5 +68,21 @@ clients: {c: 1}
 	plain := testkit.File(t, "model.yaml", unevenServers)
 	if e := evaluate(t, plain, "--leader", "a"); e.Latency != nil || !anyHas(e.Warnings, "--leader has no effect") {
 		t.Errorf("the latency is %+v, with the warnings %q", e.Latency, e.Warnings)
+	}
+}
+
+func TestEvalTakesBackTheCausesThatItPrints(t *testing.T) {
+	model := testkit.File(t, "model.yaml", `servers: [a, b, "c + d"]`)
+	expectText(t, succeed(t, "eval", model), " a + b ")
+	expect(t, "a printed cause", evaluate(t, model, "--fail", "a + b").WhatIf.Failed, []string{"a", "b"})
+	expect(t, "a name with a plus", evaluate(t, model, "--fail", "a, c + d").WhatIf.Failed, []string{"a", "c + d"})
+}
+
+func TestEvalSaysOnceHowATopologyWasRead(t *testing.T) {
+	dir := folderOf(t, map[string]string{"net.csv": "source,target\na,b\nb,c\n", "model.yaml": "topology: net.csv\nservers: [a, b, c]"})
+	for _, rule := range []string{"majority", "galera"} {
+		if summary := evaluate(t, filepath.Join(dir, "model.yaml"), "--rule", rule).Source.Summary; strings.Count(summary, "net.csv") != 1 {
+			t.Errorf("%s: the summary is %q", rule, summary)
+		}
 	}
 }

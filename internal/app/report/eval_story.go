@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"quorate"
 )
@@ -85,12 +86,12 @@ func Story(w io.Writer, s *quorate.Story) error {
 		p.line("")
 	}
 	for i, m := range s.Timeline {
-		p.item(fmt.Sprintf("%d. ", i+1), m.Event)
-		text := serviceVerdict(m.Service)
+		number, verdict := fmt.Sprintf("%*d. ", len(strconv.Itoa(len(s.Timeline))), i+1), serviceVerdict(m.Service)
 		if m.Serves {
-			text += " on " + joinNames(m.Serving, ", ")
+			verdict += " on " + nameList(m.Serving, ", ")
 		}
-		p.item("   ", text+": "+m.Why)
+		p.item(number, m.Event+": "+verdict)
+		p.item(strings.Repeat(" ", len(number)), "("+m.Why+")")
 	}
 	if s.Timeline != nil {
 		p.line("")
