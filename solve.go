@@ -299,7 +299,11 @@ func (s *solver) findForRooms(ctx context.Context) (bool, error) {
 	}
 	r.Backend, r.Seconds = "rooms", time.Since(start).Seconds()
 	r.Estimate, r.Source, r.Warnings = found.Estimate, sourceOfRating(found.Rating), append(r.Warnings, found.Estimate.Warnings...)
-	r.recordBound(backends.Feasible, s.set.assignment(found.Votes), found.Score, found.Least)
+	status := backends.Feasible
+	if found.Proved {
+		status = backends.Optimal
+	}
+	r.recordBound(status, s.set.assignment(found.Votes), found.Score, found.Least)
 	if s.Detail == VotesOnly {
 		return true, nil
 	}

@@ -1,16 +1,13 @@
 package rooms
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"quorate/backends"
 	"quorate/formulate"
 	"quorate/internal/budget"
-	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )
@@ -22,85 +19,47 @@ const (
 	relaxShare = 0.4
 )
 
-// A room is servers that each have one link, to the same node, and are in the same
-// domains, as are their links. The most reliable comes first.
-type room []int
-
-func (r room) set() quorum.Set { return quorum.SetOf(r...) }
-
-// findRooms divides the servers into rooms. One that fits no other is a room by itself.
-func findRooms(m *netsim.Model) []room {
-	g := m.Graph()
-	var rooms []room
-	index := map[string]int{}
-	own := make([]float64, len(m.Servers())) // how often each is lost by itself
-	for server := range own {
-		key := fmt.Sprint(server)
-		if arcs := g.Arcs[server]; len(arcs) == 1 && g.Components[server].Demand == 0 && g.Components[arcs[0].Node].Kind == netsim.Router {
-			key = fmt.Sprint(arcs[0].Node, g.Domains[server], g.Domains[arcs[0].Link])
-			own[server] = g.Components[server].Failure.Down + g.Components[arcs[0].Link].Failure.Down
-		}
-		if _, known := index[key]; !known {
-			index[key], rooms = len(rooms), append(rooms, nil)
-		}
-		rooms[index[key]] = append(rooms[index[key]], server)
+// relaxed returns the model in which each room is one server. In a room of several, that
+// server and its link never fail by themselves. But the server counts as down whenever
+// the room's servers are cut off from each other, since without a king none wins alone.
+func relaxed(g *netsim.Graph, rooms []room) *netsim.Model {
+	firsts := make([]int, len(rooms))
+	for i, r := range rooms {
+		firsts[i] = r[0]
 	}
-	for _, r := range rooms {
-		slices.SortStableFunc(r, func(a, b int) int { return cmp.Compare(own[a], own[b]) })
-	}
-	return rooms
-}
-
-// relaxed returns the model in which each room is one server. In a room of several,
-// that server and its link fail only with their domains, and the others become routers
-// that lead nowhere.
-//
-// A room whose link is down with a domain, or whose router is down, counts as one group,
-// though its servers are then apart. That too can only raise the availability.
-func relaxed(m *netsim.Model, rooms []room) *netsim.Model {
-	g := m.Graph()
-	order := make([]netsim.ID, 0, len(m.Components))
-	perfect := map[netsim.ID]bool{}
-	for _, r := range rooms {
-		order = append(order, netsim.ID(r[0]))
-		if len(r) > 1 {
-			perfect[netsim.ID(r[0])], perfect[g.Arcs[r[0]][0].Link] = true, true
+	small, moved := withServers(g, firsts)
+	outages := map[netsim.ID]netsim.ID{} // for a router, the domain that stands for its own failure
+	for i, r := range rooms {
+		if len(r) == 1 {
+			continue
 		}
-	}
-	for id := range g.Components {
-		if !slices.Contains(order[:len(rooms)], netsim.ID(id)) {
-			order = append(order, netsim.ID(id))
+		server, arc := netsim.ID(i), g.Arcs[r[0]][0]
+		router := moved[arc.Node]
+		if _, known := outages[router]; !known {
+			outages[router] = netsim.ID(len(small.Components))
+			small.Components = append(small.Components, netsim.Component{Kind: netsim.Domain, Failure: small.Components[router].Failure, Members: []netsim.ID{router}})
 		}
-	}
-	moved := make([]netsim.ID, len(order))
-	for to, from := range order {
-		moved[from] = netsim.ID(to)
-	}
-	small := &netsim.Model{}
-	for to, from := range order {
-		old := g.Components[from]
-		c := netsim.Component{Name: old.Name, Kind: old.Kind, Failure: old.Failure, Demand: old.Demand, Ends: [2]netsim.ID{moved[old.Ends[0]], moved[old.Ends[1]]}}
-		for _, member := range old.Members {
-			c.Members = append(c.Members, moved[member])
+		for _, id := range [...]netsim.ID{server, moved[arc.Link], router} {
+			small.Components[id].Failure.Down = 0
 		}
-		if c.Kind == netsim.Server && to >= len(rooms) {
-			c.Kind = netsim.Router
+		domains := []netsim.ID{outages[router]}
+		for _, domain := range slices.Concat(g.Domains[arc.Node], g.Domains[arc.Link]) {
+			domains = append(domains, moved[domain])
 		}
-		if perfect[from] {
-			c.Failure.Down = 0
+		for _, domain := range domains {
+			if members := &small.Components[domain].Members; !slices.Contains(*members, server) {
+				*members = append(*members, server)
+			}
 		}
-		small.Components = append(small.Components, c)
 	}
 	return small
 }
 
 // relax returns the best weights of the rooms in the relaxation, and the bound that they
-// give. The weights are nil if it has no answer, or if the bound is 0.
-func relax(ctx context.Context, m *netsim.Model, rooms []room, o Options) (weights quorum.Votes, least float64, err error) {
-	if o.Backend == nil {
-		return nil, 0, input.Invalidf("a backend is needed to solve the relaxation")
-	}
-	est, err := netsim.Partitions(ctx, relaxed(m, rooms), netsim.Options{})
+// give for all votes without a king in a room of several. The weights are nil if it has
+// no answer, or if the bound is 0.
+func relax(ctx context.Context, g *netsim.Graph, rooms []room, o Options) (weights quorum.Votes, least float64, err error) {
+	est, err := netsim.Partitions(ctx, relaxed(g, rooms), netsim.Options{})
 	if err != nil || est.Method != netsim.Exact {
 		return nil, 0, err
 	}

@@ -9,14 +9,19 @@
 // Its votes come from local search on the true model, scored by [netsim.Rater]. They
 // start from the rooms' weights in the relaxation, spread over each room's servers.
 // Such votes seldom lose to the servers' own failures, so they come close to the bound.
+//
+// With a small limit on voters it needs no relaxation, and proves the optimum.
 package rooms
 
 import (
 	"context"
 	"errors"
+	"math"
 
 	"quorate/backends"
 	"quorate/formulate"
+	"quorate/internal/budget"
+	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )
@@ -30,6 +35,8 @@ const (
 	// Beyond sampledServers a table can only be sampled, and gives no true bound at
 	// all. A gap of up to wideGap is then better than that.
 	sampledServers, wideGap = 40, 0.05
+	// rounding bounds the relative error of a short sum of probabilities.
+	rounding = 1e-9
 )
 
 // Options steer [Solve].
@@ -56,8 +63,10 @@ type Rated struct {
 // A Result is allowed votes, with a proved bound on all others.
 type Result struct {
 	Rated
-	// Least is an unavailability that no allowed votes are under.
-	Least float64
+	// Least is an unavailability that no allowed votes are under. Proved says that the
+	// votes are the best of all.
+	Least  float64
+	Proved bool
 	// Simpler is the votes of the least total that were found to be within the tolerance.
 	Simpler Rated
 	// Estimate is a table of only the group of all servers. All else counts as dropped.
@@ -75,6 +84,9 @@ func gap(down, least float64) float64 { return max(1-least/down, 0) }
 func Solve(ctx context.Context, m *netsim.Model, o Options) (*Result, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
+	}
+	if o.Backend == nil {
+		return nil, input.Invalidf("a backend is needed to solve the relaxation")
 	}
 	if len(m.Servers()) <= tabledServers {
 		return nil, nil
@@ -96,22 +108,55 @@ func solve(ctx context.Context, m *netsim.Model, o Options, acceptable float64) 
 	if len(rooms) > mostRooms {
 		return nil, nil
 	}
-	weights, least, err := relax(ctx, m, rooms, o)
-	if err != nil || weights == nil {
-		return nil, err
-	}
 	rater, err := netsim.NewRater(m)
 	if err != nil {
 		return nil, err
 	}
-	whole, err := rater.Whole(ctx)
-	if err != nil {
-		return nil, err
+	s := &search{Options: o, rater: rater, rooms: rooms, servers: len(m.Servers()), tried: map[string]*Rated{}}
+	proved := s.prove(ctx, m)
+	if !proved {
+		s.approach(ctx, m.Graph(), acceptable)
 	}
-	s := &search{Options: o, rater: rater, rooms: rooms, servers: len(m.Servers()), least: least, tried: map[string]*Rated{}}
-	s.run(ctx, weights, acceptable)
 	if s.best == nil {
 		return nil, s.err
 	}
-	return &Result{Rated: *s.best, Least: least, Simpler: s.simplest(), Estimate: whole}, nil
+	whole, err := rater.Whole(context.WithoutCancel(ctx))
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Rated: *s.best, Least: s.least, Proved: proved, Simpler: s.simplest(), Estimate: whole}, nil
+}
+
+// prove reports whether it found the optimum by a choice of voters. If it fails, for want
+// of time or for any other reason, the relaxation is still to be tried.
+func (s *search) prove(ctx context.Context, m *netsim.Model) bool {
+	within, cancel := budget.Share(ctx, relaxShare)
+	defer cancel()
+	votes, err := chooseVoters(within, m, s.rooms, s.Options)
+	if err != nil || votes == nil {
+		return false
+	}
+	s.tryAll(ctx, s.Starts) // first, so that they win a tie
+	if math.IsInf(s.try(ctx, votes), 1) {
+		return false
+	}
+	s.least = s.best.Unavailability
+	return true
+}
+
+// approach takes a bound from the relaxation, and searches for votes near it.
+func (s *search) approach(ctx context.Context, g *netsim.Graph, acceptable float64) {
+	var weights quorum.Votes
+	if weights, s.least, s.err = relax(ctx, g, s.rooms, s.Options); weights == nil {
+		return
+	}
+	king, kingLeast, found := bestKing(g, s.rooms, s.Requirements)
+	if found && kingLeast < s.least {
+		s.least = kingLeast * (1 - rounding)
+	}
+	s.tryAll(ctx, s.Starts)
+	if found {
+		s.try(ctx, quorum.Monarchy(s.servers, king))
+	}
+	s.run(ctx, weights, acceptable)
 }

@@ -37,9 +37,6 @@ type search struct {
 }
 
 func (s *search) run(ctx context.Context, weights quorum.Votes, acceptable float64) {
-	for _, v := range s.Starts {
-		s.try(ctx, v)
-	}
 	s.tryTotals(ctx, weights, s.mostTotal())
 	if s.best == nil {
 		return
@@ -87,6 +84,12 @@ func (s *search) try(ctx context.Context, v quorum.Votes) float64 {
 		return math.Inf(1)
 	}
 	return r.Unavailability
+}
+
+func (s *search) tryAll(ctx context.Context, all []quorum.Votes) {
+	for _, v := range all {
+		s.try(ctx, v)
+	}
 }
 
 // tryTotals tries the rooms' weights at rising totals, each about a tenth above the last.
