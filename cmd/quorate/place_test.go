@@ -78,6 +78,15 @@ func TestPlaceAlsoNamesTheBestPlaceThatExists(t *testing.T) {
 	}
 }
 
+func TestPlaceSaysWhenAServerIsNotWorthAdding(t *testing.T) {
+	for servers, want := range map[string]bool{"[a, b]": false, "[a, b, c]": true} {
+		text := succeed(t, "place", testkit.File(t, "model.yaml", "servers: "+servers))
+		if strings.HasPrefix(text, "Add nothing") != want {
+			t.Errorf("for %s the report is:\n%s", servers, text)
+		}
+	}
+}
+
 func TestPlaceNeverMakesAWitnessKing(t *testing.T) {
 	model := testkit.File(t, "model.yaml", unevenServers)
 	for flag, want := range map[string]bool{"--witness=false": true, "--witness": false} {

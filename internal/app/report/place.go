@@ -20,6 +20,9 @@ func Place(w io.Writer, r *quorate.Placements) error {
 		p.prose("No placement that was tried meets the requirements (infeasible).")
 		p.conflict(r.Conflict)
 	} else {
+		if addsLittle(r) {
+			p.prose("Add nothing for the sake of uptime: the present servers do about as well or better.")
+		}
 		p.prose("Best place for %s: %s. Votes:", nameList(r.Added, ", "), joinNames(best.At, ", "))
 		p.votes(best.Votes)
 		p.withoutNewSite(r)
@@ -51,6 +54,12 @@ func Place(w io.Writer, r *quorate.Placements) error {
 	p.rule(r.Under)
 	p.source(r.Source)
 	return p.writeTo(w)
+}
+
+// addsLittle reports whether the best placement gains nothing worth a server.
+func addsLittle(r *quorate.Placements) bool {
+	now := r.Present
+	return now != nil && now.Status != backends.Infeasible && r.Ranking[0].Unavailability > (1-quorate.DefaultTolerance)*now.Unavailability
 }
 
 // withoutNewSite adds the best of the places that exist, if the best of all is a new site.

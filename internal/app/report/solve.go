@@ -95,13 +95,7 @@ func roundDown(x float64) float64 {
 }
 
 // votes adds an indented list of names with their votes.
-func (p *page) votes(a quorate.Assignment) {
-	words := make([]string, len(a.Servers))
-	for i := range words {
-		words[i] = quorate.Assignment{Servers: a.Servers[i : i+1], Votes: a.Votes[i : i+1]}.String()
-	}
-	p.wrap("  ", "  ", words)
-}
+func (p *page) votes(a quorate.Assignment) { p.wrap("  ", "  ", voteWords(a)) }
 
 // A contender is votes under the name that reports give them.
 type contender struct {
