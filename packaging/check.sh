@@ -33,5 +33,5 @@ solves "$work/archive/quorate" "$work/archive"
 
 dpkg-deb -x dist/*.deb deb
 solves "$work/deb/usr/bin/quorate" "$work/deb/usr/share/doc/quorate"
-gzip -dc deb/usr/share/man/man1/quorate-solve.1.gz | grep -q time-limit
+gzip -dc deb/usr/share/man/man1/quorate-solve.1.gz | grep -qF 'time\-limit'
 echo "ok: man pages"

@@ -61,7 +61,9 @@ func printHelp(cmd *cobra.Command, _ []string) {
 		}
 		b.WriteString(helpList(group.Title, rows, len("completion"), width))
 	}
-	b.WriteString(flagHelp(cmd.Flags(), width))
+	for _, list := range flagLists(cmd.Flags()) {
+		b.WriteString(helpList(list.title+":", list.rows, len("--time-limit time")+3, width))
+	}
 	_, _ = fmt.Fprint(cmd.OutOrStdout(), b.String()) // cobra gives the help no way to fail
 }
 
@@ -69,7 +71,7 @@ func printHelp(cmd *cobra.Command, _ []string) {
 func reflow(text string, width int) string {
 	paragraphs := strings.Split(strings.TrimSpace(text), "\n\n")
 	for i, paragraph := range paragraphs {
-		if !strings.HasPrefix(paragraph, " ") && !strings.Contains(paragraph, "\n ") {
+		if !isPreformatted(paragraph) {
 			paragraphs[i] = report.Wrap("", "", paragraph, width)
 			continue
 		}
@@ -89,30 +91,36 @@ func reflow(text string, width int) string {
 	return strings.Join(paragraphs, "\n\n")
 }
 
-func flagHelp(flags *pflag.FlagSet, width int) string {
+func isPreformatted(paragraph string) bool {
+	return strings.HasPrefix(paragraph, " ") || strings.Contains(paragraph, "\n ")
+}
+
+// A termList is terms with their meanings, under a title.
+type termList struct {
+	title string
+	rows  [][2]string
+}
+
+// flagLists returns a command's own flags, and then those of each section.
+func flagLists(flags *pflag.FlagSet) []termList {
 	var all []*pflag.Flag
 	flags.VisitAll(func(flag *pflag.Flag) {
 		if !flag.Hidden && flag.Name != "help" {
 			all = append(all, flag)
 		}
 	})
-	const column = len("--time-limit time") + 3
-	var own [][2]string
-	sections := make([][][2]string, len(flagSections))
+	lists := []termList{{title: "Flags"}}
+	for _, section := range flagSections {
+		lists = append(lists, termList{title: section.title})
+	}
 	for _, flag := range all {
-		row := flagRow(flag)
+		row, list := flagRow(flag), &lists[0]
 		if i, ok := sectionOf(flag); ok && len(all) > fewFlags {
-			row[1] = strings.TrimPrefix(row[1], logPrefix)
-			sections[i] = append(sections[i], row)
-		} else {
-			own = append(own, row)
+			row[1], list = strings.TrimPrefix(row[1], logPrefix), &lists[1+i]
 		}
+		list.rows = append(list.rows, row)
 	}
-	text := helpList("Flags:", own, column, width)
-	for i, rows := range sections {
-		text += helpList(flagSections[i].title+":", rows, column, width)
-	}
-	return text
+	return lists
 }
 
 func sectionOf(flag *pflag.Flag) (section int, ok bool) {

@@ -59,7 +59,7 @@ func pageEvalOptions(cmd *cobra.Command, options quorate.Options) quorate.EvalOp
 	r := options.Requirements
 	eval := quorate.EvalOptions{
 		Partitions: options.Partitions, Target: r.Target, Rule: r.Rule, Leader: r.Leader,
-		Progress: func(stage string) { status(cmd, "%s", stage) },
+		Progress: func(stage string) { status(cmd, "for the page, %s", stage) },
 	}
 	if options.TimeLimit > 0 {
 		eval.TimeLimit = max(options.TimeLimit/4, leastPageTime)

@@ -147,7 +147,7 @@ func TestHelpFitsTheScreenAndListsEveryFlag(t *testing.T) {
 func TestManPages(t *testing.T) {
 	dir := t.TempDir()
 	succeed(t, "man", dir)
-	for name, want := range map[string]string{"quorate.1": "quorate-solve(1)", "quorate-batch-plot.1": "--metric", "quorate-balance.1": "A*B"} {
+	for name, want := range map[string]string{"quorate.1": `quorate\-solve(1)`, "quorate-batch-plot.1": ".TP\n" + `\fB\-\-metric word\fR`, "quorate-eval.1": `\(aqfail`, "quorate-balance.1": "A*B"} {
 		if page, err := os.ReadFile(filepath.Join(dir, name)); err != nil || !strings.Contains(string(page), want) {
 			t.Errorf("%s lacks %q: %v\n%s", name, want, err, page)
 		}

@@ -34,6 +34,9 @@ func PlaceHTML(w io.Writer, in *quorate.Input, r *quorate.Placements, f Findings
 		p.lead("Both figures are with the best votes found, so set the votes as below.")
 		before = &contender{"with none added", &quorate.Rated{Score: now.Score}}
 	}
+	if slices.Contains(best.At, placement.NewSite) {
+		p.Method = append(p.Method, "A new site is taken to have the model's default failure rates.")
+	}
 	p.addCoverage(r)
 	p.addFigures(best.Score, before)
 	p.addSurvival("The cluster", f.Survival, nil, f.Evaluation)
