@@ -2,10 +2,12 @@ package outages
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"quorate/internal/read/input"
+	"quorate/internal/read/quantity"
 	"quorate/internal/read/timestamp"
 )
 
@@ -26,6 +28,7 @@ type audit struct {
 	scale                      scale // of the last number
 	oneAssumed                 bool
 	unitDurations              bool
+	durationsDiffer            bool
 	series, singles, upSingles int // series, those with one event, and those of these that are up
 }
 
@@ -177,7 +180,7 @@ func (p *parser) checkForm() error {
 		l.column[eventRole], l.labels, p.again = none, nil, true
 	case a.unpaired > a.paired && (a.unpaired > 1 || a.firstFailure == nil):
 		return refuse(`most recoveries follow no failure, so each row seems to be a whole incident; `+
-			`name its times with LogOptions.Columns "start=NAME,end=NAME", from %s`, listColumns(p.source.header))
+			`name its times with LogOptions.Columns "start=NAME,end=NAME" or "start=NAME,duration=NAME", from %s`, listColumns(p.source.header))
 	case a.series > 1 && a.singles == a.series && p.source.first == p.source.last && (a.upSingles == a.series || a.upSingles > 0 && !p.clock.Dated()):
 		return refuse("this has one state for each server, so it is a snapshot and not a log; export the history of the states")
 	case a.oneAssumed && (a.ones+a.zeros < enoughValues || a.ones < 2*a.zeros):
@@ -193,6 +196,38 @@ func (p *parser) checkForm() error {
 		}
 	}
 	return nil
+}
+
+// namesAreTitles reports whether a column that is only called "name" has mostly phrases that
+// come once.
+func (p *parser) namesAreTitles() bool {
+	l := p.layout
+	if l.form != intervals || input.Fold(p.source.header[l.column[serverRole]]) != "name" || p.options.Columns[serverRole.String()] != "" {
+		return false
+	}
+	titles := 0
+	for _, s := range p.subjects {
+		if strings.Contains(s.Name, " ") && len(s.Outages) < 2 && (p.options.Expects == nil || !p.options.Expects(s.Name)) {
+			titles++
+		}
+	}
+	return 2*titles > len(p.subjects)
+}
+
+// checkDuration warns if a row has both an end and a duration, and they disagree by more than
+// rounding explains.
+func (p *parser) checkDuration(spell Outage, duration string) {
+	const slack, share = 2 * float64(quantity.Minute), 0.1
+	if duration == "" || p.audit.durationsDiffer || !p.clock.Dated() || p.layout.has(unitRole) {
+		return
+	}
+	unit := p.layout.durationUnit
+	stated, err := quantity.Seconds(duration, unit)
+	if length := spell.End - spell.Start; err == nil && math.Abs(stated-length) > max(slack, share*length, float64(unit)) && strings.Count(duration, ":") != 1 {
+		p.audit.durationsDiffer = true
+		p.warn(fmt.Sprintf("on line %d the duration %.60q is not the time from start to end; the ends were used, and LogOptions.Columns duration=NAME takes the durations",
+			p.line, duration))
+	}
 }
 
 // unusedTime returns a column without a role in which the first failure has a date, or none.

@@ -66,7 +66,9 @@ func (p *parser) spellFrom(row input.Row, start moment, resolved bool) (Outage, 
 		return spell, nil
 	case text == "" && !isOpen(duration):
 		length, err := p.duration(row, duration)
-		spell.End = spell.Start + length
+		if spell.End = spell.Start + length; 0 < length && length < float64(quantity.Day) && p.isWholeDay(row) {
+			p.warn("a start with no time of day was taken for midnight, so the outages of one day overlap; totals by day cannot show which did")
+		}
 		return p.withoutFarEnd(spell), err
 	case isOpen(text), isZeroTime(text) && p.clock.Dated():
 		return spell, nil
@@ -89,7 +91,16 @@ func (p *parser) spellFrom(row input.Row, start moment, resolved bool) (Outage, 
 		}
 		p.suspect("the outage ends at %q, before it starts at %q%s", text, p.layout.timeText(row, startRole), advice)
 	}
+	p.checkDuration(spell, duration)
 	return p.withoutFarEnd(spell), nil
+}
+
+// isWholeDay reports whether a row's start is a date alone.
+func (p *parser) isWholeDay(row input.Row) bool {
+	const longest = len("2025-03-01")
+	text := p.layout.timeText(row, startRole)
+	_, isNumber := input.Number(text)
+	return len(text) <= longest && !isNumber
 }
 
 // withoutFarEnd reopens a spell whose end is a database's way to say "never", such as

@@ -40,6 +40,8 @@ const (
 	// upNames head a column in which 1 means up, and downNames one in which it means down.
 	upNames   = "up isup online alive available reachable healthy success probesuccess ok value valuea"
 	downNames = "down isdown"
+	// noteNames head the columns of a wide log that are not servers.
+	noteNames = "id index note notes remark remarks comment comments description reason cause"
 )
 
 // usualNames lists, for each role, the names by which its column is found without
@@ -165,7 +167,7 @@ func findLayout(header []string, given map[string]string, from *product) (*layou
 	}
 	if !l.chooseForm(named, names) {
 		return nil, fmt.Errorf("an outage log needs the columns server, start and end, or server, time and event, and this has %s; "+
-			`say which is which with LogOptions.Columns "server=NAME,start=NAME,end=NAME"`, listColumns(header))
+			`say which is which with LogOptions.Columns "server=NAME,start=NAME,end=NAME", or with the roles duration, or time and event`, listColumns(header))
 	}
 	l.complete(header, names, given, from)
 	return l, l.check(header)
@@ -253,7 +255,9 @@ func (l *layout) complete(header []string, names foldedNames, given map[string]s
 	l.zones[endRole] = cmp.Or(l.zones[endRole], l.zones[startRole])
 	l.startUnit = quantity.UnitOfColumn(header[l.column[l.first()]])
 	if l.has(durationRole) {
-		l.durationUnit = quantity.UnitOfColumn(header[l.column[durationRole]])
+		name := header[l.column[durationRole]]
+		firstWord, _, _ := strings.Cut(strings.ReplaceAll(name, " ", "_"), "s_") // as in seconds_to_resolve
+		l.durationUnit = cmp.Or(quantity.UnitOfColumn(name), quantity.UnitOfColumn(firstWord))
 	}
 	if l.form == events {
 		l.scale = cmp.Or(from.scale, scaleOfColumn(names[l.column[eventRole]]))

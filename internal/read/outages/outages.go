@@ -206,7 +206,7 @@ func (p *parser) readRow(row input.Row) error {
 		return p.readWide(row)
 	}
 	targets, err := p.targetsOf(row)
-	if err != nil || p.layout.isBlank(row) { // such a row only says that the server exists
+	if err != nil || targets == nil || p.layout.isBlank(row) { // a blank row only says that the server exists
 		return err
 	}
 	if p.layout.form == events {
@@ -246,6 +246,10 @@ func (p *parser) record() *Record {
 		p.clip(&r.Subjects[i])
 	}
 	slices.SortFunc(r.Subjects, func(a, b Subject) int { return input.CompareNames(a.Name, b.Name) })
+	if p.namesAreTitles() {
+		p.warn(fmt.Sprintf("the column %.60q seems to hold the titles of incidents, and each was taken for a server; "+
+			"if another column names the servers, say so with LogOptions.Columns server=NAME", p.source.header[p.layout.column[serverRole]]))
+	}
 	if p.clock.MixesZones() {
 		p.warn("some times name a zone and the others were taken as UTC; if they are not, give LogOptions.TimeZone")
 	}

@@ -40,7 +40,7 @@ var pagerDutyColumns = [roles]string{
 	serverRole:   "servicename servicesummary",
 	startRole:    "createdon createdat",
 	endRole:      "resolvedon resolvedat laststatuschangeat",
-	durationRole: noColumn,
+	durationRole: "secondstoresolve",
 }
 
 // products lists the exports that are rows under a header.
@@ -64,6 +64,11 @@ var products = []*product{
 		},
 	},
 	{name: "PagerDuty incidents", signature: "servicename createdon resolvedon", columns: pagerDutyColumns},
+	{
+		// The columns _start and _stop are the range of the query, and no outage.
+		name: "InfluxDB samples", signature: "result table start stop time value", labels: "table", scale: oneIsLikely,
+		columns: [roles]string{eventRole: "value", startRole: noColumn, endRole: noColumn},
+	},
 	kumaHeartbeats("monitorid status time"),
 	kumaHeartbeats("status time msg ping"),
 }

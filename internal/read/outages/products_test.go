@@ -122,6 +122,8 @@ var otherExports = []export{
 	{"PagerDuty's CSV", "id,incident_number,description,service_id,service_name,created_on,resolved_on,seconds_to_first_ack,seconds_to_resolve,urgency\n" +
 		"Q1,1,down,P1,a,2025-02-28T16:00:00-08:00,2025-02-28T16:02:00-08:00,9,120,high\nQ2,2,down,P2,b,2025-02-28T16:01:00-08:00,,,,high\n",
 		Options{}, "a 0-120; b 60-120!; of 120"},
+	{"PagerDuty's CSV, with no ends", "incident_number,service_name,created_at,seconds_to_resolve,status\n1,a,2025-03-01T00:00:00Z,90,resolved\n",
+		Options{}, "a 0-90; of 90"},
 	{"PagerDuty's API", `{"incidents": [
 		{"incident_number": 1, "type": "incident", "status": "resolved", "created_at": "2025-03-01T00:00:00Z", "last_status_change_at": "2025-03-01T00:02:00Z", "service": {"summary": "a"}},
 		{"incident_number": 2, "type": "incident", "status": "acknowledged", "created_at": "2025-03-01T00:01:00Z", "last_status_change_at": "2025-03-01T00:01:09Z", "service": {"summary": "b"}}
@@ -138,6 +140,12 @@ var otherExports = []export{
 	{"Grafana, with mapped values", "Time,a\n2025-03-01 00:00:00,Up\n2025-03-01 00:01:00,Down\n2025-03-01 00:02:00,Up\n", Options{}, "a 60-120; of 120"},
 	{"Grafana, with a frame for each series", "Time,a\n0,1\n1,0\n2,1\n\nTime,b\n0,0\n1,1\n2,1\n", Options{}, "a 1-2; b 0-1; of 2"},
 	{"Grafana's table", "Time,__name__,instance,job,Value #A\n0,up,a,x,1\n1,up,a,x,0\n2,up,a,x,1\n", Options{}, "a 1-2; of 2"},
+	{"InfluxDB", "#datatype,string,long\n,result,table,_start,_stop,_time,_value,host\n,,0,0,9,1,1,a\n,,0,0,9,2,0,a\n,,0,0,9,3,1,a\n",
+		Options{Columns: map[string]string{"down": "0"}}, "a 1-2; of 2"},
+	{"problems with their present status", "Time,Status,Host,Problem,Duration\n2025-03-01 00:01,RESOLVED,a,x,3m\n2025-03-01 00:00,PROBLEM,a,y,2m\n",
+		Options{}, "a 0-240; of 240"},
+	{"an empty list", `[{"components": ["a"], "start": 1, "end": 2}, {"components": [], "start": 0, "end": 9}]`, Options{}, "a 0-1; of 1"},
+	{"a data frame with notes", ",a,Notes\n2025-03-01 00:00:00,0.0,disk\n2025-03-01 00:01:00,1.0,\n2025-03-01 00:03:00,1.0,\n", Options{}, "a 0-60; of 180"},
 	{"wide, with empty cells", "time,a,b\n0,1,\n1,1,\n2,1,1\n3,1,1\n4,0,1\n5,,1\n6,1,1\n7,1,1\n8,1,1\n", Options{}, "a 4-5!; b!; of 8"},
 	{"wide, with a row for each change", "time,a,b\n0,1,1\n1,0,1\n2,0,0\n3,1,0\n9,1,1\n10,0,1\n11,1,1\n", Options{}, "a 1-3 10-11; b 2-9!; of 11"},
 	{"two probes in an unknown column", "time,host,vantage,up\n" + "0,a,x,1\n1,a,x,1\n2,a,x,1\n2,a,y,0\n3,a,x,1\n4,a,x,1\n5,a,x,1\n", Options{}, "a 2-3!; of 5"},
@@ -153,12 +161,16 @@ func TestExports(t *testing.T) {
 	}
 }
 
-func TestRowsThatMayBeNoOutagesAreWarnedOf(t *testing.T) {
+func TestDoubtsAreWarnedOf(t *testing.T) {
 	for text, want := range map[string]string{
 		zabbixProblems: `whatever their "Severity" is, such as "High", "Warning"`,
 		statusPage:     "1 of the incidents name no component",
-		"server,start,end,planned\na,0,1,no\na,2,3,yes\n":    `whatever their "planned" is`,
-		"component,host,start,end\ndisk,a,0,1\ndisk,b,2,3\n": `if they are in "host"`,
+		"name,start,end\nDisk fault,0,1\nSlow recovery,2,3\n":                 "seems to hold the titles of incidents",
+		"servers,start,end\na,0,1\n,2,3\n":                                    `rows whose "servers" is empty`,
+		"date,server,downtime_minutes\n2025-03-01,a,5\n":                      "totals by day",
+		"server,start,end,duration\na,2025-03-01 00:00,2025-03-01 01:00,5h\n": `on line 2 the duration "5h" is not`,
+		"server,start,end,planned\na,0,1,no\na,2,3,yes\n":                     `whatever their "planned" is`,
+		"component,host,start,end\ndisk,a,0,1\ndisk,b,2,3\n":                  `if they are in "host"`,
 	} {
 		if r, err := Read(t.Context(), "log", text, Options{}); err != nil || !strings.Contains(strings.Join(r.Warnings, "\n"), want) {
 			t.Errorf("%.40q gives %+v, %v, want the warning %q", text, r, err, want)

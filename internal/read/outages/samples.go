@@ -224,7 +224,7 @@ func (p *parser) readWideHeader(header []string) (err error) {
 	expected := func(name string) bool { return p.options.Expects != nil && p.options.Expects(name) }
 	choosing := slices.ContainsFunc(servers, expected)
 	for column, name := range header {
-		if name == "" || slices.Contains(l.column[:], column) || column == l.partner[timeRole] {
+		if name == "" || isAmong(input.Fold(name), noteNames) || slices.Contains(l.column[:], column) || column == l.partner[timeRole] {
 			continue
 		}
 		if choosing && !expected(servers[column]) {

@@ -108,6 +108,9 @@ func open(ctx context.Context, name, text string, given map[string]string) (*sou
 
 func fromCSV(atFirstRow *input.CSV) *source {
 	s := &source{header: atFirstRow.Header, headerLine: atFirstRow.HeaderLine, semicolons: atFirstRow.Separator() == ';'}
+	if s.header[0] == "" && !IsHeader(s.header) && !IsWideHeader(s.header) && startsWithDate(*atFirstRow) {
+		s.header = append([]string{"time"}, s.header[1:]...) // the index of a data frame has no name
+	}
 	s.product = productOf(s.header)
 	s.rows = func(yield func(input.Row, error) bool) {
 		csv := *atFirstRow
@@ -118,6 +121,13 @@ func fromCSV(atFirstRow *input.CSV) *source {
 		}
 	}
 	return s
+}
+
+func startsWithDate(csv input.CSV) bool {
+	for row, err := range csv.Rows() {
+		return err == nil && hasDate(row.Cells[:1])
+	}
+	return false
 }
 
 // fromRows returns rows that are held in memory.

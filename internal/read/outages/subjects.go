@@ -16,7 +16,7 @@ const listSeparator = "\n"
 
 // labelNames head the columns that tell a server's checks or alerts apart. The end of one
 // alert is not the end of another.
-const labelNames = "fingerprint labelsalertname alertname alert check checkname trigger probe metric metricname measurement field service job source"
+const labelNames = "fingerprint labelsalertname alertname alert check checkname trigger problem probe metric metricname measurement field service job source"
 
 const maxLabels = 3
 
@@ -45,7 +45,9 @@ func (p *parser) targetsOf(row input.Row) ([]*series, error) {
 		metric = row.Cells[l.metric]
 	}
 	names := p.split(key.server)
-	if len(names) == 0 {
+	if len(names) == 0 && l.isList {
+		p.warn(fmt.Sprintf("rows whose %.60q is empty were left out", p.source.header[l.column[serverRole]]))
+	} else if len(names) == 0 {
 		return nil, fmt.Errorf("the column %q names no server", p.source.header[l.column[serverRole]])
 	}
 	var targets []*series
