@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"quorate/internal/read/input"
 	"quorate/netsim"
@@ -58,7 +59,7 @@ var (
 	// mongoMark matches a list of members of which the first has a key of MongoDB's. A
 	// model's domains have members too, but those are names.
 	mongoMark    = regexp.MustCompile(`\bmembers["']?\s*:\s*\[\s*\{[^\]]*?\b(_id|host)["']?\s*:`)
-	etcdJSONMark = regexp.MustCompile(`"members"\s*:\s*\[\s*\{[^\]]*?"peerURLs"\s*:`)
+	etcdJSONMark = regexp.MustCompile(`"members"\s*:\s*\[\s*\{[^\]]*?"(peer|client)URLs"\s*:`)
 )
 
 // Recognize returns the form of configuration that data has: "zoo.cfg", "corosync.conf",
@@ -74,8 +75,11 @@ func Recognize(data []byte) string {
 	return formOf(text)
 }
 
+// plainSpaces undoes what a web page does to the output of a command that is copied from it.
+func plainSpaces(text string) string { return strings.ReplaceAll(text, "\u00a0", " ") }
+
 func formOf(text string) string {
-	switch {
+	switch text = plainSpaces(text); {
 	case corosyncMark.MatchString(text):
 		return corosyncConf
 	case statusHeader.MatchString(text):
@@ -107,7 +111,11 @@ func ReadConfig(name string, data []byte) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Config{name: name, form: formOf(text), file: newFile(data, text)}
+	c := &Config{name: name, form: formOf(text)}
+	if !c.editable() {
+		text = plainSpaces(text)
+	}
+	c.file = newFile(data, text)
 	switch c.form {
 	case corosyncConf:
 		c.Target, err = Corosync, c.readCorosync()
@@ -130,6 +138,9 @@ func ReadConfig(name string, data []byte) (*Config, error) {
 	}
 	return c, nil
 }
+
+// editable reports whether this is a file that the product reads, and no command's output.
+func (c *Config) editable() bool { return c.form == zooCfg || c.form == corosyncConf }
 
 // LoadConfig is like [ReadConfig], for the file at a path.
 func LoadConfig(path string) (*Config, error) {

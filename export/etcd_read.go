@@ -8,7 +8,10 @@ import (
 )
 
 // etcdRow matches the start of a member's row, in etcdctl's plain form or in its table.
-var etcdRow = regexp.MustCompile(`(?m)^[ \t|│]*[0-9a-f]{1,16} *[,|│] +(un)?started *[,|│] `)
+var etcdRow = regexp.MustCompile(`(?mi)^[ \t|│]*[0-9a-f]{1,16} *[,|│] +(un)?started *[,|│] `)
+
+// etcdRowStart matches what must be a row, whatever else is wrong with it.
+var etcdRowStart = regexp.MustCompile(`(?i)started|^[ \t|│]*[0-9a-f]{8,16}\b[^@]`)
 
 // etcdOldRow does the same for version 2 of the API, which etcdctl used by default up to 3.3.
 var etcdOldRow = regexp.MustCompile(`(?m)^[ \t]*[0-9a-f]{1,16}(?:\[unstarted\])?: (?:name=(.*?) )?peerURLs=(\S*)(?: clientURLs=(\S*))?`)
@@ -23,7 +26,7 @@ func (c *Config) readEtcdMembers(text string) error {
 	}
 	for i, line := range c.file.lines {
 		if !etcdRow.MatchString(line) {
-			if strings.Contains(line, "started") {
+			if etcdRowStart.MatchString(line) {
 				return c.errorf(i+1, "this looks like a member, but does not start with an id and a status")
 			}
 			continue // a prompt, or the frame or header of the table
@@ -36,10 +39,10 @@ func (c *Config) readEtcdMembers(text string) error {
 		for j := range cells {
 			cells[j] = strings.TrimSpace(cells[j])
 		}
-		if len(cells) == 5 { // etcd before 3.4 has no learners
+		if len(cells) == 5 && (cells[4] == "" || strings.Contains(cells[4], "://")) { // etcd before 3.4 has no learners
 			cells = append(cells, "false")
 		}
-		if len(cells) != 6 {
+		if len(cells) != 6 || !strings.Contains(cells[3], "://") || strings.Contains(cells[2], "://") {
 			return c.errorf(i+1, "expected an id, a status, a name, peer URLs, client URLs and whether it is a learner")
 		}
 		if err := c.addEtcdMember(i+1, cells[2], strings.Split(cells[3]+","+cells[4], ","), cells[5]); err != nil {

@@ -63,6 +63,9 @@ func TestReadEveryForm(t *testing.T) {
 		{etcdTable, etcdMembers, "[{a 1 data } {10.0.0.2 0 data }]"},
 		{etcdJSON, etcdMembers, "[{a 1 data } {b 0 data }]"},
 		{"$ etcdctl member list\n1a, started, a, http://a:2380,http://a:7001, http://a:2379\n", etcdMembers, "[{a 1 data }]"},
+		{"1A, STARTED, A, HTTP://A:2380, HTTP://A:2379, FALSE\n1b, started, b, http://b:1, http://b:2, true", etcdMembers, "[{A 1 data } {b 0 data }]"},
+		{`{"members": [{"ID": 1, "clientURLs": ["http://x:1"], "name": "a\ud83d\ude00", "peerURLs": []}]}`, etcdMembers, "[{a\U0001F600 1 data }]"},
+		{strings.ReplaceAll(deviceStatus, " ", "\u00a0"), corosyncStatus, "[{b 1 data } {a 1 data }]"},
 		{deviceStatus, corosyncStatus, "[{b 1 data } {a 1 data }]"},
 	} {
 		if form, members := Recognize([]byte(test.text)), fmt.Sprint(mustRead(t, test.text).Members()); form != test.form || members != test.members {
@@ -92,6 +95,7 @@ func TestBadForms(t *testing.T) {
 		"file:1: a second object":             "{ members: [ { host: 'a' } ] }\n{ members: [ { host: 'b' } ] }",
 		"file:2: expected an id, a status":    "1a, started, a, http://a:1, http://a:2, false\n1b, started, b\n",
 		"file:2: this looks like a member":    "1a, started, a, http://a:1, http://a:2, false\nxx, started, b, http://b:1, http://b:2, false\n",
+		"file:1: expected an id, a status":    "1a, started, http://a:1, http://a:2, false\n",
 		"file:1: whether the member is a":     "1a, started, a, http://a:1, http://a:2, maybe\n",
 		"file:3: 4 votes are expected":        strings.Replace(sample(t, "pvecm.txt"), "0x00000003          1 db3", "", 1),
 		"file:19: these are the votes of one": strings.Replace(sample(t, "old-udpu.conf"), "expected_votes: 3", "expected_votes: 3\nvotes: 2", 1),

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf16"
 )
 
 // A literal is a value as MongoDB's shells print it: JSON, in which keys may be bare,
@@ -143,6 +144,9 @@ func (p *literalParser) field(object *literal, depth int) error {
 	return err
 }
 
+// surrogatePair matches the two escapes that JSON has for a character beyond U+FFFF.
+var surrogatePair = regexp.MustCompile(`^\\u([[:xdigit:]]{4})\\u([[:xdigit:]]{4})`)
+
 // word parses a string in either kind of quotes, or a bare word or number.
 func (p *literalParser) word() (string, error) {
 	quote := p.peek()
@@ -165,7 +169,12 @@ func (p *literalParser) word() (string, error) {
 			return text.String(), nil
 		}
 		char, _, tail, err := strconv.UnquoteChar(rest, quote)
-		if err != nil { // an escape that Go lacks, such as \/, stands for the next character
+		if err != nil && surrogatePair.MatchString(rest) {
+			pair := surrogatePair.FindStringSubmatch(rest)
+			high, _ := strconv.ParseUint(pair[1], 16, 16) // the pattern admits only these digits
+			low, _ := strconv.ParseUint(pair[2], 16, 16)
+			char, tail = utf16.DecodeRune(rune(high), rune(low)), rest[len(pair[0]):]
+		} else if err != nil { // an escape that Go lacks, such as \/, stands for the next character
 			char, tail = rune(rest[min(1, len(rest)-1)]), rest[min(2, len(rest)):]
 		}
 		text.WriteRune(char)

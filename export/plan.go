@@ -133,7 +133,7 @@ func (c Change) planner() (*planner, error) {
 
 // edits reports whether the text is to be an edit of the user's own file.
 func (p *planner) edits() bool {
-	return p.Config != nil && !p.NewText && (p.Config.form == zooCfg || p.Config.form == corosyncConf)
+	return p.Config != nil && !p.NewText && p.Config.editable()
 }
 
 // checkRoles refuses votes that the product would not give to servers in their roles.

@@ -34,6 +34,9 @@ func TestLabCorosyncChangesItsOptions(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			t.Parallel()
+			if len(test.from) > 2 {
+				onlyInFullLab(t)
+			}
 			nodes := hostNames(len(test.from))
 			file := func(votes quorum.Votes, options rules.CorosyncOptions, today *export.Config) *export.Plan {
 				return plan(t, export.Change{Target: export.Corosync, Servers: nodes, Votes: votes, Rule: rules.Rule{Name: rules.Corosync, Corosync: options}, Config: today})

@@ -51,7 +51,10 @@ func TestLabCorosyncSplits(t *testing.T) {
 	for _, votes := range []quorum.Votes{{170, 170, 169}, {3, 2, 1, 0}} {
 		t.Run(fmt.Sprint(votes), func(t *testing.T) {
 			t.Parallel()
-			nodes := []string{"a", "b", "c", "d"}[:len(votes)]
+			if len(votes) > 3 {
+				onlyInFullLab(t)
+			}
+			nodes := hostNames(len(votes))
 			l := lab.New(t, nodes...)
 			c := lab.NewCorosync(l, plan(t, export.Change{Target: export.Corosync, Servers: nodes, Votes: votes}).Text, nodes...)
 			all := quorum.All(len(nodes))

@@ -24,6 +24,7 @@ func awaitServing(t *testing.T, c cluster, hosts []string, want ...string) {
 // The steps' own words are carried out: their settings are added to the file.
 func TestLabZooKeeperFollowsTheSteps(t *testing.T) {
 	t.Parallel()
+	onlyInFullLab(t)
 	servers := hostNames(4)
 	l, today := lab.New(t, servers...), lab.ZooKeeperConfig(servers...)
 	z := lab.NewZooKeeper(l, today, servers...)

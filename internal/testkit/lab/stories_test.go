@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -142,6 +143,18 @@ func (st *stage) play(story []string) error {
 	return nil
 }
 
+// A tally counts, for each product, the events of the stories that agreed with its rule.
+type tally struct {
+	mu     sync.Mutex
+	events map[string]int
+}
+
+func (t *tally) add(product string, events int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.events[product] += events
+}
+
 // TestLabStories compares who serves on real clusters with the timeline of the rules.
 //
 // By default it plays one short story on each product. With QUORATE_LAB_EVENTS=N it plays
@@ -151,6 +164,8 @@ func TestLabStories(t *testing.T) {
 	t.Parallel()
 	events, _ := strconv.Atoi(os.Getenv("QUORATE_LAB_EVENTS"))
 	seed, _ := strconv.Atoi(os.Getenv("QUORATE_LAB_SEED"))
+	played := &tally{events: map[string]int{}}
+	t.Cleanup(func() { t.Log("events played:", played.events) })
 	for i, s := range setups {
 		story, attempts := s.shortStory, 2
 		if events > 0 {
@@ -177,6 +192,8 @@ func TestLabStories(t *testing.T) {
 						t.Log("trying again:", err)
 					case err != nil:
 						t.Error(err)
+					default:
+						played.add(s.product, strings.Count(story, ";")+1)
 					}
 				})
 			}
@@ -184,13 +201,18 @@ func TestLabStories(t *testing.T) {
 	}
 }
 
+// onlyInFullLab skips a test that takes too long for make test.
+func onlyInFullLab(t *testing.T) {
+	t.Helper()
+	if os.Getenv("QUORATE_LAB_EVENTS") == "" {
+		t.Skip("make lab runs this")
+	}
+}
+
 // These are the stories in which Galera does less than its rule says, as docs/lab.md tells.
-// Each waits in vain for a long time, so they are played only with the random ones.
 func TestLabStoriesBeyondTheRule(t *testing.T) {
 	t.Parallel()
-	if os.Getenv("QUORATE_LAB_EVENTS") == "" {
-		t.Skip("make lab plays these")
-	}
+	onlyInFullLab(t)
 	s := galera("equal", quorum.Votes{1, 1, 1}, "")
 	for name, text := range map[string]string{
 		"all-restarted":   "fail b; fail c; fail a; repair b; repair a; repair c",
