@@ -35,7 +35,7 @@ fuzz: ## Run every fuzz target, or with FUZZ=regexp some of them, each for FUZZT
 	done
 
 lab: ## Play seeded stories on real Corosync, Galera, etcd and ZooKeeper; needs root
-	QUORATE_NEED_TOOLS=1 QUORATE_LAB_EVENTS=$(EVENTS) $(GO) test -count=1 -timeout 90m -parallel 4 -v -run TestLabStories ./internal/testkit/lab
+	QUORATE_NEED_TOOLS=1 QUORATE_LAB_EVENTS=$(EVENTS) $(GO) test -count=1 -timeout 90m -parallel 6 -v ./internal/testkit/lab
 
 lint: ## Run go vet, and golangci-lint with gofmt
 	$(GO) vet ./...

@@ -58,7 +58,21 @@ func FromOptions(name string, options map[string]string, m *netsim.Model) (Rule,
 	if d := r.Corosync.Device; d != nil {
 		err = d.complete(m)
 	}
+	r.Corosync.addIdleWitnesses(m)
 	return r, err
+}
+
+// addIdleWitnesses makes an outsider of each witness that has no vote today and is missing
+// from a stated order of the nodes. It is what remains of an earlier device.
+func (o *CorosyncOptions) addIdleWitnesses(m *netsim.Model) {
+	if o.NodeOrder == nil || m.Votes == nil {
+		return
+	}
+	for _, name := range (m.WithRole(netsim.Witness) &^ m.Votes.Voters()).Names(m.Servers()) {
+		if !slices.Contains(slices.Concat(o.NodeOrder, o.Outsiders), name) && (o.Device == nil || o.Device.Host != name) {
+			o.Outsiders = append(o.Outsiders, name)
+		}
+	}
 }
 
 func (r *Rule) setOption(key, value string, m *netsim.Model) (err error) {

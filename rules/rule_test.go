@@ -153,3 +153,12 @@ func TestTieAgreesWithTryingEveryOrder(t *testing.T) {
 		t.Errorf("the cases are one-sided: %d of %d tie", ties, tries)
 	}
 }
+
+func TestTheHostOfAnEarlierDeviceIsNoNode(t *testing.T) {
+	m := model("servers: {a: {}, b: {}, old: {role: witness, votes: 0}, new: {role: witness, votes: 0}}")
+	for order, want := range map[string][]string{"a,b": {"old"}, "a,b,old": nil} {
+		if got := must(rules.FromOptions("corosync", options{"device_host": "new", "node_order": order}, m)); !slices.Equal(got.Corosync.Outsiders, want) {
+			t.Errorf("with the order %s, got the outsiders %q", order, got.Corosync.Outsiders)
+		}
+	}
+}

@@ -18,9 +18,9 @@ const (
 	// tolerable is the share that may be left out if the aim is out of reach. Sampling
 	// does no better than this.
 	tolerable = 0.02
-	// costlyChain is the work, of about 50 ms, beyond which a chain that leaves out half of
-	// that share is not refined. The next would take five times as long.
-	costlyChain = 150_000
+	// costly is the work, of about 50 ms, beyond which a figure that leaves out half of that
+	// share is not refined. The next would take at least five times as long.
+	costly = 150_000
 	// roundingError is the share of the downtime below which nothing counts as left out.
 	roundingError = 1e-9
 )
@@ -59,7 +59,7 @@ func (n *network) exact(ctx context.Context, v *rules.Voting, remembers bool, go
 		if i == 0 || m.Dropped <= best.Dropped {
 			best, tried = m, append(tried, m.list)
 		}
-		if remembers && m.work > costlyChain && best.Dropped <= tolerable/2*best.Unavailability {
+		if m.work > costly && best.Dropped <= tolerable/2*best.Unavailability {
 			more = false
 		}
 		if best.Dropped <= float64(goal)*best.Unavailability || m.list.threshold == 0 || !more && len(n.risks) > promised {
@@ -106,7 +106,7 @@ func (n *network) measureStates(v *rules.Voting, list *likelyStates) measurement
 		out[w.view] = !o.serves
 	}
 	f := exactFigures(t, list.omitted, "exact steady state of the model")
-	return measurement{Figures: f, work: 2 * len(list.states), outages: func(visit outageVisitor) {
+	return measurement{Figures: f, work: 3 * len(list.states), outages: func(visit outageVisitor) {
 		downIn := n.downIn(list)
 		for i, s := range list.states {
 			if out[s.view] {
