@@ -134,3 +134,11 @@ func TestAnElectionThatMayStallIsWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortSimulationIsCautionedAgainst(t *testing.T) {
+	m := model("servers: {a: {}, b: {}, c: {role: standby}}\ndefaults: {server: {availability: 0.999}}")
+	got := must(evaluator(t, rules.Rule{Name: rules.Etcd}, m, netsim.Options{Method: netsim.Simulate, Duration: 1000, Seed: 1}).Score(t.Context(), ones(m)))
+	if !slices.ContainsFunc(got.Warnings, func(warning string) bool { return strings.Contains(warning, "outage") }) {
+		t.Errorf("got %+v", got)
+	}
+}
