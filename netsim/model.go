@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"quorate/internal/read/input"
 	"quorate/internal/read/topology"
 	"quorate/quorum"
@@ -119,10 +121,12 @@ type Model struct {
 
 	// Target names the product that runs on the servers, Options holds the settings of
 	// its quorum rule, and Config is the path of its configuration file. Each may be
-	// empty. This package keeps them as the file gives them, and does not use them.
+	// empty. This package does not use them.
 	Target  string
 	Options map[string]string
 	Config  string
+	// OptionsLine is the line of the file at which the options start, for messages, or 0.
+	OptionsLine int
 
 	defaults    map[Kind]Component // what a new component of each kind is like
 	siteDefault *Component
@@ -192,6 +196,9 @@ func (m *Model) Lookup(name string) (ID, error) {
 		}
 		names[id] = c.Name
 	}
+	if id := slices.IndexFunc(names, func(other string) bool { return sameName(name, other) }); id >= 0 {
+		return ID(id), nil
+	}
 	// A spreadsheet's apostrophe marks a cell as text.
 	if bare, marked := strings.CutPrefix(name, "'"); marked && asText(bare) == name && m.isTaken(bare) {
 		return m.index(bare), nil
@@ -204,6 +211,10 @@ func (m *Model) Lookup(name string) (ID, error) {
 	}
 	return 0, input.Invalidf("unknown component %.200q%s", name, input.Suggest(name, names))
 }
+
+// sameName reports whether two names differ at most in how their accents are stored, which
+// depends on the system that they were typed on.
+func sameName(a, b string) bool { return norm.NFC.String(a) == norm.NFC.String(b) }
 
 // LookupList returns the components that a text names: one, or several parted by
 // commas, or by " + " as in reports. Among several, a name that holds a comma goes in

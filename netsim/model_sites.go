@@ -3,6 +3,7 @@ package netsim
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"quorate/internal/read/input"
 	"quorate/internal/read/yamldoc"
@@ -51,6 +52,10 @@ func siteServers(site, n *yamldoc.Node) ([]*yamldoc.Node, error) {
 		return n.OneOrMore(), nil
 	}
 	if _, isNumber := input.Number(n.Value); !isNumber {
+		// Without brackets, YAML takes "a, b" or "3 servers" for one name.
+		if strings.ContainsAny(n.Value, ",; ") {
+			return nil, n.Errorf("a site takes a number of servers, or their names in brackets, as in [a, b]; found %s", n)
+		}
 		return n.OneOrMore(), nil
 	}
 	count, err := n.Int()
@@ -83,7 +88,7 @@ func (r *reader) housedFirst(described []yamldoc.Entry) ([]yamldoc.Entry, error)
 				return nil, name.Errorf("%s makes %d servers; the limit is %d", name, len(homes), quorum.MaxServers)
 			}
 			entry := yamldoc.Entry{Key: name}
-			if i := slices.IndexFunc(described, func(e yamldoc.Entry) bool { return e.Key.Value == name.Value }); i >= 0 {
+			if i := slices.IndexFunc(described, func(e yamldoc.Entry) bool { return sameName(e.Key.Value, name.Value) }); i >= 0 {
 				entry.Value, described = described[i].Value, slices.Delete(slices.Clone(described), i, i+1)
 			}
 			entries = append(entries, entry)

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"quorate"
+	"quorate/export"
 	"quorate/internal/testkit"
 	"quorate/rules"
 )
@@ -133,7 +134,7 @@ func TestEvalOfAConfigurationAlone(t *testing.T) {
 	if !strings.HasPrefix(o.stdout, "When one part fails (rule: corosync with an ffsplit device") {
 		t.Errorf("the report is:\n%s", o.stdout)
 	}
-	expectText(t, o.stdout, "serves server pve1, pve2, 127.0.0.9", "survives any single failure", "1.58 min")
+	expectText(t, o.stdout, "serves server pve1, pve2, 127.0.0.9", "survives any single failure. In this model only servers can fail.", "1.58 min")
 	expectText(t, o.stderr, "failure figures were assumed for 3 servers", "names no sites")
 }
 
@@ -239,4 +240,11 @@ func TestEvalRefusesBadEvents(t *testing.T) {
 	} {
 		refuse(t, cause, "eval", referenceFile("three.yaml"), "--events", events)
 	}
+}
+
+func TestAModelCanNameEveryTarget(t *testing.T) {
+	for _, target := range export.Targets() {
+		expect(t, "rule", string(evaluate(t, testkit.File(t, "model.yaml", "servers: [a]\ntarget: "+target)).Rule), target)
+	}
+	refuse(t, "expected one of "+strings.Join(export.Targets(), ", ")+"\n", "eval", testkit.File(t, "model.yaml", "servers: [a]\ntarget: x"))
 }

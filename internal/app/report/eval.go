@@ -150,10 +150,15 @@ func survival(e *quorate.Evaluation) string {
 		return "The search for fatal sets ended before it had tried every single failure."
 	case e.Model == nil:
 		return fmt.Sprintf("A quorum survives the loss of any %s, if the rest stay connected.", Count(smallest-1, "server"))
-	case smallest == 2:
-		return "A quorum survives any single failure."
 	}
-	return fmt.Sprintf("A quorum survives any %d failures at once.", smallest-1)
+	text := "A quorum survives any single failure."
+	if smallest > 2 {
+		text = fmt.Sprintf("A quorum survives any %d failures at once.", smallest-1)
+	}
+	if len(e.Model.Servers()) == len(e.Model.Components) {
+		text += " In this model only servers can fail."
+	}
+	return text
 }
 
 // fatalSummary counts the fatal sets by size, and says if the list is cut short.
