@@ -105,7 +105,7 @@ type pricing struct {
 }
 
 type dual struct {
-	*clause
+	clause
 	times int64
 }
 
@@ -117,12 +117,13 @@ const maxDualSum = 1 << 61
 func (s *search) price(c *cutoff, cuts []cut) pricing {
 	p := pricing{cutoff: c}
 	var sum float64
-	for _, cut := range cuts {
+	for i := range cuts {
+		cut := &cuts[i]
 		times := float64(cut.dual)/float64(c.unit) + 0.5
 		if !(times >= 1) {
 			continue
 		}
-		if sum += times * float64(len(cut.literals)); sum > maxDualSum {
+		if sum += times * float64(len(cut.members())); sum > maxDualSum {
 			break
 		}
 		p.duals = append(p.duals, dual{cut.clause, int64(times)})
@@ -138,8 +139,8 @@ func (s *search) sum(p pricing, premises []premise) (slack int64) {
 	for _, extra := range premises {
 		slack += s.addRow(extra.step.terms, extra.step.least, extra.times)
 	}
-	for _, d := range p.duals {
-		slack += s.addClause(d.literals, d.times)
+	for i := range p.duals {
+		slack += s.addClause(p.duals[i].members(), p.duals[i].times)
 	}
 	return slack
 }
@@ -177,10 +178,10 @@ func (s *search) leaf(p pricing, premises ...premise) *step {
 	slack := s.sum(p, premises)
 	slices.SortFunc(p.duals, func(a, b dual) int { return cmp.Compare(a.times, b.times) })
 	p.duals = slices.DeleteFunc(p.duals, func(d dual) bool {
-		if slack += s.addClause(d.literals, -d.times); slack < 0 {
+		if slack += s.addClause(d.members(), -d.times); slack < 0 {
 			return true
 		}
-		slack += s.addClause(d.literals, d.times)
+		slack += s.addClause(d.members(), d.times)
 		return false
 	})
 	s.reduced = s.drain(s.reduced[:0])

@@ -21,11 +21,14 @@ func (s *search) choose(n *node) (literal, *step) {
 	if l, ok := s.structural(n); ok {
 		return l, nil
 	}
+	if l, ok := s.chooseOrder(); ok {
+		return l, nil
+	}
 	if l, ok := s.mostFractional(minFraction); ok {
 		return l, nil
 	}
 	// The values are nearly integers, so the votes themselves must be looked at.
-	s.round++
+	s.recent.nextRound(len(n.cuts))
 	s.separateFarkas(n)
 	before := len(s.fixed)
 	if contradiction := s.propagate(n); contradiction != nil || s.err != nil {
@@ -57,7 +60,7 @@ func (s *search) structural(n *node) (literal, bool) {
 		return 0, false
 	}
 	if s.voters != nil {
-		voteless := clauseOf(s.voters).literals
+		voteless := clauseOf(s.voters).long.literals
 		free := slices.DeleteFunc(slices.Clone(voteless), func(l literal) bool { return s.isFixed(l.variable()) })
 		if possible := slices.DeleteFunc(voteless, func(l literal) bool { return s.isTrue[l] }); len(possible) > s.MaxVoters && len(free) > 0 {
 			return free[0], true
@@ -109,9 +112,9 @@ func (s *search) anyThatMatters(n *node) (best literal, found bool) {
 		}
 	}
 	for _, c := range s.requirements() {
-		free := slices.IndexFunc(c.literals, func(l literal) bool { return !s.isFixed(l.variable()) })
-		if !found && free >= 0 && !slices.ContainsFunc(c.literals, func(l literal) bool { return s.isTrue[l] }) {
-			return c.literals[free], true
+		free := slices.IndexFunc(c.members(), func(l literal) bool { return !s.isFixed(l.variable()) })
+		if !found && free >= 0 && !slices.ContainsFunc(c.members(), func(l literal) bool { return s.isTrue[l] }) {
+			return c.members()[free], true
 		}
 	}
 	return best, found

@@ -135,7 +135,7 @@ func (s *search) cutComparison(n *node, c comparison, over, under int) {
 	s.cutDirection(n, c, over)
 	s.cutDirection(n, comparison{c.right, c.left, c.backward, c.forward}, under)
 	if !s.tieBroken && (len(n.cuts) > before || s.violated(c.forward.not(), c.backward.not())) {
-		s.addCut(n, s.exclusion(c.forward, c.backward))
+		s.addCut(n, exclusion(c.forward, c.backward))
 	}
 }
 
@@ -172,6 +172,6 @@ func (s *search) cutDirection(n *node, c comparison, over int) {
 		found = found[:maxCutsPerComparison]
 	}
 	for _, b := range found {
-		s.addCut(n, s.shortClause(b.winner.not(), b.loser, c.forward))
+		s.addCut(n, exchange(b.winner, b.loser, c.forward))
 	}
 }

@@ -14,68 +14,11 @@ const (
 	maxIdle = 1
 )
 
-// A clause says that one of its literals is true. All allowed votes meet it.
-type clause struct {
-	literals []literal
-	// conflict is why it holds, unless row is set from the start. Its literals are filled in
-	// when the row is derived.
-	conflict conflict
-	row      *step
-	// seen is the last round of separation in which it was among the node's cuts.
-	seen int
-}
-
 // A cut is a clause in the relaxation of a node.
 type cut struct {
-	*clause
+	clause
+	idle uint8 // the rounds since its dual was last positive
 	dual float32
-	idle int32 // the rounds since its dual was last positive
-}
-
-// derive returns the row of a clause.
-func (s *search) derive(c *clause) *step {
-	if c.row == nil {
-		for _, l := range c.literals {
-			c.conflict.literals = append(c.conflict.literals, l.not())
-		}
-		c.row = s.refutation(c.conflict)
-	}
-	return c.row
-}
-
-// clauseOf returns the clause that a row states.
-func clauseOf(row *step) *clause {
-	c := &clause{row: row}
-	for _, t := range row.terms {
-		c.literals = append(c.literals, t.favoured())
-	}
-	return c
-}
-
-// The multipliers of the two short kinds of conflict.
-var (
-	pairTimes   = []int64{1, 1}
-	tripleTimes = []int64{1, 1, 2}
-)
-
-// shortClause returns the clause of two or three literals, which is made only once, so that
-// the proof derives it only once. The third literal of a pair is 0.
-func (s *search) shortClause(a, b, c literal) *clause {
-	key := [3]literal{min(a, b), max(a, b), c}
-	known := s.shortClauses[key]
-	if known == nil {
-		known = &clause{literals: key[:], conflict: conflict{times: tripleTimes}}
-		if c == 0 {
-			known.literals, known.conflict.times = key[:2], pairTimes
-		}
-		s.shortClauses[key], s.size = known, s.size+8
-	}
-	return known
-}
-
-// exclusion returns the clause that two sets do not each have more votes than the other.
-func (s *search) exclusion(forward, backward literal) *clause {
-	return s.shortClause(forward.not(), backward.not(), 0)
 }
 
 func (s *search) violated(literals ...literal) bool {
@@ -86,9 +29,9 @@ func (s *search) violated(literals ...literal) bool {
 	return sum < 1-minViolation
 }
 
-func (s *search) addCut(n *node, c *clause) {
-	if c.seen != s.round {
-		c.seen, n.cuts = s.round, append(n.cuts, cut{clause: c})
+func (s *search) addCut(n *node, c clause) {
+	if s.recent.add(&c) {
+		n.cuts = append(n.cuts, cut{clause: c})
 	}
 }
 
@@ -96,14 +39,15 @@ func (s *search) addCut(n *node, c *clause) {
 // returns how many it added. Farkas cuts are costly to find, so it looks for them only if it
 // is to be thorough, or if there are few others.
 func (s *search) separate(n *node, thorough bool) (added int) {
-	s.round++
+	s.recent.nextRound(len(n.cuts))
 	kept := n.cuts[:0]
 	for _, c := range n.cuts {
 		if c.idle++; c.dual > 0 {
 			c.idle = 0
 		}
 		if c.idle <= maxIdle {
-			c.seen, kept = s.round, append(kept, c)
+			s.recent.add(&c.clause)
+			kept = append(kept, c)
 		}
 	}
 	n.cuts = kept
@@ -113,13 +57,13 @@ func (s *search) separate(n *node, thorough bool) (added int) {
 		}
 	}
 	for _, c := range s.requirements() {
-		if s.violated(c.literals...) {
+		if s.violated(c.members()...) {
 			s.addCut(n, c)
 		}
 	}
 	for _, pair := range s.splits {
 		if s.violated(pair[0].not(), pair[1].not()) {
-			s.addCut(n, s.exclusion(pair[0], pair[1]))
+			s.addCut(n, exclusion(pair[0], pair[1]))
 		}
 	}
 	s.separateComparisons(n, thorough || n.depth == 0)
@@ -132,7 +76,7 @@ func (s *search) separate(n *node, thorough bool) (added int) {
 
 // requirements returns the clauses of the scenarios, and of the limits on voters and latency.
 // Those two have exponentially many clauses, of which it gives the nearest to being broken.
-func (s *search) requirements() []*clause {
+func (s *search) requirements() []clause {
 	clauses := s.scenarios
 	if s.tieBroken {
 		return clauses
@@ -149,24 +93,24 @@ func (s *search) requirements() []*clause {
 		for _, l := range s.Leaders {
 			literals = append(literals, slices.MinFunc([]literal{s.wins(l.Near), s.hasVote(l.Server)}, func(a, b literal) int { return cmp.Compare(rank(a), rank(b)) }))
 		}
-		clauses = append(slices.Clip(clauses), s.longClause(literals, func() *step { return s.require("leader", literals) }))
+		clauses = append(slices.Clip(clauses), s.knownClause(literals, func() *step { return s.require("leader", literals) }))
 	}
 	if s.voters != nil {
-		voteless := clauseOf(s.voters).literals
+		voteless := clauseOf(s.voters).long.literals
 		slices.SortStableFunc(voteless, func(a, b literal) int { return cmp.Compare(rank(a), rank(b)) })
 		voteless = voteless[:s.MaxVoters+1]
-		clauses = append(slices.Clip(clauses), s.longClause(voteless, func() *step { return s.votersClause(voteless) }))
+		clauses = append(slices.Clip(clauses), s.knownClause(voteless, func() *step { return s.votersClause(voteless) }))
 	}
 	return clauses
 }
 
-// longClause returns the clause of some literals, and derives it if it is new.
-func (s *search) longClause(literals []literal, derive func() *step) *clause {
+// knownClause returns the clause of some literals, and derives it if it is new.
+func (s *search) knownClause(literals []literal, derive func() *step) clause {
 	var key []byte
 	for _, l := range slices.Sorted(slices.Values(literals)) {
 		key = appendInt(key, int64(l))
 	}
-	if s.longClauses[string(key)] == nil {
+	if s.longClauses[string(key)].long == nil {
 		s.longClauses[string(key)] = clauseOf(derive())
 	}
 	return s.longClauses[string(key)]
@@ -175,7 +119,7 @@ func (s *search) longClause(literals []literal, derive func() *step) *clause {
 // votersClause derives that one of MaxVoters+1 servers has no vote.
 func (s *search) votersClause(voteless []literal) *step {
 	row := &step{rule: combined, premises: []premise{{step: s.voters, times: 1}}}
-	for _, l := range clauseOf(s.voters).literals {
+	for _, l := range clauseOf(s.voters).long.literals {
 		if !slices.Contains(voteless, l) {
 			row.premises = append(row.premises, premise{step: s.bound(l.not()), times: 1})
 		}
@@ -192,10 +136,14 @@ func (s *search) propagate(n *node) *step {
 		if contradiction := s.propagateRanges(n); contradiction != nil {
 			return contradiction
 		}
+		if contradiction := s.propagateOrder(); contradiction != nil {
+			return contradiction
+		}
 		kept := n.cuts[:0]
-		for _, c := range n.cuts {
+		for i := range n.cuts {
+			c := &n.cuts[i]
 			free, last, satisfied := 0, literal(0), false
-			for _, l := range c.literals {
+			for _, l := range c.members() {
 				if satisfied = satisfied || s.isTrue[l]; !s.isTrue[l.not()] {
 					free, last = free+1, l
 				}
@@ -205,9 +153,10 @@ func (s *search) propagate(n *node) *step {
 			case free == 0:
 				return s.combine([]premise{{step: s.derive(c.clause), times: 1}}, nil)
 			case free == 1:
-				s.imply(last, func() *step { return s.derive(c.clause) })
+				unit := c.clause
+				s.imply(last, func() *step { return s.derive(unit) })
 			default:
-				kept = append(kept, c)
+				kept = append(kept, *c)
 			}
 		}
 		n.cuts = kept

@@ -48,12 +48,12 @@ func (s *search) fixedRows(rows []simplex.Row) []simplex.Row {
 }
 
 // farkasClause returns the clause of the conflict that the simplex method has just found.
-func (s *search) farkasClause() *clause {
+func (s *search) farkasClause() clause {
 	var shared int64
 	for _, times := range s.system.Multipliers {
 		shared = gcd(times, shared)
 	}
-	c := &clause{}
+	c := &longClause{}
 	for i, row := range s.system.Conflict {
 		switch times := s.system.Multipliers[i] / shared; {
 		case times == 0 || row.Tag == simplex.NoTag:
@@ -65,7 +65,7 @@ func (s *search) farkasClause() *clause {
 			c.literals, c.conflict.times = append(c.literals, literal(row.Tag).not()), append(c.conflict.times, times)
 		}
 	}
-	return c
+	return clause{long: c}
 }
 
 // separateFarkas looks for real votes that follow the values. It takes the literals from the
@@ -102,7 +102,7 @@ func (s *search) separateFarkas(n *node) {
 		vertex.Set(saved)
 		s.system.Rows = s.system.Rows[:len(s.system.Rows)-1]
 		if outcome == simplex.Infeasible {
-			if c := s.farkasClause(); s.violated(c.literals...) {
+			if c := s.farkasClause(); s.violated(c.members()...) {
 				s.addCut(n, c)
 			}
 		}

@@ -26,6 +26,7 @@ import (
 
 	"quorate/backends"
 	"quorate/formulate"
+	"quorate/internal/budget"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -55,6 +56,9 @@ const (
 	maxSize = 20 << 20
 	// maxGroups keeps the program itself to a few hundred megabytes.
 	maxGroups = 1 << 18
+	// Up to maxBounds bounds are tried for a feasible answer, each with twice the gap of the
+	// last and attemptShare of the time that is left.
+	maxBounds, attemptShare = 4, 0.6
 )
 
 // A Proof is a finished derivation.
@@ -69,7 +73,9 @@ type Proof struct {
 // Write writes the proof in the VIPR format. Each note becomes a comment at the top.
 func (p *Proof) Write(w io.Writer, notes ...string) error { return p.file.write(w, p.scaleBits, notes) }
 
-// Prove proves a backend's answer to a problem from [formulate.New].
+// Prove proves a backend's answer to a problem from [formulate.New], within the time that ctx
+// allows. For a feasible answer it may settle for a weaker bound. The error wraps [ErrNoProof]
+// if a proof is out of reach, and is a [*FalseClaim] if the answer is wrong.
 func Prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (*Proof, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
@@ -89,19 +95,51 @@ func Prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (
 		return nil, fmt.Errorf("%w: the table has %d groups, and a proof can have at most %d", ErrNoProof, len(p.Soft)+len(p.Survive), maxGroups)
 	}
 	claim.Bound = min(claim.Bound, p.TotalWeight())
-	f, err := attempt(ctx, p, claim, true)
-	if errors.Is(err, errLimitsMatter) || errors.Is(err, errStuck) {
-		f, err = attempt(ctx, p, claim, false)
+	var f *file
+	var err error
+	if claim.Status == backends.Feasible {
+		f, err = proveSomeBound(ctx, p, claim)
+	} else {
+		f, err = prove(ctx, p, claim)
+	}
+	if _, beaten := errors.AsType[*FalseClaim](err); beaten && claim.Votes != nil && p.Table.Score(claim.Votes).Availability >= 1 {
+		// A backend may stop at votes whose availability is 1 to all the digits of a float64.
+		claim.Bound = p.TotalWeight()
+		f, err = prove(ctx, p, claim)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &Proof{Bound: claim.Bound, file: f, scaleBits: exponent - 1}, nil
+	return &Proof{Bound: f.claim.Bound, file: f, scaleBits: exponent - 1}, nil
+}
+
+// proveSomeBound proves the claim's bound if it can, and else one with a wider gap. The bound
+// of a search that ran out of time can be as hard to prove as it was to find.
+func proveSomeBound(ctx context.Context, p *formulate.Problem, claim backends.Solution) (*file, error) {
+	weight, total := p.Weight(claim.Votes), p.TotalWeight()
+	for attempts := 1; ; attempts++ {
+		share, cancel := budget.Share(ctx, attemptShare)
+		f, err := prove(share, p, claim)
+		cancel()
+		// A bound of the total weight would say nothing, so that is not tried.
+		claim.Bound += min(max(claim.Bound-weight, 1), total-claim.Bound)
+		if !errors.Is(err, ErrNoProof) || ctx.Err() != nil || attempts == maxBounds || claim.Bound == total {
+			return f, err
+		}
+	}
+}
+
+// prove makes the two attempts that the package's comment describes.
+func prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (*file, error) {
+	f, err := attempt(ctx, p, claim, true)
+	if errors.Is(err, errLimitsMatter) || errors.Is(err, errStuck) {
+		return attempt(ctx, p, claim, false)
+	}
+	return f, err
 }
 
 func attempt(ctx context.Context, p *formulate.Problem, claim backends.Solution, tieBroken bool) (*file, error) {
 	s := newSearch(ctx, newProgram(p), claim, tieBroken)
-	s.maxSize = maxSize
 	last := s.run()
 	if last == nil {
 		return nil, s.err

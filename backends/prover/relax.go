@@ -48,7 +48,20 @@ type longRow struct {
 	row
 }
 
-func clip(x float32) float32 { return min(max(x, 0), 1) }
+// positivePart returns max(x, 0), and clip the nearest value from 0 to 1. They work on the bits,
+// since the built-in min and max spend most of their time on NaNs and signed zeros.
+func positivePart(x float32) float32 { return math.Float32frombits(positiveBits(x)) }
+
+func clip(x float32) float32 {
+	const one = 0x3f800000
+	excess := int32(positiveBits(x)) - one
+	return math.Float32frombits(uint32(one + excess&(excess>>31)))
+}
+
+func positiveBits(x float32) uint32 {
+	bits := int32(math.Float32bits(x))
+	return uint32(bits &^ (bits >> 31))
+}
 
 // solve makes some passes over the cuts, none of which may be satisfied by a fixed literal.
 // It updates their duals and the trail's values.
@@ -93,7 +106,7 @@ func (r *relaxation) load(t *trail, cuts []cut) {
 		for i := first; i < len(cuts); i += stride {
 			next := row{least: 1, dual: cuts[i].dual, cut: int32(i)}
 			entries = entries[:0]
-			for _, l := range cuts[i].literals {
+			for _, l := range cuts[i].members() {
 				if t.isTrue[l.not()] {
 					continue
 				}
@@ -158,9 +171,9 @@ func (r *relaxation) scale(t *trail, gains []int64) {
 
 // ascend moves the dual towards the value at which the row is just met, and returns the change.
 func (w *row) ascend(sum float32) float32 {
-	change := max((w.least-sum)*w.dualScale, -w.dual)
-	w.dual += change
-	return change
+	before := w.dual
+	w.dual = positivePart(before + (w.least-sum)*w.dualScale)
+	return w.dual - before
 }
 
 func (r *relaxation) passShort() {

@@ -16,7 +16,6 @@ type search struct {
 	trail
 	ctx     context.Context
 	claimed int64 // the weight to beat; -1 if no votes are said to be allowed
-	maxSize int
 	// tieBroken says that the search ignores the limits on votes and gives each tie to the side
 	// with the first server. One variable then serves for a group and its complement.
 	tieBroken bool
@@ -27,17 +26,20 @@ type search struct {
 	level       []uint64  // the values of groups, rounded to a byte each
 	splits      [][2]literal
 	comparisons []comparison
-	scenarios   []*clause
+	// stronger holds the literal that one server has more votes than another, if ties are
+	// broken and the table is dense.
+	stronger  [][]literal
+	scenarios []clause
 
-	shortClauses map[[3]literal]*clause
-	longClauses  map[string]*clause
-	relaxation   relaxation
-	reduced      []term
-	system       simplex.System
-	tally        split.Tally[float64]
+	shortRows   map[shortClause]*step
+	longClauses map[string]clause
+	recent      recentSet
+	relaxation  relaxation
+	reduced     []term
+	system      simplex.System
+	tally       split.Tally[float64]
 
-	round int   // counts the separations
-	err   error // why the search has ended without a proof
+	err error // why the search has ended without a proof
 }
 
 // A node is a subproblem: the literals on the trail, and the cuts of its relaxation.
@@ -65,7 +67,7 @@ const (
 func newSearch(ctx context.Context, g *program, claim backends.Solution, tieBroken bool) *search {
 	s := &search{
 		trail: trail{program: g}, ctx: ctx, claimed: claim.Bound, tieBroken: tieBroken,
-		shortClauses: map[[3]literal]*clause{}, longClauses: map[string]*clause{},
+		shortRows: map[shortClause]*step{}, longClauses: map[string]clause{},
 	}
 	if claim.Status == backends.Infeasible {
 		s.claimed = -1
@@ -77,6 +79,7 @@ func newSearch(ctx context.Context, g *program, claim backends.Solution, tieBrok
 		}
 		s.level = make([]uint64, (len(groups)+7)/8)
 		s.listComparisons()
+		s.listOrder()
 	} else {
 		for _, soft := range g.Soft {
 			groups = append(groups, soft.Group)
@@ -159,8 +162,8 @@ func (s *search) breakTies(row *step) *step {
 	premises := []premise{{step: row, times: 1}}
 	for _, t := range row.terms {
 		if q := s.meanings[t.variable]; s.tieBroken && q.plus.Has(0) {
-			exclusion := s.exclusion(positive(t.variable), s.wins(q.minus))
-			premises = append(premises, premise{step: s.derive(exclusion), times: t.coefficient})
+			notBoth := exclusion(positive(t.variable), s.wins(q.minus))
+			premises = append(premises, premise{step: s.derive(notBoth), times: t.coefficient})
 		}
 	}
 	if s.grow(); len(premises) == 1 {
@@ -282,7 +285,7 @@ func (s *search) stopped(n *node) bool {
 	case s.err != nil:
 	case s.ctx.Err() != nil:
 		s.err = errOutOfTime
-	case s.size > s.maxSize || n.depth > maxDepth:
+	case s.size > maxSize || n.depth > maxDepth:
 		s.err = errTooLarge
 	}
 	return s.err != nil
