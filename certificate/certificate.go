@@ -31,7 +31,7 @@ const (
 	// MaxBytes is the size of the largest file.
 	MaxBytes = 1 << 30
 	// maxWord is the length of the longest name or number, and maxComment that of all the
-	// comments together.
+	// comments together, or of one run of white space.
 	maxWord, maxComment = 128, 1 << 16
 	maxVariables        = 1 << 21
 	// maxStored limits the coefficients and assumptions in memory, at 16 bytes each.
@@ -84,6 +84,10 @@ type checker struct {
 	sums []big.Int // scratch space for a linear combination, by variable
 }
 
+func newChecker(file io.Reader, table *quorum.Table, r formulate.Requirements) *checker {
+	return &checker{scanner: scanner{in: bufio.NewReader(file), line: 1}, table: table, Requirements: r}
+}
+
 // Check reads a certificate, and returns what it proves of a table and requirements. If the
 // file is malformed, too large, wrong or about another problem, the error is a [*Refusal].
 func Check(file io.Reader, table *quorum.Table, r formulate.Requirements) (*Claim, error) {
@@ -91,7 +95,7 @@ func Check(file io.Reader, table *quorum.Table, r formulate.Requirements) (*Clai
 	if _, err := formulate.New(table, r); err != nil {
 		return nil, err
 	}
-	c := &checker{scanner: scanner{in: bufio.NewReaderSize(file, 1<<16), line: 1}, table: table, Requirements: r}
+	c := newChecker(file, table, r)
 	scale := c.readHeader()
 	c.readVariables()
 	c.expect("OBJ", "min")

@@ -51,7 +51,7 @@ func isSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\
 
 // skipSpace reports whether a word follows.
 func (s *scanner) skipSpace() bool {
-	for {
+	for range maxComment {
 		b, ok := s.next()
 		if !ok {
 			return false
@@ -64,19 +64,22 @@ func (s *scanner) skipSpace() bool {
 			s.line++
 		}
 	}
+	s.fail("a run of white space is too long; this is not a certificate")
+	return false
 }
 
 // until returns the bytes before the next one that ends them. They are valid until the next call.
 func (s *scanner) until(ends func(byte) bool, limit int) []byte {
 	s.text = s.text[:0]
 	for b, ok := s.next(); ok; b, ok = s.next() {
+		if len(s.text) > limit {
+			s.fail("a word or comment is too long; this is not a certificate")
+		}
 		if ends(b) {
 			s.back()
 			break
 		}
-		if s.text = append(s.text, b); len(s.text) > limit {
-			s.fail("a word or comment is too long; this is not a certificate")
-		}
+		s.text = append(s.text, b)
 	}
 	return s.text
 }

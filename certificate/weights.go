@@ -22,7 +22,7 @@ const (
 func (c *checker) readHeader() *big.Rat {
 	bits := int64(-1)
 	word := c.word()
-	for ; word == "%"; word = c.word() {
+	for ; strings.HasPrefix(word, "%"); word = c.word() {
 		comment := string(c.until(func(b byte) bool { return b == '\n' }, maxComment-int(c.bytes)))
 		if text, found := strings.CutPrefix(strings.TrimSpace(comment), "scale 2^"); found {
 			bits = c.parse(text, 0, maxScaleBits)
