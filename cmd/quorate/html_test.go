@@ -117,7 +117,7 @@ func TestPagesOpenWithARecommendation(t *testing.T) {
 		{"solve two.yaml --target corosync", "Give 2 votes to fra1", []string{"With a quorum device on one more machine", "With a tie-breaker not safe"}, exitAnswer},
 		{"solve two.yaml --target corosync --survive any-domain", "Use a quorum device on one more machine", []string{"--survive any-domain"}, exitNo},
 		{"solve sites.yaml --survive servers:4", "Relax the requirements", []string{"What would help"}, exitNo},
-		{"solve groups.yaml", "Remove the groups", []string{"Today Recommended", "Today's groups", "No groups"}, exitAnswer},
+		{"solve groups.yaml", "Remove the groups", []string{"any one of 3 servers stops serves", "Today's groups", "No groups"}, exitAnswer},
 		{"solve table.csv", "Give 3 votes each", []string{"with equal votes: 3.1 hours", "among the servers"}, exitAnswer},
 		{"solve log.csv", "Give ", []string{"on this data", "Test on other data"}, exitAnswer},
 		{"solve rtt.yaml --frontier --sensitivity", "Give 1 vote to each server", []string{"by a factor of 3", "a1=1 b1=1 c1=1", "A write takes 12 ms", "Faster writes or less downtime"}, exitAnswer},

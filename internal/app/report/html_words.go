@@ -16,7 +16,7 @@ import (
 
 // products holds each rule's product, and its rule in plain words. docs/rules.md is exact.
 var products = map[rules.Name]struct{ name, rule string }{
-	rules.Majority:  {"Majority voting", "The cluster serves while a connected group of its servers holds over half of the votes. No product was named, and a real one may decide otherwise."},
+	rules.Majority:  {"Majority voting", "The cluster serves while a connected group of its servers holds over half of the votes. That is the textbook's rule, and a real product may decide otherwise."},
 	rules.Etcd:      {"etcd", "etcd serves while a voting member reaches over half of the voters, itself included."},
 	rules.ZooKeeper: {"ZooKeeper", "ZooKeeper serves while a voting server reaches over half of the votes, its own included."},
 	rules.MongoDB:   {"MongoDB", "MongoDB takes majority writes while its primary reaches over half of the voters, itself included, and enough of those that hold data."},
