@@ -13,6 +13,10 @@ import (
 // must save before a page proposes it.
 const clearGain = 0.25
 
+// slightDowntime is the unavailability, under an hour a year, below which a page may
+// advise no change.
+const slightDowntime = 1e-4
+
 // EvalHTML writes an evaluation as one web page that needs no other file.
 func EvalHTML(w io.Writer, in *quorate.Input, e *quorate.Evaluation) error {
 	p := newPage(in, e.Model, e.Rule, e.RuleOptions, e.Source, e.Warnings)
@@ -80,22 +84,22 @@ func (p *webPage) adviseOn(e *quorate.Evaluation, rivals []contender) {
 		p.Headline = "Check the network and the votes: this cluster cannot serve even when nothing has failed."
 		return
 	case splits != nil:
-		p.Headline = fmt.Sprintf("Make sure that fencing works: if %s fails, two sides of the cluster both go on.", inWords(splits, "or"))
+		p.Headline = fmt.Sprintf("Make sure that fencing works: after the failure of %s, two sides of the cluster both go on.", inWords(splits, "or"))
 	case len(singles) == 1:
 		p.Headline = fmt.Sprintf("Remove the single point of failure: the cluster stops if %s fails.", Name(singles[0]))
 	case singles != nil:
-		p.Headline = fmt.Sprintf("Remove the single points of failure: the cluster stops if %s fails.", inWords(singles, "or"))
+		p.Headline = fmt.Sprintf("Remove the single points of failure: the loss of %s alone stops the cluster.", inWords(singles, "or"))
 	case better != "":
 		p.Headline, better = better, ""
 	case !e.Complete && e.CompleteUpTo == 0:
 		p.Headline = "Run this again with more time: not every single failure was tried."
 	case e.Model != nil && onlyServers(e.Model):
 		p.Headline = "Describe the sites and the network next: no one server can stop this cluster, but nothing else was taken to fail."
-	case !standsOut(e.Improvements) || p.least.hides(e.Unavailability):
+	case len(e.Improvements) == 0 || p.least.hides(e.Unavailability) || e.Unavailability < slightDowntime && !standsOut(e.Improvements):
 		p.Headline = "Nothing needs urgent change: no single failure stops this cluster."
 	default:
 		first := e.Improvements[0]
-		p.Headline = fmt.Sprintf("No single failure stops this cluster; to do better still, start with the %s %s.", first.Kind, Name(first.Component))
+		p.Headline = fmt.Sprintf("No single failure stops this cluster; to cut its downtime, start with the %s %s.", first.Kind, Name(first.Component))
 	}
 	p.lead("With these votes the cluster is %s.", p.downFor(e.Unavailability))
 	if better != "" {

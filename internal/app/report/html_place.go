@@ -26,7 +26,7 @@ func PlaceHTML(w io.Writer, in *quorate.Input, r *quorate.Placements, f Findings
 		p.Headline = fmt.Sprintf("%s: the cluster is then %s.", capital(where), p.downFor(best.Unavailability))
 	case now.Status == backends.Infeasible:
 		p.Headline = fmt.Sprintf("%s: the cluster then meets the requirements, and is %s.", capital(where), p.downFor(best.Unavailability))
-	case best.Unavailability > (1-quorate.DefaultTolerance)*now.Unavailability:
+	case addsLittle(r):
 		p.Headline = fmt.Sprintf("Add nothing for the sake of uptime: with the best votes for its present servers, the cluster is already %s.", p.downFor(now.Unavailability))
 		p.lead("If it must grow, %s, as this page shows.", where)
 	default:
