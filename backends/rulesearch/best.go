@@ -252,12 +252,13 @@ func (s *search) breakTies(ctx context.Context) error {
 	return nil
 }
 
-// order ranks votes that are equally good: the preferred ones first, and then the simplest.
+// order ranks votes that are equally good: the preferred ones first, then those of which
+// the rule does not warn, and then the simplest.
 func (s *search) order(a, b quorum.Votes) int {
 	rank := func(votes quorum.Votes) uint {
 		return uint(slices.IndexFunc(s.preferred, func(p quorum.Votes) bool { return slices.Equal(p, votes) })) // none is last
 	}
-	return cmp.Or(cmp.Compare(rank(a), rank(b)), simplerFirst(a, b))
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(len(s.cluster.Warnings(a)), len(s.cluster.Warnings(b))), simplerFirst(a, b))
 }
 
 // offer scores some allowed votes in full, and keeps them if they are the best so far.

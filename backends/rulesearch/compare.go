@@ -19,22 +19,25 @@ import (
 // A Variant is one way to set a product up, with its best votes.
 type Variant struct {
 	// Label is "votes", "tie-breaker" or "device" for Corosync, and "flat weights", "a
-	// group for each site" or "today's groups" for ZooKeeper.
+	// group for each site" or "today's groups" for ZooKeeper, and "today's members" or
+	// "no arbiter" for MongoDB.
 	Label string
 	Rule  rules.Rule
 	// Servers are the names for Votes. If AddsHost is true the last of them is a new
 	// server for the quorum device, in a site of its own and with default figures.
 	Servers  []string
 	AddsHost bool
-	// Hazards are what is unsafe in the variant under its votes, such as a split brain
-	// that the model need not show.
+	// Hazards are the ways in which a Corosync variant can split the brain, which the model
+	// need not show.
 	Hazards []string
 	Result
+
+	removes quorum.Set // the arbiters that leave the replica set
 }
 
 // Compare finds the best votes for each way to set up the cluster's product: Corosync with
-// plain votes, with auto_tie_breaker and with a quorum device, and ZooKeeper with flat
-// weights and with a group for each site. It leaves out those that do not apply, that the
+// plain votes, with auto_tie_breaker and with a quorum device, ZooKeeper with flat
+// weights and with a group for each site, and MongoDB with and without arbiters. It leaves out those that do not apply, that the
 // source cannot answer, or for which time ran out, and returns nil if fewer than two remain.
 //
 // Each search ends within half of the tolerance, and its work is bounded, so Compare needs
@@ -49,6 +52,8 @@ func Compare(ctx context.Context, c *rules.Cluster, source downtime.Source, opti
 		variants = corosyncVariants(c, source)
 	case rules.ZooKeeper:
 		variants = zooKeeperVariants(c)
+	case rules.MongoDB:
+		variants = mongoDBVariants(c, options.Requirements)
 	}
 	if len(variants) < 2 {
 		return nil, nil
@@ -82,6 +87,16 @@ func (b hurried) Solve(ctx context.Context, p *formulate.Problem) (backends.Solu
 	ctx, cancel := context.WithTimeout(ctx, startTime)
 	defer cancel()
 	return b.Backend.Solve(ctx, p)
+}
+
+// mongoDBVariants tries the set without its arbiters, if three members with data remain.
+func mongoDBVariants(c *rules.Cluster, r formulate.Requirements) []Variant {
+	arbiters := c.Model().WithRole(netsim.Witness)
+	stays := func(f formulate.Fixed) bool { return arbiters.Has(f.Server) }
+	if arbiters == 0 || len(c.Model().Servers())-arbiters.Len() < 3 || slices.ContainsFunc(r.Fixed, stays) {
+		return nil
+	}
+	return []Variant{{Label: "today's members", Rule: c.Rule()}, {Label: "no arbiter", Rule: c.Rule(), removes: arbiters}}
 }
 
 func zooKeeperVariants(c *rules.Cluster) []Variant {
@@ -171,6 +186,15 @@ func (v *Variant) solve(ctx context.Context, today *rules.Cluster, source downti
 		options = options.widened(m, wider)
 		m, source = wider, downtime.Source{Model: wider, Options: source.Options}
 	}
+	if v.removes != 0 {
+		// A member that has no vote and cannot lead is as good as gone.
+		m = m.WithDown(func(id netsim.ID) float64 { return m.Components[id].Failure.Down })
+		options.Solved, options.Requirements.Fixed = nil, slices.Clone(options.Requirements.Fixed)
+		for server := range v.removes.Members() {
+			m.Components[server].Role = netsim.Standby
+			options.Requirements.Fixed = append(options.Requirements.Fixed, formulate.Fixed{Server: server})
+		}
+	}
 	c, err := rules.New(v.Rule, m)
 	if err != nil {
 		return err
@@ -185,7 +209,9 @@ func (v *Variant) solve(ctx context.Context, today *rules.Cluster, source downti
 			return err
 		}
 	}
-	v.Servers, v.Result, v.Hazards = m.Servers(), *result, c.Warnings(result.Votes)
+	if v.Servers, v.Result = m.Servers(), *result; v.Rule.Name == rules.Corosync {
+		v.Hazards = c.Warnings(result.Votes)
+	}
 	return nil
 }
 

@@ -162,7 +162,10 @@ func (s *search) enumerate(ctx context.Context, candidates []quorum.Votes) error
 	}
 	begun = s.screen.Work
 	for _, c := range open {
-		// Votes that could only tie are tried too, if they are simpler.
+		if c.least > s.best.Unavailability*(1+1e-6) {
+			break // all that follow are worse too
+		}
+		// Votes that could only tie are tried too, if they would win the tie.
 		best := s.best.Unavailability
 		if s.cluster.NeedsStates() {
 			best -= s.best.Dropped

@@ -12,6 +12,7 @@ import (
 	"quorate/netsim"
 	"quorate/quorum"
 	"quorate/rules"
+	"quorate/rules/downtime"
 )
 
 // Without the secondary's vote, majority writes need the primary and the arbiter in place
@@ -120,5 +121,19 @@ func TestAGapShortensTheSearch(t *testing.T) {
 	}
 	if 2*work[1] > work[0] || found[1] > 1.05*found[0] {
 		t.Errorf("the work is %v, and the downtime %v", work, found)
+	}
+}
+
+// One server with data and the arbiter would be up just as often as both production servers,
+// but could never fail over.
+func TestMongoDBKeepsASecondCopyAndTriesWithoutItsArbiter(t *testing.T) {
+	m := model(`
+servers: {prod1: {}, prod2: {}, dr1: {}, arb: {role: witness}}
+domains: {prod: {members: [prod1, prod2]}, dr: {members: [dr1, arb]}}`)
+	o := Options{Requirements: formulate.Requirements{MaxVote: 1}}
+	variants := must(Compare(t.Context(), must(rules.New(rules.Rule{Name: rules.MongoDB}, m)), downtime.Source{Model: m}, o))
+	if len(variants) != 2 || !slices.Equal(variants[0].Votes, quorum.Votes{1, 1, 0, 1}) || !slices.Equal(variants[1].Votes, quorum.Votes{1, 1, 1, 0}) ||
+		variants[1].Unavailability > variants[0].Unavailability/10 || m.WithRole(netsim.Witness) == 0 {
+		t.Errorf("got %+v", variants)
 	}
 }
