@@ -361,10 +361,13 @@ func (x *exporter) plan(ctx context.Context) error {
 	if e.Result != nil && e.Result.Recommended != nil {
 		x.compareWithToday(ctx, plan.Current)
 	}
-	if !maps.Equal(e.RuleOptions, x.set.Cluster.Rule().Options()) {
-		return nil // the setting would give the latency under other groups
+	set := *x.set
+	if e.Under.Name == rules.ZooKeeper { // whose groups may be new
+		if set.Cluster, err = rules.New(e.Under, c.Model); err != nil {
+			return err
+		}
 	}
-	if e.Latency, err = x.set.latency(x.set.widen(c.Votes), x.Requirements.Leader); e.Latency != nil {
+	if e.Latency, err = set.latency(set.widen(c.Votes), x.Requirements.Leader); e.Latency != nil {
 		x.warn(e.Latency.Warnings...)
 	}
 	return err

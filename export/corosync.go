@@ -179,13 +179,29 @@ func (p *planner) deviceSection(o rules.CorosyncOptions, indent string) []string
 		return nil
 	}
 	one, two, three := indent, strings.Repeat(indent, 2), strings.Repeat(indent, 3)
-	lines := []string{one + "device {", two + "model: net", fmt.Sprint(two, "votes: ", p.deviceVotes(o)), two + "net {"}
+	lines := []string{one + "device {", two + "model: net"}
+	if p.statesDeviceVotes(o) {
+		lines = append(lines, fmt.Sprint(two, "votes: ", p.deviceVotes(o)))
+	}
+	lines = append(lines, two+"net {")
 	for _, s := range p.netSettings(o) {
 		if s.value != "" {
 			lines = append(lines, three+s.key+": "+s.value)
 		}
 	}
 	return append(lines, two+"}", one+"}")
+}
+
+// statesDeviceVotes reports whether the device's section needs a line for its votes. Under
+// lms the default is left to Corosync, because only then does a node that starts count the
+// device among the expected votes. With expected_votes, Corosync insists on the line.
+func (p *planner) statesDeviceVotes(o rules.CorosyncOptions) bool {
+	if p.edits() {
+		if _, ok := p.Config.coro.quorum.get("expected_votes"); ok {
+			return true
+		}
+	}
+	return o.Device.Algorithm != rules.LMS || p.deviceVotes(o) != int64(len(p.corosyncNodes())-1)
 }
 
 // netSettings is like optionSettings for the net section of a device.

@@ -82,8 +82,10 @@ func (p *planner) editOptions(e edits) {
 // as its heuristics, port and tls.
 func (p *planner) editDevice(e edits, device *section) {
 	f, before, after := p.Config.file, p.CurrentRule.Corosync, p.Rule.Corosync
-	if votes := p.deviceVotes(after); votes != p.deviceVotes(before) {
-		f.put(e, device, "votes", strconv.FormatInt(votes, 10))
+	if p.statesDeviceVotes(after) {
+		f.put(e, device, "votes", strconv.FormatInt(p.deviceVotes(after), 10))
+	} else if s, ok := device.get("votes"); ok {
+		e.remove(s.line, s.last)
 	}
 	today := p.netSettings(before)
 	for i, want := range p.netSettings(after) {

@@ -149,6 +149,9 @@ func (c *Config) readDevice(s *section) (err error) {
 		if d.votes, err = c.number(votes.line, "the device's votes", votes.value, math.MaxUint32); err != nil {
 			return err
 		}
+		if d.algorithm == rules.LMS && c.coro.waitForAll > 0 {
+			c.warn(votes.line, "with its votes stated, an lms device lets a restarted node pass wait_for_all alone; the figures are for a file without this line")
+		}
 	}
 	if mode, ok := s.child("heuristics").get("mode"); ok && mode.value != "off" {
 		c.warn(mode.line, "heuristics may make the device choose another side; the figures take them to pass on every node")

@@ -96,6 +96,7 @@ func TestBadForms(t *testing.T) {
 		"file:2: expected an id, a status":    "1a, started, a, http://a:1, http://a:2, false\n1b, started, b\n",
 		"file:2: this looks like a member":    "1a, started, a, http://a:1, http://a:2, false\nxx, started, b, http://b:1, http://b:2, false\n",
 		"file:1: expected an id, a status":    "1a, started, http://a:1, http://a:2, false\n",
+		"it must be HOST:PORT:PORT":           `server.1="a:2888:3888"`,
 		"file:1: whether the member is a":     "1a, started, a, http://a:1, http://a:2, maybe\n",
 		"file:3: 4 votes are expected":        strings.Replace(sample(t, "pvecm.txt"), "0x00000003          1 db3", "", 1),
 		"file:19: these are the votes of one": strings.Replace(sample(t, "old-udpu.conf"), "expected_votes: 3", "expected_votes: 3\nvotes: 2", 1),

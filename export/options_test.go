@@ -128,3 +128,15 @@ func TestScriptsUseTheClustersOwnNames(t *testing.T) {
 		}
 	}
 }
+
+func TestAnLMSDeviceHasItsVotesStatedOnlyIfNeeded(t *testing.T) {
+	lms := rules.Rule{Name: rules.Corosync, Corosync: rules.CorosyncOptions{Device: &rules.Device{Host: "q", Algorithm: rules.LMS}}}
+	change := Change{Target: Corosync, Servers: abcd[:3], Votes: quorum.Votes{1, 1, 1}}
+	plain := mustPlan(t, change).Text
+	for today, stated := range map[string]bool{plain: false, strings.Replace(plain, "quorum {", "quorum {\nexpected_votes: 3", 1): true} {
+		change.Config, change.Rule = mustRead(t, today), lms
+		if text := mustPlan(t, change).Text; strings.Contains(text, "votes: 2") != stated || strings.Contains(text, "expected_votes: 5") != stated {
+			t.Errorf("the file became:\n%s", text)
+		}
+	}
+}

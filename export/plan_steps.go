@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
-	"quorate/internal/read/input"
 	"quorate/netsim"
 	"quorate/quorum"
 )
@@ -100,7 +100,9 @@ func (p *planner) stepTo(after hierarchy, action string) {
 			explained = true
 			p.warnAtStep("after this step the votes do not meet %s: there is no quorum without %s", r.Name, fatal)
 		case !met:
-			p.warnAtStep("after this step the votes do not meet %s", r.Name)
+			if metToday, _ := p.meets(p.judgeBefore, p.before, r); metToday { // else the step takes nothing away
+				p.warnAtStep("after this step the votes do not meet %s", r.Name)
+			}
 		}
 	}
 	if servers := p.newlyCritical(after); servers != 0 && !explained {
@@ -127,6 +129,6 @@ func (p *planner) summarizeSteps() {
 	case 1:
 		p.warn("step %s has a risk that no path found avoids; read its warning before you start", numbers[0])
 	default:
-		p.warn("steps %s have risks that no path found avoids; read their warnings before you start", input.List(numbers))
+		p.warn("steps %s have risks that no path found avoids; read their warnings before you start", strings.Join(numbers, ", "))
 	}
 }

@@ -153,7 +153,8 @@ func checkStep(c Change, before quorum.Votes, step Step) error {
 		return err
 	}
 	for _, r := range c.Requirements {
-		if r.Allows(step.Votes) == mentions(step.Warnings, r.Name) {
+		// A limit that today's votes are outside of is not worth a warning on the way to it.
+		if broken := !r.Allows(step.Votes) && (r.Survive != nil || r.Allows(c.Current)); broken != mentions(step.Warnings, r.Name) {
 			return fmt.Errorf("%s is met: %t, but the warnings are %q", r.Name, r.Allows(step.Votes), step.Warnings)
 		}
 	}

@@ -35,7 +35,7 @@ var (
 	// address for clients.
 	observerRole = regexp.MustCompile(`(?i):observer(\s*(;|\||$))`)
 	dynamicName  = regexp.MustCompile(`\.dynamic\.[0-9a-f]+$`)
-	zooHost      = regexp.MustCompile(`^(?:\[([^\]]+)\]|([^:\[]+)):\d`)
+	zooHost      = regexp.MustCompile(`^(?:\[([^\]]+)\]|([^:\["']+)):\d`)
 )
 
 // properties returns the settings of a Java properties file.

@@ -125,7 +125,7 @@ func TestExportWritesAnEditOfTheModel(t *testing.T) {
 
 	model, config, before := initAndEdit(t, "device: ffsplit", "device: lms", "device_host: qnetd", "device_host: far", "device_votes: 1", "")
 	e := exportJSON(t, model)
-	want := strings.NewReplacer("ffsplit", "lms", "host: qnetd", "host: far", " votes: 1", " votes: 3", "config_version: 7", "config_version: 8").Replace(before)
+	want := strings.NewReplacer("ffsplit", "lms", "host: qnetd", "host: far", "    votes: 1\n", "", "config_version: 7", "config_version: 8").Replace(before)
 	if e.Config != want || len(e.Steps) != 1 || !strings.HasPrefix(e.Steps[0].Action, `Run corosync-qnetd on "far"`) {
 		t.Errorf("the steps are %v, for:\n%s", e.Steps, e.Config)
 	}

@@ -51,7 +51,11 @@ func (p *page) exportGain(e *quorate.Exported) {
 	if e.Today != nil && len(e.Steps) > 0 {
 		text += ", against " + least.Downtime(e.Today.Unavailability) + " today"
 	}
-	if loss := chosen.Unavailability - r.Unavailability; loss > 0 {
+	switch loss := chosen.Unavailability - r.Unavailability; {
+	case loss <= 0:
+	case r.Estimate.Fitted():
+		text += ". On this data the optimum (--tolerance 0) saves " + least.Downtime(loss) + " more, which may be chance"
+	default:
 		text += ". The optimum (--tolerance 0) would save " + least.Downtime(loss) + " more"
 	}
 	p.prose("%s.", text)

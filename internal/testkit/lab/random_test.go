@@ -56,9 +56,9 @@ func randomCut(rng *rand.Rand, s setup, cuts []string) string {
 }
 
 // foreseeable reports whether a story keeps clear of the states in which, as docs/lab.md
-// tells, what the product does depends on more than its rule knows.
+// tells, what Galera does depends on more than its rule knows.
 func (s setup) foreseeable(t *testing.T, story []string) bool {
-	if s.rule.Name != rules.Galera && s.rule.Name != rules.ZooKeeper {
+	if s.rule.Name != rules.Galera {
 		return true
 	}
 	all := quorum.All(len(s.hosts))
@@ -68,18 +68,14 @@ func (s setup) foreseeable(t *testing.T, story []string) bool {
 		before := n.parts()
 		n.apply(story[i])
 		for _, part := range n.parts() {
-			serves := part&d.Serving != 0
-			if s.rule.Name == rules.ZooKeeper && serves && part&s.votes.Voters() != part&d.Leaders {
-				return false // the election may keep choosing a server that cannot lead
-			}
-			if s.rule.Name == rules.Galera && !n.meshed(part) && !slices.ContainsFunc(before, part.SubsetOf) {
+			if !n.meshed(part) && !slices.ContainsFunc(before, part.SubsetOf) {
 				return false // a node has to join through a relay
 			}
-			if serves {
+			if part&d.Serving != 0 {
 				primary, crashed = part, 0
 			}
 		}
-		if crashed |= all &^ d.Live; s.rule.Name == rules.Galera && primary != all && primary.SubsetOf(crashed) {
+		if crashed |= all &^ d.Live; primary != all && primary.SubsetOf(crashed) {
 			return false // the primary component comes back only while no other node is there
 		}
 	}

@@ -50,6 +50,8 @@ var setups = []setup{
 	zooKeeper("equal", quorum.Votes{1, 1, 1}, nil),
 	zooKeeper("weights", quorum.Votes{3, 2, 1, 1, 0}, nil).telling("fail a; fail c; repair a; fail a--d,a--e,b--d,b--e"),
 	zooKeeper("groups", quorum.Votes{2, 1, 1, 1, 1}, [][]string{{"a", "b", "c"}, {"d"}, {"e"}}),
+
+	corosync("lms-waiting", quorum.Votes{1, 1, 1, 0}, rules.CorosyncOptions{WaitForAll: true, Device: withDevice(rules.LMS).Device}),
 }
 
 func (s setup) telling(story string) setup {

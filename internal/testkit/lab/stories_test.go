@@ -127,12 +127,12 @@ func (st *stage) play(story []string) error {
 			got = st.serving()
 			// Where it depends on who leads, anything from Certain to Serving is right.
 			settled := got &^ want.Unsettled
-			if want.Certain.SubsetOf(got) && settled.SubsetOf(want.Serving) && (settled != 0) == (want.Serving != 0) {
+			if want.Certain.SubsetOf(got) && settled.SubsetOf(want.Serving) && (settled != 0 || want.Serving == 0 || want.MayStall) {
 				return "agrees"
 			}
 			return "DISAGREES"
 		})
-		if want.Unsettled != 0 && verdict == "agrees" {
+		if (want.Unsettled != 0 || want.MayStall) && verdict == "agrees" {
 			verdict = "unsettled"
 		}
 		st.t.Logf("event %s %s: %s: %v serve", st.product, verdict, story[i], got.Names(st.hosts))
@@ -206,6 +206,24 @@ func onlyInFullLab(t *testing.T) {
 	t.Helper()
 	if os.Getenv("QUORATE_LAB_EVENTS") == "" {
 		t.Skip("make lab runs this")
+	}
+}
+
+// Random stories seldom come upon these, in which a product does something surprising.
+func TestLabStoriesThatSurprise(t *testing.T) {
+	t.Parallel()
+	onlyInFullLab(t)
+	for name, story := range map[string]string{
+		"tie-breaker": "fail a--b,a--c,a--d; fail b--d,c--d; repair a--d", // which ends in split brain
+		"lms-waiting": "fail c; fail q; fail b; repair q; repair b",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := setups[slices.IndexFunc(setups, func(s setup) bool { return s.name == name })]
+			if err := newStage(t, s).play(strings.Split(story, "; ")); err != nil {
+				t.Error(err)
+			}
+		})
 	}
 }
 
