@@ -112,8 +112,8 @@ func TestPagesOpenWithARecommendation(t *testing.T) {
 		{"solve sites.yaml --target zookeeper", "Give 3 votes each to ams1, ams2 and lon1, and 2 to each other server: that cuts the downtime from about 3.1 hours to 5.2 minutes a year.",
 			[]string{"ZooKeeper · sites.yaml · ", "It is proved", "Today Recommended frankfurt domain stops serves", "ams1 1 3", "today: 99.965%"}, exitAnswer},
 		// The page is about the votes that it recommends, and not the optimum.
-		{"solve sites.yaml --tolerance 100%", "Give no vote to fra3 and fra4, and 1 to each other server: that cuts the downtime from about 3.1 hours to 6.5 minutes a year.",
-			[]string{"needs 3 of the 5 votes", "fra4 1 0", "The best votes found 5.2 minutes"}, exitAnswer},
+		{"solve sites.yaml --tolerance 100% --sensitivity", "Give no vote to fra3 and fra4, and 1 to each other server: that cuts the downtime from about 3.1 hours to 6.5 minutes a year.",
+			[]string{"needs 3 of the 5 votes", "fra4 1 0", "not the recommended ones", "The best votes found 5.2 minutes"}, exitAnswer},
 		{"solve three.yaml", "Keep today's votes: the cluster is down about", []string{"Some failure rates were assumed"}, exitAnswer},
 		{"solve two.yaml --target corosync", "Give 2 votes to fra1", []string{"With a quorum device on one more machine", "With a tie-breaker not safe"}, exitAnswer},
 		{"solve two.yaml --target corosync --survive any-domain", "Use a quorum device on one more machine", []string{"--survive any-domain"}, exitNo},

@@ -64,7 +64,7 @@ func SolveHTML(w io.Writer, in *quorate.Input, r *quorate.Result, f Findings) er
 	p.addDowntimes(append([]contender{chosen}, rivals...))
 	p.addSetups(r)
 	p.addFindings(in.Model, rec.Votes.Votes, f)
-	p.addVariations(r.Sensitivity)
+	p.addVariations(r)
 	p.addEvidence(r)
 	if err := p.addFrontier(r); err != nil {
 		return err
@@ -240,8 +240,9 @@ func (p *webPage) addEvidence(r *quorate.Result) {
 	}
 }
 
-// addVariations does nothing for nil.
-func (p *webPage) addVariations(s *quorate.Sensitivity) {
+// addVariations adds what wrong figures would cost, if that was asked for.
+func (p *webPage) addVariations(r *quorate.Result) {
+	s := r.Sensitivity
 	if s == nil {
 		return
 	}
@@ -256,6 +257,9 @@ func (p *webPage) addVariations(s *quorate.Sensitivity) {
 	}
 	if s.Skipped > 0 || slices.ContainsFunc(s.Variations, func(v quorate.Variation) bool { return !v.Proved }) {
 		t.Notes = []string{"Not every way was searched to the end, so more may be avoidable."}
+	}
+	if rec := r.Recommended; rec.Setup != "" || !slices.Equal(rec.Votes.Votes, r.Votes.Votes) {
+		t.Notes = append(t.Notes, "This tests the best votes found under today's setup, and not the recommended ones.")
 	}
 	p.Varied = t
 }
