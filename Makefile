@@ -7,7 +7,7 @@ FUZZTIME ?= 1m
 
 export CGO_ENABLED = 0
 
-.PHONY: build test race fuzz lab lint bench peers install uninstall dist reproduce reproduce-z3 clean help
+.PHONY: build test race fuzz lab certificates lint bench peers install uninstall dist reproduce reproduce-z3 clean help
 
 build: ## Build bin/quorate
 	$(GO) build -o bin/quorate ./cmd/quorate
@@ -37,8 +37,10 @@ fuzz: ## Run every fuzz target, or with FUZZ=regexp some of them, each for FUZZT
 lab: ## Play seeded stories on real Corosync, Galera, etcd and ZooKeeper; needs root
 	QUORATE_NEED_TOOLS=1 QUORATE_LAB_EVENTS=$(EVENTS) $(GO) test -count=1 -timeout 90m -parallel 6 -v ./internal/testkit/lab
 
-lint: ## Run go vet, and golangci-lint with gofmt
-	$(GO) vet ./...
+certificates: ## Solve, certify and check 100,000 seeded problems
+	$(GO) test ./backends/prover -count=1 -timeout 2h -run RandomProblems -seeds 100000
+
+lint: ## Run golangci-lint, which includes go vet and gofmt
 	golangci-lint run ./...
 
 # One package at a time, so that the benchmarks do not disturb each other.
