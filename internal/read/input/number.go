@@ -59,6 +59,21 @@ func CommaInDoubt(s string) bool {
 		!strings.ContainsFunc(whole+rest, func(r rune) bool { return !isDigit(r) })
 }
 
+// PointInDoubt reports whether a number has the form 86.400, in which the point marks
+// thousands where the comma is decimal.
+func PointInDoubt(s string) bool {
+	return !strings.Contains(s, ",") && CommaInDoubt(strings.Replace(s, ".", ",", 1))
+}
+
+// HasDecimalComma reports whether a number has a comma that can only be decimal.
+func HasDecimalComma(s string) bool {
+	if !strings.Contains(s, ",") || CommaInDoubt(s) {
+		return false
+	}
+	_, ok := Number(s)
+	return ok
+}
+
 // Digits returns the value of a text of at most 15 digits and nothing else. It is a
 // short cut for [Number].
 func Digits(s string) (value float64, ok bool) {

@@ -139,6 +139,9 @@ func (p *parser) duration(row input.Row, text string) (float64, error) {
 			unit = stated
 		}
 	}
+	if !p.source.decimalCommas && input.HasDecimalComma(text) {
+		p.source.decimalCommas, p.again = true, true
+	}
 	number, bare := input.Number(input.Ungroup(text))
 	bare = bare && number >= 0 && !strings.HasSuffix(text, "%")
 	switch {

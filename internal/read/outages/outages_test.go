@@ -118,6 +118,7 @@ func TestBadLogs(t *testing.T) {
 		{header + "a,1,2\n", Options{Columns: map[string]string{"stat": "start"}}, `did you mean "start"?`},
 		{header + "a,1,2\n", Options{Columns: map[string]string{"end": "start"}}, "two roles"},
 		{"server,start,duration\na,2024-01-01,90\n", Options{}, "log:2: the duration \"90\" has no unit"},
+		{"server,start,duration\na,0,1.500\nb,0,\"2,5\"\n", Options{}, `log:2: the duration "1.500" is ambiguous`},
 		{"server,time,event\na,1,stop\n", Options{}, `log:2: the event "stop" is neither down nor up`},
 		{"[\n1]", Options{}, "log:2: expected an object"},
 		{`{"a": [{}], "b": [{}]}`, Options{}, "which of the lists"},

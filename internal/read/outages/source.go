@@ -18,8 +18,10 @@ type source struct {
 	product *product
 	// first and last are the times that the file covers, if it shows more than its rows do.
 	first, last string
-	semicolons  bool // whether they separate the cells, as where the comma is decimal
-	notes       []string
+	// decimalCommas says that a number has one, or that semicolons separate the cells as they
+	// do where the comma is decimal.
+	decimalCommas bool
+	notes         []string
 }
 
 // inDoubt reports whether a number has a mark that could be for thousands or for decimals.
@@ -27,8 +29,8 @@ func (s *source) inDoubt(text string) bool {
 	if len(text) > len("100,000") {
 		return false
 	}
-	if s.semicolons {
-		return !strings.Contains(text, ",") && input.CommaInDoubt(strings.Replace(text, ".", ",", 1))
+	if s.decimalCommas {
+		return input.PointInDoubt(text)
 	}
 	return input.CommaInDoubt(text)
 }
@@ -107,7 +109,7 @@ func open(ctx context.Context, name, text string, given map[string]string) (*sou
 }
 
 func fromCSV(atFirstRow *input.CSV) *source {
-	s := &source{header: atFirstRow.Header, headerLine: atFirstRow.HeaderLine, semicolons: atFirstRow.Separator() == ';'}
+	s := &source{header: atFirstRow.Header, headerLine: atFirstRow.HeaderLine, decimalCommas: atFirstRow.Separator() == ';'}
 	if s.header[0] == "" && !IsHeader(s.header) && !IsWideHeader(s.header) && startsWithDate(*atFirstRow) {
 		s.header = append([]string{"time"}, s.header[1:]...) // the index of a data frame has no name
 	}

@@ -95,6 +95,7 @@ func (b *builder) readEdgeRows(csv *input.CSV) error {
 		if strings.HasPrefix(row.Cells[0], "%") {
 			continue
 		}
+		b.graph.noteMarks(csv, row)
 		if err := b.addRow(row, csv.Header); err != nil {
 			return err
 		}

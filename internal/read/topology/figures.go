@@ -75,7 +75,7 @@ func (g *Graph) Time(a Attributes, name string) (text string, ok bool) {
 	key, word, ok := a.withUnit(name, isTimeUnit)
 	unit, _ := quantity.ParseUnit(word)
 	unit = cmp.Or(unit, quantity.UnitOfColumn(name))
-	if text = input.Ungroup(g.use(a, key)); isBare(text) && unit != quantity.NoUnit {
+	if text = input.Ungroup(g.useAmount(a, key)); isBare(text) && unit != quantity.NoUnit {
 		text += " " + unit.String()
 	}
 	return text, ok
@@ -104,6 +104,29 @@ func (g *Graph) use(a Attributes, key string) string {
 	return a[key]
 }
 
+// useAmount is like use, for a figure that may run to thousands. Where semicolons separate
+// cells the comma is often decimal, and 1.500 then stands for 1500.
+func (g *Graph) useAmount(a Attributes, key string) string {
+	text := g.use(a, key)
+	if !g.semicolons && !g.decimalCommas || !input.PointInDoubt(text) {
+		return text
+	}
+	if g.decimalCommas {
+		return strings.Replace(text, ".", "", 1)
+	}
+	const warning = "the point in a number such as 1.500 was taken to be decimal; if the topology marks thousands with it, leave it out"
+	if !slices.Contains(g.Warnings, warning) {
+		g.Warnings = append(g.Warnings, warning)
+	}
+	return text
+}
+
+// noteMarks records what a row of CSV shows of its decimal mark.
+func (g *Graph) noteMarks(csv *input.CSV, row input.Row) {
+	g.semicolons = csv.Separator() == ';'
+	g.decimalCommas = g.decimalCommas || slices.ContainsFunc(row.Cells, input.HasDecimalComma)
+}
+
 // Length returns the length of a link in kilometres, or nil if it is not known. It is
 // in the named attribute, or else in one with a usual name, or else it is the distance
 // between the link's ends. With an error about an attribute, it is still that distance.
@@ -117,7 +140,7 @@ func (g *Graph) Length(l Link, name string) (km *float64, err error) {
 			unit = words[len(words)-1]
 		}
 		stated, _ := l.Attributes.Get("length_unit")
-		if km, err = parseLength(g.use(l.Attributes, key), cmp.Or(unit, stated, "km")); err == nil {
+		if km, err = parseLength(g.useAmount(l.Attributes, key), cmp.Or(unit, stated, "km")); err == nil {
 			return km, nil
 		}
 		break
@@ -137,8 +160,10 @@ func parseLength(text, unit string) (*float64, error) {
 	switch {
 	case input.CommaInDoubt(digits):
 		return nil, fmt.Errorf("the comma in the length %q is ambiguous; leave it out, or write a decimal point", text)
-	case !ok || length < 0 || !isLengthUnit(strings.ToLower(unit)):
-		return nil, fmt.Errorf(`expected a length such as 1200 or "3 m", found %.60q in %.20q`, text, unit)
+	case !ok || length < 0:
+		return nil, fmt.Errorf(`expected a length such as 1200 or "3 m", found %.60q`, text)
+	case !isLengthUnit(strings.ToLower(unit)):
+		return nil, fmt.Errorf("the unit %.20q is none of km, m, cm, mi, ft and in", unit)
 	}
 	return new(length * kilometres[strings.ToLower(unit)]), nil
 }

@@ -26,6 +26,8 @@ type Graph struct {
 	byLabel   map[string][]int
 	used      map[string]bool   // the attributes that were read as figures
 	spellings map[string]string // of the attributes that head a column
+
+	semicolons, decimalCommas bool // whether a CSV file has them
 }
 
 // A Node is a router.

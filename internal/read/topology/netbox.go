@@ -55,6 +55,7 @@ func (b *builder) readNetBox(text string) error {
 		if err != nil {
 			return err
 		}
+		b.graph.noteMarks(csv, row)
 		cable := Attributes{}
 		for i, key := range csv.Header {
 			cable.set(key, row.Cells[i])

@@ -121,6 +121,18 @@ func TestUnitsOfLength(t *testing.T) {
 	}
 }
 
+func TestAPointMayMarkThousands(t *testing.T) {
+	for rows, want := range map[string]struct {
+		km       float64
+		warnings int
+	}{"a;b;1.500\nb;c;2,5": {1500, 0}, "a;b;1.500\nb;c;2": {1.5, 1}, "a;b;1.5\nb;c;2": {1.5, 0}} {
+		g := mustRead(t, "source;target;km\n"+rows)
+		if km, err := g.Length(g.Links[0], "km"); err != nil || *km != want.km || len(g.Warnings) != want.warnings {
+			t.Errorf("%q: %v, %v and %q, want %v", rows, km, err, g.Warnings, want)
+		}
+	}
+}
+
 func fuzzSamples(f *testing.F, samples []sample) {
 	for _, s := range samples {
 		f.Add([]byte(s.text))
