@@ -248,3 +248,11 @@ func TestAModelCanNameEveryTarget(t *testing.T) {
 	}
 	refuse(t, "expected one of "+strings.Join(export.Targets(), ", ")+"\n", "eval", testkit.File(t, "model.yaml", "servers: [a]\ntarget: x"))
 }
+
+func TestEvalCutsTwoServersOfAModelWithoutLinks(t *testing.T) {
+	// c does not forward, so Corosync's nodes no longer all reach each other.
+	e := evaluate(t, testkit.File(t, "model.yaml", "servers: [a, b, c]"), "--target", "corosync", "--events", "fail a--b; fail a--c")
+	expect(t, "unsettled after the first cut", e.Timeline[0].Unsettled, []string{"a", "b", "c"})
+	expect(t, "serving", servingAfterEach(e), [][]string{{}, {"b", "c"}})
+	expect(t, "components of the survival table", len(e.Survival), 3)
+}
