@@ -233,6 +233,9 @@ func (c *voting) observedModel() *netsim.Model {
 // can do so in spite of witnesses, if they are too few to be a majority among themselves.
 func (c *voting) actsAsMajority(v quorum.Votes) bool {
 	canServe, exact, ok := c.Cluster.Threshold()
+	if name := c.Cluster.Rule().Name; name == rules.Etcd || name == rules.ZooKeeper {
+		exact = !c.Cluster.NeedsStates() // all they ask beyond a majority is a leader with a vote
+	}
 	return ok && exact && !v.Wins(quorum.All(len(v))&^canServe)
 }
 

@@ -59,16 +59,19 @@ defaults: {server: {availability: 1}, link: {availability: 0.9}, site: {availabi
 sites: {a: 8, b: 8, c: [w]}
 servers: {w: {role: witness, availability: 0.8}, a1: {availability: 0.7}}
 `)
-	scorer, err := quorate.NewScorer(t.Context(), in, quorate.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, witness := range []int64{1, 16, 17} {
-		e := mustEvaluate(t, in, append(slices.Repeat(quorum.Votes{1}, 16), witness), quorate.EvalOptions{Limits: analysis.Limits{MaxSets: 10}})
-		for _, got := range []*quorate.Rated{{Votes: e.Votes, Score: e.Score}, e.Baselines.Equal, e.Baselines.AmirWool} {
-			want, _, _, err := scorer.Score(t.Context(), got.Votes.Votes)
-			if err != nil || math.Abs(got.Unavailability-want.Unavailability) > 1e-9 {
-				t.Errorf("%s: got %g, and from the table %g (%v)", got.Votes, got.Unavailability, want.Unavailability, err)
+	for _, rule := range []rules.Name{rules.Majority, rules.Etcd, rules.MongoDB} {
+		scorer, err := quorate.NewScorer(t.Context(), in, quorate.Options{Requirements: quorate.Requirements{Rule: rule}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, witness := range []int64{1, 17} {
+			options := quorate.EvalOptions{Rule: rule, Limits: analysis.Limits{MaxSize: 2}}
+			e := mustEvaluate(t, in, append(slices.Repeat(quorum.Votes{1}, 16), witness), options)
+			for _, got := range []*quorate.Rated{{Votes: e.Votes, Score: e.Score}, e.Baselines.Equal, e.Baselines.AmirWool} {
+				want, _, _, err := scorer.Score(t.Context(), got.Votes.Votes)
+				if err != nil || math.Abs(got.Unavailability-want.Unavailability) > 1e-9 {
+					t.Errorf("%s under %s: got %g, and from the table %g (%v)", got.Votes, rule, got.Unavailability, want.Unavailability, err)
+				}
 			}
 		}
 	}
@@ -95,7 +98,7 @@ func TestEvaluateStopsInTime(t *testing.T) {
 				t.Errorf("%s, out of time for the downtime: %v", rule, err)
 			}
 			e, err := during(causes, wait)
-			if err != nil || e.Unavailability == 0 || e.Complete || len(e.Survival) != 11 || !strings.Contains(strings.Join(e.Warnings, "\n"), "some may be missing") {
+			if err != nil || e.Unavailability == 0 || len(e.Survival) != 11 || !strings.Contains(strings.Join(e.Warnings, "\n"), "some may be missing") {
 				t.Errorf("%s, out of time for the causes: %+v, %v", rule, e, err)
 			}
 			for _, stage := range []string{downtime, causes} {

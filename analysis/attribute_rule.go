@@ -14,7 +14,7 @@ var errNoCluster = input.Invalidf("there is no cluster")
 
 // AttributeUnderRule is [Attribute] for a rule that differs from the plain majority.
 // The figures are those that the evaluator gave for the votes. If the deadline of ctx
-// passes, the result says so and has no causes.
+// passes, the result says so and has what was found by then.
 func AttributeUnderRule(ctx context.Context, e *downtime.Evaluator, votes quorum.Votes, figures downtime.Figures, limits Limits) (*Attribution, error) {
 	if e == nil {
 		return nil, errNoCluster
@@ -29,6 +29,7 @@ func AttributeUnderRule(ctx context.Context, e *downtime.Evaluator, votes quorum
 	a := &Attribution{
 		Fatal: &Fatal{Complete: found.Complete, CompleteUpTo: found.CompleteUpTo},
 		Model: m, UnlistedShare: found.UnlistedShare, ExactGains: found.GainsExact,
+		TimedOut: errors.Is(ctx.Err(), context.DeadlineExceeded),
 	}
 	for _, set := range found.FatalSets {
 		a.Sets = append(a.Sets, FatalSet{Components: set})

@@ -39,6 +39,10 @@ func (x *attributor) findGains(ctx context.Context) {
 		}
 		x.measureStranded(ctx)
 	}
+	// Sets that were picked from among many as likely ones favour some components by chance.
+	if !x.ExactGains && x.whole != x.down && len(x.likeliest) > 0 && x.Unlisted >= x.likeliest[0].P {
+		return
+	}
 	// Smaller gains are within the error of the figures that they come from.
 	x.Gains = greatestGains(gains, max(bound, leastShare*x.whole))
 	for i, g := range x.Gains {

@@ -48,3 +48,10 @@ func TestImpossibleTablesAreRefused(t *testing.T) {
 		refuse(t, "cannot exist at once", command, faultyFigures("impossible.csv"))
 	}
 }
+
+func TestEvalRanksNoServerByAFewOfManyEqualCauses(t *testing.T) {
+	model := testkit.File(t, "model.yaml", "servers: ["+strings.Join(testkit.Names(31), ", ")+"]")
+	if e := evaluate(t, model, "--max-sets", "10"); len(e.Improvements) > 0 {
+		t.Errorf("of servers that are all alike, %+v would help most", e.Improvements[0])
+	}
+}

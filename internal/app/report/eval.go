@@ -225,7 +225,9 @@ func (p *page) causes(e *quorate.Evaluation) {
 			run++
 		}
 		listed := min(run, shownCauses+1-len(rows))
-		if run > shownAlike+1 {
+		if len(rest[0].Components) > longestList+1 {
+			listed = 1 // cut short, their names would look the same
+		} else if run > shownAlike+1 {
 			listed = min(listed, shownAlike)
 		} else if run == listed+1 {
 			listed = run // one more is as short as its count
