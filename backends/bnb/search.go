@@ -44,7 +44,7 @@ func search(ctx context.Context, t *task.Task) int64 {
 
 func (r *portfolio) run(ctx context.Context) {
 	t := r.task
-	t.FindTwins(ctx)
+	t.FindSymmetry(ctx)
 
 	// The root node solves most problems, and its bound holds under any limits.
 	r.tree, r.local = cone.NewTree(t), newAnnealer(t)

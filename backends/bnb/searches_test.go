@@ -20,7 +20,7 @@ import (
 func bare(t *testing.T, p *formulate.Problem) *task.Task {
 	bare := task.New(p, 1, 0)
 	bare.Incumbent.Offer(bare.Landscape.BestMonarchy())
-	bare.FindTwins(t.Context())
+	bare.FindSymmetry(t.Context())
 	return bare
 }
 

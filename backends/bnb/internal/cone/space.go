@@ -160,8 +160,11 @@ func (s *space) group(g quorum.Set) literal {
 	return literal(offset + i)
 }
 
-// stronger returns the literal v(i) > v(j), for i < j.
+// stronger returns the literal v(i) > v(j).
 func (s *space) stronger(i, j int) literal {
+	if i > j {
+		return s.not(s.stronger(j, i))
+	}
 	return literal(slices.Index(s.comparisons[:s.bySize[2]], halfspace{quorum.SetOf(i), quorum.SetOf(j)}))
 }
 

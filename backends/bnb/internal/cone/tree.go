@@ -91,11 +91,9 @@ func (t *Tree) root() node {
 	for i := range t.task.Size() {
 		fixes = append(fixes, s.not(s.group(quorum.SetOf(i))))
 	}
-	for _, class := range t.task.Twins {
-		for i := range class.Members() {
-			for j := range (class &^ quorum.All(i+1)).Members() {
-				fixes = append(fixes, s.stronger(i, j))
-			}
+	for i, dominated := range t.task.Dominated {
+		for j := range dominated.Members() {
+			fixes = append(fixes, s.stronger(i, j))
 		}
 	}
 	return node{start, fixes, start.ceiling}

@@ -26,6 +26,8 @@ type Task struct {
 	Landscape *localsearch.Landscape
 	Splits    []split.Split // without kings
 	Twins     []quorum.Set  // classes of interchangeable servers
+	// Dominated holds, for each server, the servers that need no more votes than it.
+	Dominated []quorum.Set
 	// Clauses holds lists of groups. Under allowed votes, a group of each list wins.
 	Clauses   [][]quorum.Set
 	Incumbent localsearch.Incumbent

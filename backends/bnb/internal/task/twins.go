@@ -9,18 +9,21 @@ import (
 	"quorate/quorum"
 )
 
-// FindTwins fills in Twins with the classes of interchangeable servers: swapping any two
-// servers of a class leaves the problem unchanged. A search can break this symmetry by
-// requiring the votes within a class to descend.
-func (t *Task) FindTwins(ctx context.Context) {
-	scenarios := sortedScenarios(t.Survive, func(g quorum.Set) quorum.Set { return g })
-	t.Twins = nil
+// FindSymmetry fills in Dominated and Twins. Twins are interchangeable servers: swapping
+// any two of a class leaves the problem unchanged, so each dominates those after it.
+func (t *Task) FindSymmetry(ctx context.Context) {
+	t.Twins, t.Dominated = nil, nil
 	// With two servers, the stronger of them is a king, so there is no order to choose.
-	for rest := t.Table.All(); rest != 0 && t.Size() > 2; {
+	if t.Size() <= 2 {
+		return
+	}
+	scenarios := sortedScenarios(t.Survive, func(g quorum.Set) quorum.Set { return g })
+	t.findOrder(ctx, func(i, j int) bool { return t.requiredAlike(i, j, scenarios) })
+	for rest := t.Table.All(); rest != 0; {
 		first := rest.First()
 		class := quorum.SetOf(first)
-		for other := range rest.Without(first).Members() {
-			if ctx.Err() == nil && t.swappable(first, other, scenarios) {
+		for other := range (rest & t.Dominated[first]).Members() {
+			if ctx.Err() == nil && t.weighedAlike(first, other) {
 				class = class.With(other)
 			}
 		}
@@ -41,32 +44,37 @@ func (t *Task) SortTwins(v quorum.Votes) {
 	}
 }
 
-// swappable reports whether swapping two servers leaves the problem unchanged.
-func (t *Task) swappable(i, j int, scenarios [][]quorum.Set) bool {
+// swapped returns g with servers i and j swapped.
+func swapped(g quorum.Set, i, j int) quorum.Set {
+	if g.Has(i) != g.Has(j) {
+		return g ^ quorum.SetOf(i, j)
+	}
+	return g
+}
+
+// requiredAlike reports whether swapping two servers leaves the requirements unchanged.
+func (t *Task) requiredAlike(i, j int, scenarios [][]quorum.Set) bool {
 	leastI, mostI := t.Range(i)
 	leastJ, mostJ := t.Range(j)
 	if leastI != leastJ || mostI != mostJ {
 		return false
 	}
-	pair := quorum.SetOf(i, j)
-	swap := func(g quorum.Set) quorum.Set {
-		if g.Has(i) != g.Has(j) {
-			return g ^ pair
-		}
-		return g
-	}
+	swap := func(g quorum.Set) quorum.Set { return swapped(g, i, j) }
 	for _, leader := range t.Leaders {
 		mirror := formulate.Leader{Server: swap(quorum.SetOf(leader.Server)).First(), Near: swap(leader.Near)}
 		if !slices.Contains(t.Leaders, mirror) {
 			return false
 		}
 	}
-	for _, s := range t.Soft {
-		if g := swap(s.Group); g != s.Group && t.weightOf(g) != s.Weight {
-			return false
-		}
-	}
 	return slices.EqualFunc(scenarios, sortedScenarios(t.Survive, swap), slices.Equal)
+}
+
+// weighedAlike reports whether swapping two servers leaves every weight unchanged.
+func (t *Task) weighedAlike(i, j int) bool {
+	return !slices.ContainsFunc(t.Soft, func(s formulate.Soft) bool {
+		g := swapped(s.Group, i, j)
+		return g != s.Group && t.weightOf(g) != s.Weight
+	})
 }
 
 func (t *Task) weightOf(g quorum.Set) int64 {
