@@ -15,7 +15,7 @@ import (
 type portfolio struct {
 	task       *task.Task
 	bound      int64 // the least upper bound proved so far
-	tree       *cone.Tree
+	tree       *task.Tree[*cone.Node]
 	local      *annealer
 	untilLocal int64 // the work that the tree has left before the next round of local search
 }
@@ -50,6 +50,11 @@ func (r *portfolio) run(ctx context.Context) {
 	r.tree, r.local = cone.NewTree(t), newAnnealer(t)
 	r.tighten(r.tree.Root(ctx))
 	if r.finished(ctx) {
+		return
+	}
+	if branches := leaderBranches(t.Problem); branches != nil {
+		r.local.round(ctx)
+		r.tighten(searchLeaders(ctx, t, branches))
 		return
 	}
 	share, fewVoters := lattice.Share(t), 0 < t.MaxVoters && t.MaxVoters < t.Size()

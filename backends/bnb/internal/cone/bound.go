@@ -18,27 +18,39 @@ type dualBound struct {
 // 2^60.
 const maxDualSum = 1 << 62
 
-// bound returns a weight that no votes in the node exceed.
-func (c *dualBound) bound(s *state, n *columns) int64 {
-	c.reducedCosts = zeroed(c.reducedCosts, 2*len(n.variables))
-	var penalty, dualSums int64
+// bound returns a weight that no votes in the node exceed. No variable with a column may
+// be fixed.
+func (c *dualBound) bound(s *state) int64 {
+	c.reducedCosts = zeroed(c.reducedCosts, 2*len(s.columns))
+	reduced := c.reducedCosts
+	var penalty, sum int64
+	// accept returns the dual of a clause as an integer, or 0 if it is out of range.
+	accept := func(approximate float32, size int64) int64 {
+		if !(approximate >= 0 && approximate*float32(size) < maxDualSum/2 && sum < maxDualSum/2) {
+			return 0
+		}
+		dual := int64(approximate)
+		penalty, sum = penalty+dual, sum+dual*size
+		return dual
+	}
+	for i := range s.triples {
+		t := &s.triples[i]
+		dual := accept(t.dual, 3)
+		reduced[t.refs[0]] -= dual
+		reduced[t.refs[1]] -= dual
+		reduced[t.refs[2]|spare(t.refs[2], i)] -= dual
+	}
 	for _, cl := range s.clauses {
-		if !(cl.dual >= 0 && cl.dual*float32(cl.size) < maxDualSum/2) {
-			continue
-		}
-		dual := int64(cl.dual)
-		if dualSums += dual * int64(cl.size); dualSums > maxDualSum {
-			break
-		}
-		penalty += dual
-		for _, l := range n.of(cl) {
-			c.reducedCosts[l] -= dual
+		dual := accept(cl.dual, int64(cl.size))
+		for _, l := range s.of(cl) {
+			reduced[l] -= dual
 		}
 	}
-	for column, v := range n.used() {
-		c.reducedCosts[2*column] += max(-s.objective[v], 0)
-		c.reducedCosts[2*column+1] += max(s.objective[v], 0)
-		penalty += min(c.reducedCosts[2*column], c.reducedCosts[2*column+1])
+	for column, v := range s.used() {
+		pair, objective := reduced[2*column:][:2], s.objective[v]
+		pair[0] += max(-objective, 0)
+		pair[1] += max(objective, 0)
+		penalty += min(pair[0], pair[1])
 	}
 	return s.ceiling - penalty
 }
@@ -46,8 +58,8 @@ func (c *dualBound) bound(s *state, n *columns) int64 {
 // fixByReducedCost is reduced-cost fixing. Gap is the distance from the last bound down
 // to the weight of the incumbent. A literal is fixed if its negation would lower the
 // bound by that much.
-func (c *dualBound) fixByReducedCost(s *state, n *columns, gap int64) {
-	for column, v := range n.used() {
+func (c *dualBound) fixByReducedCost(s *state, gap int64) {
+	for column, v := range s.used() {
 		if extra := c.reducedCosts[2*column+1] - c.reducedCosts[2*column]; extra >= gap {
 			s.fix(v)
 		} else if -extra >= gap {
@@ -58,7 +70,7 @@ func (c *dualBound) fixByReducedCost(s *state, n *columns, gap int64) {
 		if s.cost(l) < gap {
 			break
 		}
-		if !s.fixed(l) && !n.uses(s.variable(l)) {
+		if !s.fixed(l) && !s.uses(l) {
 			s.fix(l)
 		}
 	}

@@ -15,13 +15,13 @@ const integerBudget = 50
 // branch returns the children of a node that its bound does not prune. If no literal is
 // left to branch on, the integer search decides the node. Should that fail, the node's
 // bound is returned as unresolved; otherwise unresolved is [split.NoWeight].
-func (w *worker) branch(ctx context.Context, n node) (children []node, unresolved int64) {
+func (w *worker) branch(ctx context.Context, bound int64) (children []*Node, unresolved int64) {
 	l, found := w.choose()
 	if !found {
 		if intsearch.Search(ctx, w.task, w.cone(), &w.incumbent, math.MaxInt) {
 			return nil, split.NoWeight
 		}
-		return nil, n.bound
+		return nil, bound
 	}
 	// Under limits, a cone may hold real votes but no integer ones. No clause detects
 	// that, so the integer search gets a short try.
@@ -32,7 +32,7 @@ func (w *worker) branch(ctx context.Context, n node) (children []node, unresolve
 		}
 	}
 	parent := w.save()
-	return []node{{parent, []literal{l}, n.bound}, {parent, []literal{w.not(l)}, n.bound}}, split.NoWeight
+	return []*Node{{parent, []literal{l}, bound}, {parent, []literal{w.not(l)}, bound}}, split.NoWeight
 }
 
 // cone returns the votes that the node's fixed literals allow.
@@ -62,12 +62,12 @@ var bonusBySize = [maxCompared + 1]float32{1, 1, 4, 2, 2}
 // branching gives trees that are hardly smaller.
 func (w *worker) choose() (best literal, found bool) {
 	var top float32
-	for column, v := range w.relaxation.used() {
-		if w.fixed(v) {
+	for column, v := range w.used() {
+		if w.fixed(v) || column >= len(w.relaxation.dualSums) {
 			continue
 		}
 		fractionality := min(w.value(v), 1-w.value(v)) + 0.01
-		score := w.relaxation.dualSum(column) * fractionality * fractionality
+		score := w.relaxation.dualSums[column] * fractionality * fractionality
 		if w.compares(v) {
 			score *= bonusBySize[w.comparisons[v].size()]
 		}

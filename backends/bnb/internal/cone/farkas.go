@@ -72,8 +72,8 @@ func (w *farkasSeparator) rank(s *state, r *relaxation) []literal {
 			w.order = append(w.order, s.likelier(l))
 		}
 	}
-	for column, v := range r.used() {
-		if r.dualSum(column) > 0 && s.objective[v] == 0 && !s.fixed(v) {
+	for column, v := range s.used() {
+		if column < len(r.dualSums) && r.dualSums[column] > 0 && s.objective[v] == 0 && !s.fixed(v) {
 			w.order = append(w.order, s.likelier(v))
 		}
 	}
@@ -91,7 +91,7 @@ func (w *farkasSeparator) addConflict(s *state, conflict []simplex.Row) {
 		}
 	}
 	if s.violates(w.clause) {
-		s.add(w.clause...)
+		s.add(w.clause)
 	}
 }
 

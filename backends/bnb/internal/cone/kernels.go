@@ -5,18 +5,18 @@ package cone
 
 func clip(z float32) float32 { return min(max(z, -0.5), 0.5) }
 
-// ascendPortable is one pass of Hildreth's method. It moves the dual of each triple in
-// turn by the amount that would make the clause tight, but not below zero.
-func ascendPortable(triples []triple, unclipped []float32) {
-	for i := range triples {
-		t := &triples[i]
-		za, zb, zc := unclipped[t.columns[0]], unclipped[t.columns[1]], unclipped[t.columns[2]]
-		violation := (t.rhs - t.signs[1]*clip(zb)) - (t.signs[0]*clip(za) + t.signs[2]*clip(zc))
-		change := max(violation*t.step, -t.dual)
-		t.dual += change
-		unclipped[t.columns[0]] = za + t.moves[0]*change
-		unclipped[t.columns[1]] = zb + t.moves[1]*change
-		unclipped[t.columns[2]] = zc + t.moves[2]*change
+// ascendPortable is one pass of Hildreth's method. It moves the dual of each row in turn
+// by the amount that would make the clause tight, but not below zero.
+func ascendPortable(rows []row, unclipped []float32) {
+	for i := range rows {
+		r := &rows[i]
+		za, zb, zc := unclipped[r.columns[0]], unclipped[r.columns[1]], unclipped[r.columns[2]]
+		surplus := (r.surplus[0]*clip(za) + r.surplus[1]*clip(zb)) + (r.surplus[2]*clip(zc) + r.surplus[3]*0.5)
+		fall := min(surplus, r.dual)
+		r.dual -= fall
+		unclipped[r.columns[0]] = za - r.moves[0]*fall
+		unclipped[r.columns[1]] = zb - r.moves[1]*fall
+		unclipped[r.columns[2]] = zc - r.moves[2]*fall
 	}
 }
 
@@ -44,15 +44,33 @@ func spreadPortable(levels []level, s scan) (over, under int) {
 	}
 }
 
-// exceedingPortable appends, in descending order, the subsets at which the first level
-// exceeds the second by more than limit.
-func exceedingPortable(found []uint32, levels []level, s scan, limit level) []uint32 {
+// A block marks some of the 64 subsets that differ from a first one only in the first six
+// servers: bit k stands for from+k.
+type block struct {
+	over, under uint64
+	from        uint64
+}
+
+// exceedingPortable finds the subsets at which the first level exceeds the second by more
+// than over, or falls short of it by more than under. It writes the blocks that hold any
+// to found, in descending order, and returns their number.
+func exceedingPortable(found []block, levels []level, s scan, over, under level) int {
+	count := 0
 	for from := s.rest; ; from = (from - 1) & s.rest {
-		if int(levels[from+s.plus])-int(levels[from+s.minus]) > int(limit) {
-			found = append(found, from)
+		d := int(levels[from+s.plus]) - int(levels[from+s.minus])
+		if d > int(over) || -d > int(under) {
+			if first := uint64(from &^ 63); count == 0 || found[count-1].from != first {
+				found[count] = block{from: first}
+				count++
+			}
+			if d > 0 {
+				found[count-1].over |= 1 << (from % 64)
+			} else {
+				found[count-1].under |= 1 << (from % 64)
+			}
 		}
 		if from == 0 {
-			return found
+			return count
 		}
 	}
 }

@@ -2,12 +2,12 @@
 
 package cone
 
-func ascend(triples []triple, unclipped []float32) { ascendPortable(triples, unclipped) }
+func ascend(rows []row, unclipped []float32) { ascendPortable(rows, unclipped) }
 
 func recentre(unclipped, centre []float32) { recentrePortable(unclipped, centre) }
 
 func spread(levels []level, s scan) (over, under int) { return spreadPortable(levels, s) }
 
-func exceeding(found []uint32, levels []level, s scan, limit level) []uint32 {
-	return exceedingPortable(found, levels, s, limit)
+func exceeding(found []block, levels []level, s scan, over, under level) int {
+	return exceedingPortable(found, levels, s, over, under)
 }

@@ -31,27 +31,30 @@ func TestScansMatchPortable(t *testing.T) {
 		if wantOver, wantUnder := spreadPortable(levels, s); over != wantOver || under != wantUnder {
 			t.Fatalf("seed %d: spread is %d and %d, want %d and %d", seed, over, under, wantOver, wantUnder)
 		}
-		limit := level(rng.IntN(over + 1))
-		if got, want := exceeding(nil, levels, s, limit), exceedingPortable(nil, levels, s, limit); !slices.Equal(got, want) {
+		limits := [2]level{level(rng.IntN(over + 1)), level(rng.IntN(under + 1))}
+		got, want := make([]block, len(levels)/64+1), make([]block, len(levels)/64+1)
+		got = got[:exceeding(got, levels, s, limits[0], limits[1])]
+		want = want[:exceedingPortable(want, levels, s, limits[0], limits[1])]
+		if !slices.Equal(got, want) {
 			t.Fatalf("seed %d: exceeding gives %v, want %v", seed, got, want)
 		}
 	}
 }
 
-func randomRelaxation(rng *rand.Rand, columns, clauses int) (triples []triple, unclipped []float32) {
-	stepSize, unclipped := make([]float32, columns), make([]float32, columns)
-	for i := range unclipped {
-		stepSize[i], unclipped[i] = 0.1+rng.Float32(), 2*rng.Float32()-1
+func randomRelaxation(rng *rand.Rand, columns, clauses int) (rows []row, unclipped []float32) {
+	s := &state{program: program{triples: make([]triple, clauses)}}
+	r := relaxation{stepSize: make([]float32, spareColumns), unclipped: make([]float32, spareColumns)}
+	for range columns {
+		r.stepSize, r.unclipped = append(r.stepSize, 0.1+rng.Float32()), append(r.unclipped, 2*rng.Float32()-1)
 	}
-	triples = make([]triple, clauses)
-	for k := range triples {
-		t := &triples[k]
-		for i := range 3 {
-			t.set(i, ref(2*(3*rng.IntN(columns/3)+i)+rng.IntN(2)), stepSize)
+	for k := range s.triples {
+		for i := range 2 + rng.IntN(2) {
+			s.triples[k].refs[i] = ref(2*(spareColumns+3*rng.IntN(columns/3)+i) + rng.IntN(2))
 		}
-		t.rhs, t.step, t.dual = -0.5, 1/(stepSize[t.columns[0]]+stepSize[t.columns[1]]+stepSize[t.columns[2]]), rng.Float32()/4
+		s.triples[k].dual = rng.Float32() / 4
 	}
-	return triples, unclipped
+	r.compile(s)
+	return r.rows, r.unclipped
 }
 
 func TestPassesMatchPortable(t *testing.T) {
@@ -59,16 +62,16 @@ func TestPassesMatchPortable(t *testing.T) {
 	near := func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-4 }
 	for seed := range 200 {
 		rng := testkit.Rand(seed)
-		triples, unclipped := randomRelaxation(rng, 3+rng.IntN(40), rng.IntN(60))
+		rows, unclipped := randomRelaxation(rng, 3+rng.IntN(40), rng.IntN(60))
 		centre := make([]float32, len(unclipped))
-		wantTriples, wantUnclipped, wantCentre := slices.Clone(triples), slices.Clone(unclipped), slices.Clone(centre)
+		wantRows, wantUnclipped, wantCentre := slices.Clone(rows), slices.Clone(unclipped), slices.Clone(centre)
 		for range 3 {
-			ascend(triples, unclipped)
+			ascend(rows, unclipped)
 			recentre(unclipped, centre)
-			ascendPortable(wantTriples, wantUnclipped)
+			ascendPortable(wantRows, wantUnclipped)
 			recentrePortable(wantUnclipped, wantCentre)
 		}
-		sameDuals := slices.EqualFunc(triples, wantTriples, func(a, b triple) bool { return near(a.dual, b.dual) })
+		sameDuals := slices.EqualFunc(rows, wantRows, func(a, b row) bool { return near(a.dual, b.dual) })
 		if !sameDuals || !slices.EqualFunc(unclipped, wantUnclipped, near) || !slices.EqualFunc(centre, wantCentre, near) {
 			t.Fatalf("seed %d: targets %v, want %v", seed, unclipped, wantUnclipped)
 		}
@@ -76,11 +79,15 @@ func TestPassesMatchPortable(t *testing.T) {
 }
 
 func BenchmarkKernels(b *testing.B) {
-	triples, unclipped := randomRelaxation(testkit.Rand(1), 3000, 5000)
+	rows, unclipped := randomRelaxation(testkit.Rand(1), 3000, 5000)
 	levels, _ := randomScan(testkit.Rand(1), 17)
 	s := scan{plus: 1 << 3, minus: 1 << 9, rest: (1<<15 - 1) &^ (1<<3 | 1<<9)}
 	b.Run("ascend", func(b *testing.B) {
-		testkit.Speedup(b, func() { ascend(triples, unclipped) }, func() { ascendPortable(triples, unclipped) })
+		testkit.Speedup(b, func() { ascend(rows, unclipped) }, func() { ascendPortable(rows, unclipped) })
+	})
+	b.Run("exceeding", func(b *testing.B) {
+		found := make([]block, len(levels)/64)
+		testkit.Speedup(b, func() { exceeding(found, levels, s, 250, 250) }, func() { exceedingPortable(found, levels, s, 250, 250) })
 	})
 	b.Run("spread", func(b *testing.B) {
 		testkit.Speedup(b, func() { spread(levels, s) }, func() { spreadPortable(levels, s) })

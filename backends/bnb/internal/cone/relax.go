@@ -17,34 +17,26 @@ import "math"
 // rate whatever their weights. Unlike the simplex method this needs no factorization, and
 // it can start from a parent's duals after any change of clauses.
 type relaxation struct {
-	columns
 	// These have an entry for each column.
 	unclipped []float32 // z before it is clipped to its range
 	centre    []float32
 	stepSize  []float32
-	// dualSums has, for each ref, the sum of the duals of its clauses before the solve.
-	dualSums []float32
+	dualSums  []float32 // of the clauses that hold the variable, before the solve
 
-	triples []triple
-	long    []longRow
+	rows  []row
+	steps []float32 // for each clause, the change of its dual that moves its sum by 1
 }
 
-// A triple is a clause of up to three literals, as the row Σ sign·z ≥ rhs.
-type triple struct {
-	columns [3]int32
-	signs   [3]float32
-	moves   [3]float32 // sign times step size
-	rhs     float32
-	step    float32 // the change of dual that moves the sum by 1
+// A row is a triple, laid out for [ascend]. Its step is the change of its dual that moves
+// its sum by 1.
+type row struct {
+	// surplus holds the coefficients of z in the three columns, and of the constant ½,
+	// that give the step times the amount by which the clause is more than satisfied.
+	surplus [4]float32
+	moves   [3]float32 // the change of each z for a unit of the dual
 	dual    float32
-	clause  int32 // its index in the state
-}
-
-// A longRow is any other clause.
-type longRow struct {
-	refs       []ref
-	step, dual float32
-	clause     int32
+	columns [3]int32
+	triple  int32 // its index in the program
 }
 
 // The step size of a variable is the inverse of a weighted sum of three terms: its
@@ -56,120 +48,163 @@ const (
 	typicalShare = 0.2
 )
 
-// solve makes some passes over the clauses, and stores the duals and values in s.
-func (r *relaxation) solve(s *state, passes int) {
-	r.assign(s)
+const (
+	// passes is the number of passes over the clauses in a solve.
+	passes = 16
+	// trialPasses is the number after which a triple is dropped if its dual is zero.
+	trialPasses = 4
+)
+
+// solve makes some passes over the clauses, and stores the duals and values in s. No
+// variable with a column may be fixed.
+func (r *relaxation) solve(s *state) {
 	r.start(s)
 	r.compile(s)
-	for range passes {
-		ascend(r.triples, r.unclipped)
-		r.ascendLong()
+	for pass := range passes {
+		// Most new cuts are satisfied at no cost, which shows after a few passes.
+		if pass == trialPasses {
+			r.dropSlack()
+		}
+		ascend(r.rows, r.unclipped)
+		r.ascendClauses(s)
 		recentre(r.unclipped, r.centre)
+		s.work += int64(len(r.rows) + 3*len(s.refs))
 	}
 	r.store(s)
-	s.work += int64(len(s.clauses) * (3*passes + 60))
-}
-
-// dualSum returns the sum of the duals on the variable in a column.
-func (r *relaxation) dualSum(column int) float32 {
-	return r.dualSums[2*column] + r.dualSums[2*column+1]
+	s.solved = true
 }
 
 // start sets each variable's step size, centre and unclipped value.
 func (r *relaxation) start(s *state) {
-	count := len(r.variables)
-	r.dualSums = zeroed(r.dualSums, 2*count)
+	count := len(s.columns)
+	r.dualSums, r.unclipped = zeroed(r.dualSums, count), zeroed(r.unclipped, count)
+	r.centre, r.stepSize = zeroed(r.centre, count), zeroed(r.stepSize, count)
+	sums, gradient, centre, stepSize := r.dualSums, r.unclipped, r.centre, r.stepSize
+	credit := func(l ref, dual float32) {
+		sums[l.column()] += dual
+		gradient[l.column()] += l.sign() * dual
+	}
+	for i := range s.triples {
+		t := &s.triples[i]
+		if t.dual == 0 {
+			break // the rest are new
+		}
+		credit(t.refs[0], t.dual)
+		credit(t.refs[1], t.dual)
+		credit(t.refs[2]|spare(t.refs[2], i), t.dual)
+	}
 	for _, c := range s.clauses {
-		for _, l := range r.of(c) {
-			r.dualSums[l] += c.dual
+		for _, l := range s.of(c) {
+			credit(l, c.dual)
 		}
 	}
-	r.unclipped, r.centre, r.stepSize = zeroed(r.unclipped, count), zeroed(r.centre, count), zeroed(r.stepSize, count)
-	// The bits of a float approximate its logarithm, so their mean gives a geometric
-	// mean.
+	// The bits of a float approximate its logarithm, so their mean gives a geometric mean.
 	logs, terms := uint64(math.Float32bits(1)), uint64(1)
-	for column, v := range r.used() {
+	for column, v := range s.used() {
 		objective := float32(s.objective[v])
-		weight := penaltyShare*math.Float32frombits(math.Float32bits(objective)<<1>>1) + dualShare*r.dualSum(column)
+		weight := penaltyShare*math.Float32frombits(math.Float32bits(objective)<<1>>1) + dualShare*sums[column]
 		bits := uint64(math.Float32bits(weight))
 		logs, terms = logs+bits, terms+min(bits, 1)
-		r.stepSize[column], r.centre[column] = weight, s.value(v)-0.5
-		r.unclipped[column] = objective + r.dualSums[2*column] - r.dualSums[2*column+1]
+		stepSize[column], centre[column] = weight, s.value(v)-0.5
+		gradient[column] += objective
 	}
-	typical := max(1, math.Float32frombits(uint32(logs/terms)))
-	for column := range r.used() {
-		r.stepSize[column] = 1 / (r.stepSize[column] + typicalShare*typical)
-		r.unclipped[column] = r.centre[column] + r.stepSize[column]*r.unclipped[column]
+	typical := typicalShare * max(1, math.Float32frombits(uint32(logs/terms)))
+	clear(gradient[:spareColumns])
+	for column := range s.used() {
+		stepSize[column] = 1 / (stepSize[column] + typical)
+		r.unclipped[column] = centre[column] + stepSize[column]*gradient[column]
 	}
+	s.work += int64(10*len(s.triples) + 8*count + 3*len(s.refs))
 }
 
-// compile lays the clauses out for the passes.
+// spare returns a ref in a spare column if r is noRef, and 0 otherwise. The spare columns
+// are used in rotation, so that neighbouring rows do not wait for each other's writes.
+// Their z and step size are 0.
+func spare(r ref, rotation int) ref { return ref(rotation%spareColumns*2) & ref(int32(r-1)>>31) }
+
+// compile lays the triples out for the passes.
 //
-// Neighbouring clauses mostly share a comparison, so the update of each would depend on
-// the one before it. Interleaving distant clauses lets the processor overlap the updates.
+// Neighbouring triples mostly share a comparison, so the update of each would depend on
+// the one before it. Interleaving distant ones lets the processor overlap the updates.
 func (r *relaxation) compile(s *state) {
-	const strips = 32
-	r.triples, r.long = resized(r.triples, len(s.clauses)), r.long[:0]
-	count, gap := 0, len(s.clauses)/strips+1
-	for first := range gap {
-		for k := first; k < len(s.clauses); k += gap {
-			c := s.clauses[k]
-			if c.size > 3 {
-				r.addLong(c, k)
-				continue
-			}
-			// A clause of two literals is padded with a spare column, whose z and step
-			// size are 0.
-			l := r.of(c)
-			third := [2]ref{ref(count % spareColumns * 2), l[len(l)-1]}[c.size&1]
-			t := &r.triples[count]
-			t.set(0, l[0], r.stepSize)
-			t.set(1, l[1], r.stepSize)
-			t.set(2, third, r.stepSize)
-			t.step = 1 / (r.stepSize[l[0].column()] + r.stepSize[l[1].column()] + r.stepSize[third.column()])
-			t.rhs, t.dual, t.clause = 1-float32(c.size)/2, c.dual, int32(k)
+	const strips = 16
+	r.rows = resized(r.rows, len(s.triples))
+	rows, stepSize := r.rows, r.stepSize
+	count, stride := 0, len(s.triples)/strips+1
+	for first := range stride {
+		for k := first; k < len(s.triples); k += stride {
+			t, row := &s.triples[k], &rows[count]
+			a, b, c := t.refs[0], t.refs[1], t.refs[2]|spare(t.refs[2], count)
+			sa, sb, sc := stepSize[a.column()], stepSize[b.column()], stepSize[c.column()]
+			step := 1 / (sa + sb + sc)
+			row.surplus[0], row.surplus[1], row.surplus[2] = a.sign()*step, b.sign()*step, c.sign()*step
+			row.surplus[3] = math.Float32frombits(math.Float32bits(step) & uint32(-int32(t.refs[2])>>31))
+			row.moves[0], row.moves[1], row.moves[2] = a.sign()*sa, b.sign()*sb, c.sign()*sc
+			row.columns[0], row.columns[1], row.columns[2] = a.column(), b.column(), c.column()
+			row.dual, row.triple = t.dual, int32(k)
 			count++
 		}
 	}
-	r.triples = r.triples[:count]
-}
-
-func (t *triple) set(i int, l ref, stepSize []float32) {
-	t.columns[i], t.signs[i], t.moves[i] = l.column(), l.sign(), l.sign()*stepSize[l.column()]
-}
-
-func (r *relaxation) addLong(c clause, index int) {
-	var stepSize float32
-	for _, l := range r.of(c) {
-		stepSize += r.stepSize[l.column()]
+	r.steps = resized(r.steps, len(s.clauses))
+	for i, c := range s.clauses {
+		var sum float32
+		for _, l := range s.of(c) {
+			sum += stepSize[l.column()]
+		}
+		r.steps[i] = 1 / sum
 	}
-	r.long = append(r.long, longRow{r.of(c), 1 / stepSize, c.dual, int32(index)})
 }
 
-// ascendLong is [ascend] for the long rows.
-func (r *relaxation) ascendLong() {
-	for i := range r.long {
-		row := &r.long[i]
-		violation := 1 - float32(len(row.refs))/2
-		for _, l := range row.refs {
+// positive returns 1 if a dual is above zero, and else 0, without a branch.
+func positive(dual float32) int { return int(uint64(-int64(int32(math.Float32bits(dual)))) >> 63) }
+
+// dropSlack removes the rows whose dual is zero.
+func (r *relaxation) dropSlack() {
+	rows, kept := r.rows, 0
+	for i := range rows {
+		keep := positive(rows[i].dual)
+		rows[kept] = rows[i]
+		kept += keep
+	}
+	r.rows = rows[:kept]
+}
+
+// ascendClauses is [ascend] for the clauses that are not triples.
+func (r *relaxation) ascendClauses(s *state) {
+	for i := range s.clauses {
+		c := &s.clauses[i]
+		violation := 1 - float32(c.size)/2
+		for _, l := range s.of(*c) {
 			violation -= l.sign() * clip(r.unclipped[l.column()])
 		}
-		change := max(violation*row.step, -row.dual)
-		row.dual += change
-		for _, l := range row.refs {
+		change := max(violation*r.steps[i], -c.dual)
+		c.dual += change
+		for _, l := range s.of(*c) {
 			r.unclipped[l.column()] += l.sign() * r.stepSize[l.column()] * change
 		}
 	}
 }
 
+// store writes the duals and values to s, and drops the triples whose dual is zero.
 func (r *relaxation) store(s *state) {
-	for i := range r.triples {
-		s.clauses[r.triples[i].clause].setDual(r.triples[i].dual)
+	triples, kept := s.triples, 0
+	for i := range triples {
+		triples[i].dual = 0
 	}
-	for _, row := range r.long {
-		s.clauses[row.clause].setDual(row.dual)
+	for i := range r.rows {
+		triples[r.rows[i].triple].dual = r.rows[i].dual
 	}
-	for column, v := range r.used() {
+	for i := range triples {
+		keep := positive(triples[i].dual)
+		triples[kept] = triples[i]
+		kept += keep
+	}
+	s.triples = triples[:kept]
+	for i := range s.clauses {
+		c := &s.clauses[i]
+		c.age = min(c.age+1, maxAge) * uint8(1-positive(c.dual))
+	}
+	for column, v := range s.used() {
 		s.setValue(v, r.centre[column]+0.5)
 	}
 }

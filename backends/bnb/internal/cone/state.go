@@ -1,7 +1,8 @@
 package cone
 
 import (
-	"math"
+	"encoding/binary"
+	"math/bits"
 	"slices"
 )
 
@@ -18,44 +19,37 @@ const (
 	levelsPerUnit = float32(highest - lowest)
 )
 
-// A clause says that one of some literals holds.
-type clause struct {
-	start int32 // the index of its first literal in state.literals
-	size  uint8
-	age   uint8 // the number of solves in a row in which its dual was zero
-	dual  float32
-}
-
-func (c *clause) setDual(dual float32) {
-	zero := uint8((math.Float32bits(dual) - 1) >> 31) // 1 or 0, without a branch
-	c.dual, c.age = dual, (c.age+1)*zero
-}
-
-// maxAge is the number of solves with a zero dual after which a clause is dropped.
-// Separation finds it again if it is violated again.
-const maxAge = 2
-
 // A state is what is known in one node of the search.
 type state struct {
 	*space
-	levels   []level // of each literal
-	ceiling  int64   // the weight if the heavier side of every open split wins
-	clauses  []clause
-	literals []literal
-	refuted  bool // whether the node is known to hold no votes that beat the incumbent
+	program
+	levels  []level // of each literal
+	ceiling int64   // the weight if the heavier side of every open split wins
+	refuted bool    // whether the node is known to hold no votes that beat the incumbent
+	changed bool    // whether a literal was fixed since the program was simplified
+	solved  bool    // whether the relaxation was solved since then, which may have aged clauses
+	work    int64   // done on the node so far, as the tree counts it
 
-	work int64 // done on the node so far, as the tree counts it
-
-	changed bool     // whether a literal was fixed since the clauses were simplified
+	refOf   []ref    // of each literal, or noRef
+	renamed []ref    // scratch for simplify
 	seen    []uint32 // fingerprints of the clauses; one may overwrite another
+}
+
+func newState(s *space) state {
+	return state{space: s, levels: make([]level, s.size), refOf: make([]ref, s.size)}
 }
 
 func (s *state) fixed(l literal) bool { return s.levels[l]-lowest > highest-lowest }
 
 // value returns the value of l in the relaxation.
-func (s *state) value(l literal) float32 {
-	return float32(min(max(s.levels[l], lowest), highest)-lowest) / levelsPerUnit
-}
+func (s *state) value(l literal) float32 { return valueOfLevel[s.levels[l]] }
+
+var valueOfLevel = func() (values [256]float32) {
+	for i := range values {
+		values[i] = float32(min(max(level(i), lowest), highest)-lowest) / levelsPerUnit
+	}
+	return values
+}()
 
 func (s *state) setLevel(l literal, to level) { s.levels[l], s.levels[s.not(l)] = to, ^to }
 
@@ -78,117 +72,49 @@ func (s *state) fix(l literal) {
 	}
 }
 
-func (s *state) of(c clause) []literal { return s.literals[c.start:][:c.size] }
-
-// add adds a clause, and reports whether the node has changed.
-func (s *state) add(literals ...literal) bool {
-	start := len(s.literals)
-	kept, open := s.reduce(s.literals, literals)
-	if open && s.markSeen(kept[start:]) {
-		s.literals = kept
-		s.clauses = append(s.clauses, clause{start: int32(start), size: uint8(len(kept) - start)})
-		return true
-	}
-	return !open && (s.changed || s.refuted)
-}
-
-// reduce is unit propagation for one clause. It appends the literals that are not fixed,
-// and reports whether the clause is still open. If only one literal is left, it is fixed.
-// If none is left, the node is refuted.
-func (s *state) reduce(to, literals []literal) (_ []literal, open bool) {
-	start := len(to)
-	for _, l := range literals {
-		switch s.levels[l] {
-		case fixedTrue:
-			return to[:start], false
-		case fixedFalse:
-		default:
-			to = append(to, l)
-		}
-	}
-	switch len(to) - start {
-	case 0:
-		s.refuted = true
-	case 1:
-		s.fix(to[start])
-	default:
-		return to, true
-	}
-	return to[:start], false
-}
-
-// markSeen records the fingerprint of a clause, and reports whether it is new. A
-// collision can only lose or repeat a cut, so it cannot make a bound wrong.
-func (s *state) markSeen(literals []literal) bool {
-	var hash uint64
-	for _, l := range literals {
-		h := uint64(l+1) * 0x9e3779b97f4a7c15
-		hash += (h ^ h>>29) * 0xbf58476d1ce4e5b9
-	}
-	column, fingerprint := &s.seen[hash>>40&uint64(len(s.seen)-1)], uint32(hash>>8)
-	if *column == fingerprint {
-		return false
-	}
-	*column = fingerprint
-	return true
-}
-
-// simplify drops the clauses that have reached maxAge, and runs unit propagation on the
-// others until it fixes nothing more.
-func (s *state) simplify() {
-	young := 0
-	for _, c := range s.clauses {
-		s.clauses[young] = c
-		young += int((c.age - maxAge) >> 7)
-	}
-	s.clauses = s.clauses[:young]
-	for again := true; again && !s.refuted; again = s.changed {
-		s.changed = false
-		clauses, literals := s.clauses[:0], s.literals[:0]
-		for _, c := range s.clauses {
-			start, open := len(literals), false
-			if literals, open = s.reduce(literals, s.of(c)); open {
-				c.start, c.size = int32(start), uint8(len(literals)-start)
-				clauses = append(clauses, c)
-			}
-		}
-		s.clauses, s.literals = clauses, literals
-	}
-}
-
-// indexClauses records the fingerprints of the current clauses, so that add skips
-// duplicates.
-func (s *state) indexClauses() {
-	size := 1 << 10
-	for size < 8*len(s.clauses) {
-		size *= 2
-	}
-	s.seen = zeroed(s.seen, size)
-	for _, c := range s.clauses {
-		s.markSeen(s.of(c))
-	}
-}
-
-// A snapshot is the saved state of a node, which its children share.
+// A snapshot is the saved state of a node, which its descendants share.
 type snapshot struct {
-	levels   []level // of each variable
-	ceiling  int64
-	clauses  []clause
-	literals []literal
+	program
+	levels  []level // of each variable
+	ceiling int64
+	isStart bool // whether it is the parent of the root
 }
 
 func (s *state) save() *snapshot {
-	return &snapshot{slices.Clone(s.levels[:s.variables()]), s.ceiling, slices.Clone(s.clauses), slices.Clone(s.literals)}
+	p := program{slices.Clone(s.columns), slices.Clone(s.triples), slices.Clone(s.clauses), slices.Clone(s.refs)}
+	return &snapshot{program: p, levels: slices.Clone(s.levels[:s.variables()]), ceiling: s.ceiling}
 }
 
+// load makes s a copy of a snapshot. It must be simplified before clauses are added.
 func (s *state) load(from *snapshot) {
-	for v, to := range from.levels {
-		s.setLevel(literal(v), to)
+	for _, v := range s.columns {
+		s.refOf[v], s.refOf[s.not(v)] = noRef, noRef
 	}
-	s.ceiling, s.refuted = from.ceiling, false
-	s.clauses = append(s.clauses[:0], from.clauses...)
-	s.literals = append(s.literals[:0], from.literals...)
+	s.columns, s.triples = append(s.columns[:0], from.columns...), append(s.triples[:0], from.triples...)
+	s.clauses, s.refs = append(s.clauses[:0], from.clauses...), append(s.refs[:0], from.refs...)
+	s.ceiling, s.refuted, s.changed = from.ceiling, false, true
+
+	v := 0
+	for copy(s.levels, from.levels); v+8 <= len(from.levels); v += 8 {
+		word := binary.LittleEndian.Uint64(from.levels[v:])
+		binary.LittleEndian.PutUint64(s.levels[s.size-8-v:], ^bits.ReverseBytes64(word))
+	}
+	for ; v < len(from.levels); v++ {
+		s.setLevel(literal(v), from.levels[v])
+	}
 }
 
 // bytes returns about how much memory the snapshot takes.
-func (s *snapshot) bytes() int { return len(s.levels) + 12*len(s.clauses) + 4*len(s.literals) }
+func (s *snapshot) bytes() int {
+	return len(s.levels) + 4*len(s.columns) + 16*len(s.triples) + 12*len(s.clauses) + 4*len(s.refs)
+}
+
+// resized returns a list of the given length, in the old one's memory if that is enough.
+func resized[T any](list []T, length int) []T { return slices.Grow(list[:0], length)[:length] }
+
+// zeroed is [resized] with every entry zero.
+func zeroed[T any](list []T, length int) []T {
+	list = resized(list, length)
+	clear(list)
+	return list
+}

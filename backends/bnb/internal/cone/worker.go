@@ -3,6 +3,7 @@ package cone
 import (
 	"context"
 	"math"
+	"slices"
 
 	"quorate/backends/bnb/internal/intsearch"
 	"quorate/backends/bnb/internal/task"
@@ -29,8 +30,7 @@ type worker struct {
 func newWorker(t *task.Task, s *space) *worker {
 	w := &worker{
 		task:            t,
-		state:           state{space: s, levels: make([]level, s.size)},
-		relaxation:      relaxation{columns: newColumns(s.variables())},
+		state:           newState(s),
 		farkasSeparator: farkasSeparator{limits: intsearch.Limits(t), vertex: simplex.New(t.Size()), last: simplex.New(t.Size())},
 	}
 	for _, groups := range t.Clauses {
@@ -57,39 +57,40 @@ type effort struct {
 
 var (
 	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, scope: fullScope}
-	nodeEffort = effort{minRounds: 2, maxRounds: 12, progress: 0.2, scope: scope{servers: 3, fresh: 15}}
+	// Nearly every node of a hard table gets only quickEffort. More makes the tree
+	// smaller by less than it costs. The rest get nodeEffort too.
+	quickEffort = effort{maxRounds: 8, progress: 0.5, scope: scope{servers: 2, fresh: 15}}
+	nodeEffort  = effort{minRounds: 2, maxRounds: 12, progress: 0.2, scope: scope{servers: 3, fresh: 15}}
 )
 
-const (
-	// passes is the number of passes over the clauses in a round.
-	passes = 16
-	// maxNodeWork keeps one node of a huge problem from taking all the time.
-	maxNodeWork = 1e9
-)
+// maxNodeWork keeps one node of a huge problem from taking all the time.
+const maxNodeWork = 1e9
 
-// An outcome is the result of visiting a node.
-type outcome struct {
-	incumbent localsearch.Incumbent
-	children  []node
-	// unresolved is the bound of a node that could be neither pruned nor branched on. For
-	// other nodes it is [split.NoWeight].
-	unresolved int64
-	work       int64
-}
-
-// visit prunes a node or branches on it.
-func (w *worker) visit(ctx context.Context, n node, e effort) outcome {
+// Visit prunes a node or branches on it.
+func (w *worker) Visit(ctx context.Context, n *Node) task.Outcome[*Node] {
 	w.incumbent, w.work = w.task.Incumbent, int64(w.size)
 	w.load(n.parent)
 	for _, l := range n.fixes {
 		w.fix(l)
 	}
-	n.bound = w.cutAndBound(ctx, n.bound, e)
-	o := outcome{unresolved: split.NoWeight}
-	if !w.closed(n.bound) {
-		o.children, o.unresolved = w.branch(ctx, n)
+	w.closeOrder()
+	bound := n.bound
+	switch {
+	case n.parent.isStart:
+		bound = w.cutAndBound(ctx, bound, rootEffort)
+	case w.dense():
+		if bound = w.compareAndBound(ctx, bound, quickEffort); w.closed(bound) || w.isFractional() {
+			break
+		}
+		fallthrough
+	default:
+		bound = w.cutAndBound(ctx, bound, nodeEffort)
 	}
-	o.incumbent, o.work = w.incumbent, w.work
+	o := task.Outcome[*Node]{Unresolved: split.NoWeight}
+	if !w.closed(bound) {
+		o.Children, o.Unresolved = w.branch(ctx, bound)
+	}
+	o.Incumbent, o.Work = w.incumbent, w.work
 	return o
 }
 
@@ -98,30 +99,50 @@ func (w *worker) closed(bound int64) bool {
 	return w.refuted || min(bound, w.ceiling) <= w.incumbent.Weight
 }
 
+// tighten solves the relaxation, and fixes the literals that its reduced costs decide. It
+// returns the lesser of its bound and a known one, and by what share of the remaining gap
+// that is an improvement.
+func (w *worker) tighten(known int64) (bound int64, progress float64) {
+	if w.simplify(); w.closed(known) {
+		return known, 0
+	}
+	w.relaxation.solve(&w.state)
+	latest := w.dualBound.bound(&w.state)
+	if bound = min(known, latest); w.closed(bound) {
+		return bound, 0
+	}
+	w.dualBound.fixByReducedCost(&w.state, latest-w.incumbent.Weight)
+	return bound, float64(known-latest) / float64(bound-w.incumbent.Weight)
+}
+
+// compareAndBound is a short cutting-plane loop without Farkas cuts. It starts with the
+// cuts, since the parent's solution violates the comparison that was just fixed.
+func (w *worker) compareAndBound(ctx context.Context, bound int64, e effort) int64 {
+	for round, progress := 0, e.progress; round < e.maxRounds && progress >= e.progress && ctx.Err() == nil; round++ {
+		if w.simplify(); w.closed(bound) {
+			break
+		}
+		w.separateCheaply(e.scope)
+		bound, progress = w.tighten(bound)
+	}
+	return bound
+}
+
 // cutAndBound is the cutting-plane loop. It alternates between solving the relaxation and
 // adding clauses that the solution violates, and returns the least bound found.
 func (w *worker) cutAndBound(ctx context.Context, bound int64, e effort) int64 {
 	for round := 0; ; round++ {
-		w.simplify()
-		if w.closed(bound) {
+		var progress float64
+		if bound, progress = w.tighten(bound); w.closed(bound) {
 			return bound
 		}
-		w.relaxation.solve(&w.state, passes)
-		latest := w.dualBound.bound(&w.state, &w.relaxation.columns)
-		gained := float64(bound - latest)
-		bound = min(bound, latest)
-		if w.closed(bound) {
-			return bound
-		}
-		w.dualBound.fixByReducedCost(&w.state, &w.relaxation.columns, latest-w.incumbent.Weight)
-		slow := round >= e.minRounds && gained < e.progress*float64(bound-w.incumbent.Weight)
+		slow := round >= e.minRounds && progress < e.progress
 		if round >= e.maxRounds || w.work > maxNodeWork || slow && w.isFractional() || ctx.Err() != nil {
-			w.simplify()
 			return bound
 		}
-		before := len(w.clauses)
+		before := w.rows()
 		w.separate(ctx, e.scope, slow)
-		if slow && len(w.clauses) == before && !w.changed {
+		if slow && w.rows() == before && !w.changed {
 			return bound
 		}
 	}
@@ -131,7 +152,7 @@ func (w *worker) cutAndBound(ctx context.Context, bound int64, e effort) int64 {
 func (w *worker) isFractional() bool {
 	const fewFractional = 20
 	fractional := 0
-	for _, v := range w.relaxation.used() {
+	for _, v := range w.used() {
 		if x := w.value(v); 0.2 < x && x < 0.8 && w.objective[v] != 0 {
 			fractional++
 		}
@@ -143,23 +164,27 @@ func (w *worker) isFractional() bool {
 // separation only if thorough is set, or if the comparisons gave few clauses.
 func (w *worker) separate(ctx context.Context, r scope, thorough bool) {
 	const few = 200 // under one new clause for this many old ones counts as few
-	w.indexClauses()
-	w.setUnconstrained()
-	for _, clause := range w.required {
-		if w.violates(clause) {
-			w.add(clause...)
-		}
-	}
 	if thorough {
 		r = fullScope
 	}
-	added := 0
-	if w.dense() {
-		added = w.comparisonSeparator.separate(&w.state, &w.relaxation.columns, r)
-	}
-	if (thorough || added <= len(w.clauses)/few) && !w.refuted {
+	if added := w.separateCheaply(r); (thorough || added <= w.rows()/few) && !w.refuted {
 		w.offer(ctx, w.farkasSeparator.separate(ctx, &w.state, &w.relaxation))
 	}
+}
+
+// separateCheaply adds the violated clauses of the requirements and of comparisons, and
+// returns the number of the latter.
+func (w *worker) separateCheaply(r scope) (added int) {
+	w.indexClauses()
+	for _, clause := range w.required {
+		if w.violates(clause) {
+			w.add(slices.Clone(clause))
+		}
+	}
+	if !w.dense() {
+		return 0
+	}
+	return w.comparisonSeparator.separate(&w.state, r)
 }
 
 // offer offers the incumbent votes that may break the limits, after shrinking them if
@@ -167,15 +192,5 @@ func (w *worker) separate(ctx context.Context, r scope, thorough bool) {
 func (w *worker) offer(ctx context.Context, votes quorum.Votes) {
 	if votes != nil && split.Weight(w.task.Splits, votes) > w.incumbent.Weight && !w.incumbent.Offer(votes) {
 		w.incumbent.Offer(w.task.Landscape.WithinLimits(ctx, votes))
-	}
-}
-
-// setUnconstrained gives each split that is in no clause its optimal value, in which the
-// heavier side wins.
-func (w *worker) setUnconstrained() {
-	for _, l := range w.heavySides {
-		if !w.relaxation.uses(w.variable(l)) && w.levels[l] < highest && w.levels[l] != fixedFalse {
-			w.setLevel(l, highest)
-		}
 	}
 }

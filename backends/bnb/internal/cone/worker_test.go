@@ -27,10 +27,10 @@ func TestInheritedBoundFixesNothingWrongly(t *testing.T) {
 
 		second := randomTask(t, seed, 8)
 		second.Incumbent.Weight = optimum - 1
-		tree = NewTree(second)
-		root := tree.root()
-		root.bound = optimum
-		tree.open = []node{root}
+		s := newSpace(second)
+		start := root(second, s)
+		start.bound = optimum
+		tree = task.NewTree(second, start, func() task.Visitor[*Node] { return newWorker(second, s) })
 		tree.Advance(t.Context(), math.MaxInt64/2)
 		if second.Incumbent.Weight != optimum {
 			t.Fatalf("seed %d: weight %d, want %d", seed, second.Incumbent.Weight, optimum)
@@ -39,9 +39,9 @@ func TestInheritedBoundFixesNothingWrongly(t *testing.T) {
 }
 
 func TestUndecidedSimplexRefutesNothing(t *testing.T) {
-	tree := NewTree(randomTask(t, 1, 5))
-	w := newWorker(tree.task, tree.space)
-	w.load(tree.root().parent)
+	small := randomTask(t, 1, 5)
+	w := newWorker(small, newSpace(small))
+	w.load(root(small, w.space).parent)
 	w.farkasSeparator.vertex = simplex.New(0) // is allowed no pivots
 	if votes := w.farkasSeparator.separate(t.Context(), &w.state, &w.relaxation); votes != nil || w.refuted {
 		t.Errorf("votes %v, refuted %t; want neither", votes, w.refuted)
