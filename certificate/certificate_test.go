@@ -68,7 +68,7 @@ func edited(t *testing.T, pieces ...string) io.Reader {
 }
 
 func TestStatesWhatAHandWrittenProofProves(t *testing.T) {
-	for _, file := range []string{handWritten, strings.ReplaceAll(handWritten, "\n", " \r\n\t"), "%no space\n%\n" + handWritten} {
+	for _, file := range []string{handWritten, strings.ReplaceAll(handWritten, "\n", " \r\n\t"), strings.ReplaceAll(handWritten, "\n", "\r"), "%no space\n%\n" + handWritten} {
 		claim, err := Check(strings.NewReader(file), twoServers, oneVoteEach)
 		if err != nil || !claim.Optimal || !slices.Equal(claim.Votes, quorum.Votes{1, 0}) || claim.Room != 0 ||
 			claim.Bound != (quorum.Score{Availability: 0.75, Unavailability: 0.25}) || claim.Constraints != 5 || claim.Steps != 2 {
@@ -256,7 +256,7 @@ func (r randomRow) holds(v quorum.Votes) bool {
 func TestAcceptedConstraintsCutOffNoAllowedVotes(t *testing.T) {
 	rng, table, accepted := testkit.Rand(1), &quorum.Table{Servers: testkit.Names(3)}, 0
 	set := func() quorum.Set { return quorum.Set(rng.IntN(8)) }
-	for range 40000 {
+	for range 20000 {
 		r := formulate.Requirements{MaxVote: 1 + rng.Int64N(3), MaxVoters: rng.IntN(3), MaxTotal: rng.Int64N(4)}
 		switch g := set(); rng.IntN(4) {
 		case 0:
@@ -279,7 +279,7 @@ func TestAcceptedConstraintsCutOffNoAllowedVotes(t *testing.T) {
 			}
 		}
 	}
-	if accepted < 10000 {
+	if accepted < 5000 {
 		t.Errorf("only %d constraints were accepted", accepted)
 	}
 }

@@ -23,7 +23,7 @@ func (c *checker) readHeader() *big.Rat {
 	bits := int64(-1)
 	word := c.word()
 	for ; strings.HasPrefix(word, "%"); word = c.word() {
-		comment := string(c.until(func(b byte) bool { return b == '\n' }, maxComment-int(c.bytes)))
+		comment := string(c.until(func(b byte) bool { return b == '\n' || b == '\r' }, maxComment-int(c.bytes)))
 		if text, found := strings.CutPrefix(strings.TrimSpace(comment), "scale 2^"); found {
 			bits = c.parse(text, 0, maxScaleBits)
 		}

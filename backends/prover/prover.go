@@ -77,6 +77,16 @@ func (p *Proof) Write(w io.Writer, notes ...string) error { return p.file.write(
 // allows. For a feasible answer it may settle for a weaker bound. The error wraps [ErrNoProof]
 // if a proof is out of reach, and is a [*FalseClaim] if the answer is wrong.
 func Prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (*Proof, error) {
+	return prover{p, maxSize}.prove(ctx, claim)
+}
+
+// A prover holds what all attempts share.
+type prover struct {
+	*formulate.Problem
+	maxSize int
+}
+
+func (p prover) prove(ctx context.Context, claim backends.Solution) (*Proof, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
@@ -98,14 +108,14 @@ func Prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (
 	var f *file
 	var err error
 	if claim.Status == backends.Feasible {
-		f, err = proveSomeBound(ctx, p, claim)
+		f, err = p.proveSomeBound(ctx, claim)
 	} else {
-		f, err = prove(ctx, p, claim)
+		f, err = p.proveClaim(ctx, claim)
 	}
 	if _, beaten := errors.AsType[*FalseClaim](err); beaten && claim.Votes != nil && p.Table.Score(claim.Votes).Availability >= 1 {
 		// A backend may stop at votes whose availability is 1 to all the digits of a float64.
 		claim.Bound = p.TotalWeight()
-		f, err = prove(ctx, p, claim)
+		f, err = p.proveClaim(ctx, claim)
 	}
 	if err != nil {
 		return nil, err
@@ -115,11 +125,11 @@ func Prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (
 
 // proveSomeBound proves the claim's bound if it can, and else one with a wider gap. The bound
 // of a search that ran out of time can be as hard to prove as it was to find.
-func proveSomeBound(ctx context.Context, p *formulate.Problem, claim backends.Solution) (*file, error) {
+func (p prover) proveSomeBound(ctx context.Context, claim backends.Solution) (*file, error) {
 	weight, total := p.Weight(claim.Votes), p.TotalWeight()
 	for attempts := 1; ; attempts++ {
 		share, cancel := budget.Share(ctx, attemptShare)
-		f, err := prove(share, p, claim)
+		f, err := p.proveClaim(share, claim)
 		cancel()
 		// A bound of the total weight would say nothing, so that is not tried.
 		claim.Bound += min(max(claim.Bound-weight, 1), total-claim.Bound)
@@ -129,17 +139,18 @@ func proveSomeBound(ctx context.Context, p *formulate.Problem, claim backends.So
 	}
 }
 
-// prove makes the two attempts that the package's comment describes.
-func prove(ctx context.Context, p *formulate.Problem, claim backends.Solution) (*file, error) {
-	f, err := attempt(ctx, p, claim, true)
+// proveClaim makes the two attempts that the package's comment describes.
+func (p prover) proveClaim(ctx context.Context, claim backends.Solution) (*file, error) {
+	f, err := p.attempt(ctx, claim, true)
 	if errors.Is(err, errLimitsMatter) || errors.Is(err, errStuck) {
-		return attempt(ctx, p, claim, false)
+		return p.attempt(ctx, claim, false)
 	}
 	return f, err
 }
 
-func attempt(ctx context.Context, p *formulate.Problem, claim backends.Solution, tieBroken bool) (*file, error) {
-	s := newSearch(ctx, newProgram(p), claim, tieBroken)
+func (p prover) attempt(ctx context.Context, claim backends.Solution, tieBroken bool) (*file, error) {
+	s := newSearch(ctx, newProgram(p.Problem), claim, tieBroken)
+	s.maxSize = p.maxSize
 	last := s.run()
 	if last == nil {
 		return nil, s.err

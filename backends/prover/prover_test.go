@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -114,6 +115,43 @@ func TestBoundsAreCertified(t *testing.T) {
 		if best := solve(t, p); best.Status == backends.Optimal {
 			certify(t, p, loosened(p, best))
 		}
+	}
+}
+
+func TestSettlesForAWeakerBound(t *testing.T) {
+	table := unevenTable(testkit.Rand(1), 8)
+	table.Groups = slices.DeleteFunc(table.Groups, func(g quorum.Group) bool { return g.Set.Len() != 4 }) // all are near ties
+	p := backendtest.Problem(t, table, formulate.Requirements{})
+	claim := backends.Solution{Status: backends.Feasible, Votes: quorum.EqualVotes(8), Bound: solve(t, p).Bound}
+	// With ever more room, there is first no proof, then a weaker one, and then that of the claim.
+	for size := 100; ; size += size / 4 {
+		proof, err := prover{p, size}.prove(t.Context(), claim)
+		if errors.Is(err, errTooLarge) {
+			continue
+		}
+		if err != nil || proof.Bound <= claim.Bound || proof.Bound >= p.TotalWeight() {
+			t.Fatalf("got %+v and %v for the bound %d", proof, err, claim.Bound)
+		}
+		var file bytes.Buffer
+		claim.Bound = proof.Bound
+		if err := errors.Join(proof.Write(&file), check(file.Bytes(), p, claim)); err != nil {
+			t.Error(err)
+		}
+		return
+	}
+}
+
+// Large numbers leave many whole votes to tell apart, and make the multipliers long.
+func TestLargeLimitsAreCertified(t *testing.T) {
+	for seed := range *seeds / 5 {
+		rng := testkit.Rand(seed)
+		n, large := 3+seed%4, []int64{5, 17, 254, 1e4, 1e6, quorum.MaxVote}[seed/4%6]
+		r := formulate.Requirements{MaxVote: rng.Int64N(2) * large, MaxTotal: rng.Int64N(2) * 2 * large}
+		for _, server := range rng.Perm(n)[:1+rng.IntN(3)] {
+			r.Fixed = append(r.Fixed, formulate.Fixed{Server: server, Votes: []int64{1, large / 2, large, rng.Int64N(large)}[rng.IntN(4)]})
+		}
+		p := backendtest.Problem(t, unevenTable(rng, n), r)
+		certify(t, p, solve(t, p))
 	}
 }
 

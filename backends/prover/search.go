@@ -16,6 +16,7 @@ type search struct {
 	trail
 	ctx     context.Context
 	claimed int64 // the weight to beat; -1 if no votes are said to be allowed
+	maxSize int
 	// tieBroken says that the search ignores the limits on votes and gives each tie to the side
 	// with the first server. One variable then serves for a group and its complement.
 	tieBroken bool
@@ -285,7 +286,7 @@ func (s *search) stopped(n *node) bool {
 	case s.err != nil:
 	case s.ctx.Err() != nil:
 		s.err = errOutOfTime
-	case s.size > maxSize || n.depth > maxDepth:
+	case s.size > s.maxSize || n.depth > maxDepth:
 		s.err = errTooLarge
 	}
 	return s.err != nil
