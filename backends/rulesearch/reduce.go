@@ -2,8 +2,9 @@
 //
 // Where the rule comes to the textbook's on a changed table, [Reduce] gives that table, and
 // any backend can prove the optimum. [Best] takes every rule. It tries all allowed votes if
-// they are few enough, and otherwise searches from the textbook optimum. [Compare] does
-// that for each way to set a product up.
+// they are few enough, or looks for votes that attain the bound of a textbook problem, and
+// otherwise searches from that problem's optimum. [Compare] does that for each way to set a
+// product up.
 package rulesearch
 
 import (

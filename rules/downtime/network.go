@@ -115,7 +115,8 @@ type views struct {
 // intern returns the number of a state. Its encoding has two counts, and then pairs of
 // words: parts, servers with the reach that they share, and clients merged by reach.
 func (w *views) intern(s *netsim.State) view {
-	b := append(w.buffer[:0], 0, byte(len(s.Parts)))
+	b := w.buffer[:0]
+	b = append(b, 0, byte(len(s.Parts)))
 	pair := func(set quorum.Set, word uint64) {
 		b = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(b, uint64(set)), word)
 	}

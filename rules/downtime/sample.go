@@ -128,7 +128,7 @@ func (s *sampler) estimate(drawn *sample, v *rules.Voting) Figures {
 		f.Margin = min(3*float64(len(s.mixture))/draws, 1)
 		f.Resolution = f.Margin
 		f.Warnings = []string{"no outage was sampled, so the downtime is known only to be small"}
-	} else if effective := math.Pow(t.down*draws, 2) / squares; effective < fewOutages {
+	} else if sum := t.down * draws; sum*sum/squares < fewOutages {
 		f.Margin += slices.Max(losses) / draws // as if one more draw were like the heaviest
 		f.Warnings = []string{"few samples carry the downtime, so its interval may be too narrow"}
 	}

@@ -86,7 +86,7 @@ func density(logRatios []float64) float64 {
 // Method"): a component should be down as often as it is in outages. The draws that this
 // takes are not used for the estimate.
 func (s *sampler) learn(ctx context.Context, v *rules.Voting) error {
-	fixed := slices.Clip(s.mixture)
+	fixed := s.mixture
 	inOutages := make([]float64, len(s.down))
 	var total float64
 	for range lessons {
@@ -110,7 +110,7 @@ func (s *sampler) learn(ctx context.Context, v *rules.Voting) error {
 		}
 		sharp := newTilt(s.network, func(_ int, r risk) float64 { return inOutages[r.id] / total })
 		flat := newTilt(s.network, func(_ int, r risk) float64 { return math.Sqrt(inOutages[r.id]/total) * (sum + 1) / max(roots, 1) })
-		s.mixture = append(fixed, sharp, sharp, sharp, flat, flat)
+		s.mixture = slices.Concat(fixed, mixture{sharp, sharp, sharp, flat, flat})
 	}
 	return nil
 }
