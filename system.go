@@ -11,6 +11,7 @@ import (
 
 	"quorate/analysis"
 	"quorate/analysis/balance"
+	"quorate/analysis/deploy"
 	"quorate/analysis/latency"
 	"quorate/analysis/verify"
 	"quorate/internal/budget"
@@ -149,7 +150,7 @@ func EvaluateSystem(ctx context.Context, in *Input, system quorum.ReadWrite, opt
 }
 
 func evaluateSystem(ctx context.Context, in *Input, system quorum.ReadWrite, options EvalOptions) (*SystemEvaluation, error) {
-	d, err := verify.Deploy(ctx, system, in.Servers())
+	d, err := deploy.New(ctx, system, in.Servers())
 	if err != nil {
 		return nil, err
 	}
@@ -182,17 +183,19 @@ func evaluateSystem(ctx context.Context, in *Input, system quorum.ReadWrite, opt
 	return e, nil
 }
 
+// systemRule is the name of the rule in the evaluation of a quorum system.
+const systemRule = "system"
+
 // A systemPart is one family of a system's quorums, with the place for its evaluation.
 type systemPart struct {
 	name string
-	verify.Quorums
+	deploy.Quorums
 	result **Evaluation
 }
 
-// evaluate scores the family and explains its downtime. If it makes the partition table,
-// it leaves that in the options for the next family.
+// evaluate scores the family and explains its downtime.
 func (p systemPart) evaluate(ctx context.Context, in *Input, options *EvalOptions) (*Evaluation, error) {
-	cluster, err := rules.Custom(in.network(), "system", p.Holds, p.Disjoint == nil)
+	cluster, err := rules.Custom(in.network(), systemRule, p.Holds, p.Disjoint == nil)
 	if err != nil {
 		return nil, err
 	}
@@ -213,10 +216,29 @@ func (p systemPart) evaluate(ctx context.Context, in *Input, options *EvalOption
 	}
 
 	options.report("finding the downtime")
-	evaluator, err := downtime.New(ctx, cluster, c.source(options.Estimate, options.Partitions))
-	if err == nil && !cluster.NeedsStates() {
-		options.Estimate, err = evaluator.Table(ctx)
+	var a *analysis.Attribution
+	if method := options.Partitions.Method; options.Estimate == nil && options.Partitions.Duration == 0 && method != netsim.Simulate && method != netsim.Sample {
+		e.Score, a = p.Independent(in.Model, options.Limits)
 	}
+	if a != nil {
+		e.Source, e.Warnings = sourceOfRating(netsim.Rating{}), append(e.Warnings, in.Model.Warnings()...)
+	} else if a, err = p.measure(ctx, c, e, options); err != nil {
+		return nil, err
+	}
+	e.record(a)
+	return e, nil
+}
+
+// measure scores the family on a table or on states of the network, and finds the causes of
+// its downtime. If it makes the table, it leaves that in the options for the next family.
+func (p systemPart) measure(ctx context.Context, c *voting, e *Evaluation, options *EvalOptions) (_ *analysis.Attribution, err error) {
+	in, cluster := c.Input, c.Cluster
+	if !cluster.NeedsStates() {
+		if options.Estimate, err = in.table(ctx, options.Partitions, options.Estimate); err != nil {
+			return nil, err
+		}
+	}
+	evaluator, err := downtime.New(ctx, cluster, c.source(options.Estimate, options.Partitions))
 	if err != nil {
 		return nil, err
 	}
@@ -225,15 +247,16 @@ func (p systemPart) evaluate(ctx context.Context, in *Input, options *EvalOption
 		return nil, err
 	}
 	e.Score, e.Source, e.Warnings = f.Score, sourceOfFigures(f), append(e.Warnings, f.Warnings...)
+	if f.Method == netsim.Sample {
+		e.warn("the downtime may be too low: the sample is aimed at the states in which a majority fails, and other quorums fail in other states")
+	}
 
 	options.report("finding the causes of downtime")
 	a, err := analysis.AttributeUnderRule(ctx, evaluator, c.votes, f, options.Limits)
 	if errors.Is(err, context.DeadlineExceeded) {
-		a = &analysis.Attribution{Fatal: &analysis.Fatal{}, UnlistedShare: 1, TimedOut: true}
-	} else if err != nil {
-		return nil, err
+		return &analysis.Attribution{Fatal: &analysis.Fatal{}, UnlistedShare: 1, TimedOut: true}, nil
+	} else if err == nil {
+		a.Independent = in.Model == nil && in.Log == nil
 	}
-	a.Independent = in.Model == nil && in.Log == nil
-	e.record(a)
-	return e, nil
+	return a, err
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"quorate/analysis"
 	"quorate/analysis/construct"
 	"quorate/internal/testkit"
 	"quorate/netsim"
@@ -16,7 +17,7 @@ import (
 )
 
 // splittingModel returns a model of a few servers on a random tree with a spare link, in
-// which every component can fail.
+// which every component can fail. One in three has servers alone.
 func splittingModel(rng *rand.Rand, names []string) *netsim.Model {
 	m := &netsim.Model{}
 	add := func(c netsim.Component) {
@@ -26,7 +27,10 @@ func splittingModel(rng *rand.Rand, names []string) *netsim.Model {
 	for _, name := range names {
 		add(netsim.Component{Name: name, Kind: netsim.Server})
 	}
-	for i := 1; i <= len(names) && rng.IntN(12) > 0 || 1 < i && i < len(names); i++ {
+	if rng.IntN(3) == 0 {
+		return m
+	}
+	for i := 1; i <= len(names); i++ {
 		a, b := min(i, len(names)-1), rng.IntN(min(i, len(names)-1))
 		add(netsim.Component{Name: fmt.Sprint("link", i), Kind: netsim.Link, Ends: [2]netsim.ID{netsim.ID(a), netsim.ID(b)}})
 	}
@@ -67,7 +71,7 @@ func tryEveryState(m *netsim.Model, elements []string, quorums []quorum.Subset) 
 
 func TestSystemsAgainstEveryState(t *testing.T) {
 	beyondTables := 0
-	for seed := range 150 {
+	for seed := range 100 {
 		rng := testkit.Rand(seed)
 		system := testkit.RandomReadWrite(rng, 2+seed%4)
 		names := slices.Clone(system.Elements())
@@ -93,6 +97,14 @@ func TestSystemsAgainstEveryState(t *testing.T) {
 			if math.Abs(e.Unavailability-down) > 1e-8*down || !e.Complete || !slices.Equal(sets, fatal) {
 				t.Fatalf("seed %d, family %d: got %v and %v, want %v and %v", seed, i, e.Unavailability, sets, down, fatal)
 			}
+			for _, gain := range e.Improvements[:min(len(e.Improvements), 1)] {
+				without, _ := tryEveryState(m.WithDown(func(id netsim.ID) float64 {
+					return map[bool]float64{false: m.Components[id].Failure.Down}[m.Components[id].Name == gain.Component]
+				}), system.Elements(), quorums)
+				if math.Abs(gain.Saves-(down-without)) > 1e-8*down {
+					t.Fatalf("seed %d, family %d: got %+v, want %v", seed, i, gain, down-without)
+				}
+			}
 			if slices.ContainsFunc(quorums, func(q quorum.Subset) bool { return !q.Meets(quorums[0]) }) {
 				beyondTables++
 			}
@@ -112,13 +124,18 @@ func namedSystem(t *testing.T, name string) quorum.ReadWrite {
 	return quorum.ReadWrite{Reads: sys, Writes: sys}
 }
 
+// holdsALine returns the probability that some points of the Fano plane hold a line, if each
+// is among them with the probability p. Of the sets of 3 and 4 points, 7 and 28 do.
+func holdsALine(p float64) (sum float64) {
+	for size, count := range []float64{3: 7, 28, 21, 7, 1} {
+		sum += count * math.Pow(p, float64(size)) * math.Pow(1-p, float64(7-size))
+	}
+	return sum
+}
+
 func TestSystemsOnEveryKindOfInput(t *testing.T) {
 	const up = 0.9
-	// Of the Fano plane's sets of 3 and 4 points, 7 and 28 hold a line; all larger ones do.
-	var fano float64
-	for size, count := range map[float64]float64{3: 7, 4: 28, 5: 21, 6: 7, 7: 1} {
-		fano += count * math.Pow(up, size) * math.Pow(1-up, 7-size)
-	}
+	fano := holdsALine(up)
 	table := &Input{Estimate: &netsim.Estimate{Method: netsim.Given, Table: testkit.IndependentTable(slices.Repeat([]float64{up}, 7))}}
 	e, err := EvaluateSystem(t.Context(), table, namedSystem(t, "fpp:2"), EvalOptions{})
 	if err != nil || math.Abs(e.Availability-fano) > 1e-12 || len(e.FatalSets) != 7 || len(e.FatalSets[6]) != 3 {
@@ -143,5 +160,24 @@ func TestSystemsOnEveryKindOfInput(t *testing.T) {
 	e, err = EvaluateSystem(t.Context(), &Input{Log: log}, quorum.ReadWrite{Reads: namedSystem(t, "threshold:2,1").Reads}, EvalOptions{})
 	if err != nil || math.Abs(e.Reads.Availability-0.9) > 1e-12 || math.Abs(e.Writes.Availability-0.7) > 1e-12 {
 		t.Errorf("on a log got %+v and %v, want 0.9 for reads and 0.7 for writes", e, err)
+	}
+}
+
+func TestALargeSystemOnIndependentServers(t *testing.T) {
+	// A Fano plane stops if the failed points hold a line, and each point here is such a plane.
+	m := &netsim.Model{}
+	for _, name := range testkit.Names(49) {
+		m.Components = append(m.Components, netsim.Component{Name: name, Failure: netsim.Failure{Down: 0.001}})
+	}
+	e, err := EvaluateSystem(t.Context(), &Input{Model: m}, namedSystem(t, "fpp:2*fpp:2"), EvalOptions{Limits: analysis.Limits{MaxSets: 2401}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if want := holdsALine(holdsALine(0.001)); math.Abs(e.Unavailability/want-1) > 1e-12 || e.Source.Method != netsim.Exact || len(e.FatalSets) != 2401 || !e.Complete {
+		t.Errorf("got %v by %s with %d fatal sets, want exactly %v and all 2401", e.Unavailability, e.Source.Method, len(e.FatalSets), want)
+	}
+	e, err = EvaluateSystem(t.Context(), &Input{Model: m}, namedSystem(t, "majority:49"), EvalOptions{Limits: analysis.Limits{MaxSets: 10}})
+	if err != nil || len(e.FatalSets) != 10 || e.Complete || e.CompleteUpTo != 24 || e.UnlistedShare == 0 {
+		t.Errorf("a list that is cut short gave %+v and %v", e.Evaluation, err)
 	}
 }

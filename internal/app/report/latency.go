@@ -18,7 +18,10 @@ func milliseconds(ms float64) string {
 }
 
 // LatencySentences describes a commit latency, and returns nothing for nil.
-func LatencySentences(r *latency.Report) []string {
+func LatencySentences(r *latency.Report) []string { return describeLatency(r, "Commit", "write") }
+
+// describeLatency describes the latency of an operation, under a title.
+func describeLatency(r *latency.Report, title, operation string) []string {
 	if r == nil {
 		return nil
 	}
@@ -28,7 +31,7 @@ func LatencySentences(r *latency.Report) []string {
 		}
 		return milliseconds(ms) + " ms"
 	}
-	sentences := []string{fmt.Sprintf("Commit latency: %s with %s as leader (round trips: %s).", figure(r.MS), Name(r.Leader), Name(r.Source))}
+	sentences := []string{fmt.Sprintf("%s latency: %s with %s as leader (round trips: %s).", title, figure(r.MS), Name(r.Leader), Name(r.Source))}
 	if w := r.Worst; w != nil {
 		among := "single failure"
 		if len(r.Fatal) > 0 {
@@ -41,11 +44,11 @@ func LatencySentences(r *latency.Report) []string {
 	switch len(r.Clients) {
 	case 0:
 	case 1:
-		sentences = append(sentences, fmt.Sprintf("Clients at %s wait %s for a write.", Name(r.Clients[0].At), figure(r.ClientMS)))
+		sentences = append(sentences, fmt.Sprintf("Clients at %s wait %s for a %s.", Name(r.Clients[0].At), figure(r.ClientMS), operation))
 	default:
 		slowest := slices.MaxFunc(r.Clients, func(a, b latency.Client) int { return cmp.Compare(a.MS, b.MS) })
-		sentences = append(sentences, fmt.Sprintf("Clients wait %s for a write on average, and %s at %s.",
-			figure(math.Round(10*r.ClientMS)/10), figure(slowest.MS), Name(slowest.At)))
+		sentences = append(sentences, fmt.Sprintf("Clients wait %s for a %s on average, and %s at %s.",
+			figure(math.Round(10*r.ClientMS)/10), operation, figure(slowest.MS), Name(slowest.At)))
 	}
 	return sentences
 }

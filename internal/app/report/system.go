@@ -38,7 +38,7 @@ func System(w io.Writer, s *quorate.SystemEvaluation) error {
 		if e.WhatIf != nil || e.Timeline != nil {
 			p.systemStory(e)
 		} else {
-			p.systemCauses(e)
+			p.systemCauses(e, e == s.Reads)
 		}
 		// The two families may need different methods.
 		if i == len(families)-1 || e.Source != families[i+1].Source {
@@ -49,10 +49,15 @@ func System(w io.Writer, s *quorate.SystemEvaluation) error {
 }
 
 // systemCauses adds what brings one family of quorums down.
-func (p *page) systemCauses(e *quorate.Evaluation) {
+func (p *page) systemCauses(e *quorate.Evaluation, reads bool) {
 	p.prose("%s", survival(e))
 	p.prose("%s", fatalSummary(e))
-	p.latency(e.Latency)
+	if reads && e.Latency != nil {
+		p.line("")
+		p.prose("%s", strings.Join(describeLatency(e.Latency, "Read", "read"), " "))
+	} else {
+		p.latency(e.Latency)
+	}
 	p.causes(e)
 	p.improvements(e)
 	p.line("")

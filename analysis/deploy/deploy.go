@@ -1,4 +1,6 @@
-package verify
+// Package deploy puts a quorum system on the servers of a cluster, so that its
+// availability can be found.
+package deploy
 
 import (
 	"context"
@@ -12,10 +14,22 @@ import (
 
 // Quorums is a family of quorums whose elements are the servers of a cluster.
 type Quorums struct {
-	// Holds reports whether some servers contain a quorum. It is safe for concurrent use.
-	Holds func(quorum.Set) bool
 	// Disjoint names two quorums that do not meet, or is nil if there are none.
 	Disjoint [][]string
+
+	family   *family.Family
+	serverOf []int // by element
+}
+
+// Holds reports whether some servers contain a quorum. It is safe for concurrent use.
+func (q Quorums) Holds(servers quorum.Set) bool {
+	var set quorum.Subset
+	for element, server := range q.serverOf {
+		if servers.Has(server) {
+			set = set.With(element)
+		}
+	}
+	return q.family.Holds(set)
 }
 
 // A Deployment is a quorum system on the servers of a cluster.
@@ -28,9 +42,10 @@ type Deployment struct {
 	Warnings []string
 }
 
-// Deploy matches the elements of a system to servers: by name, or in order if the two
-// share no name. By name, some servers may be in no quorum.
-func Deploy(ctx context.Context, rw quorum.ReadWrite, servers []string) (*Deployment, error) {
+// New matches the elements of a system to servers: by name, or in order if the two
+// share no name. By name, some servers may be in no quorum. All work on the
+// deployment ends with ctx.
+func New(ctx context.Context, rw quorum.ReadWrite, servers []string) (*Deployment, error) {
 	if err := rw.Validate(); err != nil {
 		return nil, err
 	}
@@ -56,17 +71,7 @@ func Deploy(ctx context.Context, rw quorum.ReadWrite, servers []string) (*Deploy
 		}
 		return named
 	}
-	deploy := func(f *family.Family) Quorums {
-		return Quorums{Disjoint: names(f.Disjoint()), Holds: func(group quorum.Set) bool {
-			var set quorum.Subset
-			for element, server := range serverOf {
-				if group.Has(server) {
-					set = set.With(element)
-				}
-			}
-			return f.Holds(set)
-		}}
-	}
+	deploy := func(f *family.Family) Quorums { return Quorums{names(f.Disjoint()), f, serverOf} }
 	d.Writes = deploy(pair.Writes)
 	d.Reads, d.Disjoint = d.Writes, d.Writes.Disjoint
 	if pair.Reads != pair.Writes {
