@@ -225,11 +225,12 @@ func (p *page) causes(e *quorate.Evaluation) {
 			run++
 		}
 		listed := min(run, shownCauses+1-len(rows))
-		if len(rest[0].Components) > longestList+1 {
+		switch {
+		case len(rest[0].Components) > longestList+1:
 			listed = 1 // cut short, their names would look the same
-		} else if run > shownAlike+1 {
+		case run > shownAlike+1:
 			listed = min(listed, shownAlike)
-		} else if run == listed+1 {
+		case run == listed+1:
 			listed = run // one more is as short as its count
 		}
 		for _, c := range rest[:listed] {
