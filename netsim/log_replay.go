@@ -51,7 +51,7 @@ func (l *Log) Partitions(ctx context.Context) (*Estimate, error) {
 		e.Summary += fmt.Sprintf(", epsilon %v", l.epsilon)
 	}
 	if count < fewLoggedOutages {
-		e.Warnings = append(e.Warnings, fmt.Sprintf("with under %d outages in the log, votes fitted to it may fit chance", fewLoggedOutages))
+		e.Warnings = append(e.Warnings, fmt.Sprintf("with under %d outages in the log, its figures are rough, and votes fitted to it may fit chance", fewLoggedOutages))
 	}
 	return e, nil
 }

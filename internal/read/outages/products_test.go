@@ -108,7 +108,7 @@ const zabbixProblems = `"Severity","Time","Recovery time","Status","Host","Probl
 
 // prunedHeartbeats has only the changes of an earlier day, and then every beat.
 func prunedHeartbeats() string {
-	text := "name,monitor_id,status,time\na,1,1,2025-03-01 00:00:00.000\na,1,0,2025-03-01 01:00:00.000\na,1,1,2025-03-01 02:00:00.000\n"
+	text := "name,monitor_id,status,time\na,1,1,2025-03-01 00:00:00.000\na,1,0,2025-03-01 00:50:00.000\na,1,1,2025-03-01 02:00:00.000\n"
 	for minute := range 10 {
 		text += fmt.Sprintf("a,1,1,2025-03-01 03:%02d:00.000\n", minute)
 	}
@@ -131,7 +131,7 @@ var otherExports = []export{
 	{"Uptime Kuma's table", "id,important,monitor_id,status,msg,time,ping,duration,down_count,end_time\n1,1,7,1,OK,2025-03-01 00:00:00.000,3,0,0,\n" +
 		"2,0,7,2,timeout,2025-03-01 00:01:00.000,,60,0,\n3,1,7,0,timeout,2025-03-01 00:02:00.000,,60,0,\n4,1,7,1,OK,2025-03-01 00:03:00.000,3,60,0,\n" +
 		"5,0,7,1,OK,2025-03-01 00:09:00.000,3,60,0,\n", Options{}, "7 60-180; of 540"},
-	{"Uptime Kuma's table, pruned", prunedHeartbeats(), Options{}, "a 3600-7200; of 11340"},
+	{"Uptime Kuma's table, pruned", prunedHeartbeats(), Options{}, "a 3000-7200; of 11340"},
 	{"Uptime Kuma's status page", `{"heartbeatList": {"7": [{"status": 1, "time": "2025-03-01 00:00:00.000", "msg": "", "ping": 3},
 		{"status": 0, "time": "2025-03-01 00:01:00.000", "msg": "", "ping": null}, {"status": 1, "time": "2025-03-01 00:02:00.000"}]}, "uptimeList": {"7_24": 0.5}}`,
 		Options{}, "7 60-120; of 120"},

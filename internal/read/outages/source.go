@@ -89,7 +89,7 @@ func open(ctx context.Context, name, text string, given map[string]string) (*sou
 	hasLayout := func(isWide bool) func([]string) bool {
 		return func(cells []string) bool {
 			l, err := findLayout(cells, given, productOf(cells))
-			return err == nil && (l.form == wide) == isWide && !(isWide && hasDate(cells))
+			return err == nil && (l.form == wide) == isWide && (!isWide || !hasDate(cells))
 		}
 	}
 	// If no row has the columns of a log, the later tests find the row that was meant as
