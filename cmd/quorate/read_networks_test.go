@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -121,6 +123,38 @@ func TestAConfigurationOrAnInventoryIsAnInput(t *testing.T) {
 			t.Errorf("%s: %v, want %v and %q", name, got, c.availability, c.says)
 		}
 		refuse(t, "--from applies to an outage log", "eval", path, "--from", "2025-01-01")
+	}
+}
+
+func TestWhatAClusterPrintsIsAnInputAndGivesVotes(t *testing.T) {
+	clusters := filepath.Join("testdata", "read", "clusters")
+	for file, want := range map[string]string{
+		"rsconf.txt": "db1=1 db2=1 db3=0", "etcd-members.txt": "db1=1 db2=1 db3=0", "pvecm.txt": "db1=2 db2=1 db3=1", "old-udpu.conf": "pve1=1 pve2=1 pve3=1",
+	} {
+		path := filepath.Join(clusters, file)
+		model := testkit.File(t, "model.yaml", "servers: ["+regexp.MustCompile(`=\d`).ReplaceAllString(want, ",")+"]\n")
+		for _, args := range [][]string{{"eval", path}, {"eval", model, "--votes", path}} {
+			if got := succeed(t, args...); !strings.Contains(got, want) {
+				t.Errorf("%q gives no %s in:\n%s", args, want, got)
+			}
+		}
+	}
+	nodes := filepath.Join(clusters, "k8s-nodes.json")
+	for site, want := range map[string]string{"east": "[db3]", "west": "[db1 db2]"} {
+		in, err := quorate.Load(nodes, quorate.LoadOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		id, err := in.Model.Lookup(site)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if left := fmt.Sprint(in.Model.Groups([]netsim.ID{id})[0].Names(in.Servers())); left != want {
+			t.Errorf("without %s, %s are left, want %s", site, left, want)
+		}
+	}
+	if got := succeed(t, "eval", nodes); !strings.Contains(got, "east--west") {
+		t.Errorf("no link between the sites in:\n%s", got)
 	}
 }
 
