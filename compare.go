@@ -19,6 +19,7 @@ import (
 	"quorate/internal/budget"
 	"quorate/netsim"
 	"quorate/quorum"
+	"quorate/rules"
 	"quorate/rules/downtime"
 )
 
@@ -126,16 +127,14 @@ func (s *solver) compareUnderRule(ctx context.Context, found *rulesearch.Result)
 	if err != nil || s.Detail != Full || len(s.required) == 0 {
 		return err
 	}
-	// A product's limits go with its rule, so only the other requirements can have a cost.
-	limits := slices.DeleteFunc(slices.Clone(s.required), func(each require.Requirement) bool { return each.Name != "--target "+string(s.set.Target) })
-	if len(limits) == len(s.required) {
+	limits, others := s.splitRequired()
+	if len(others) == 0 {
 		return nil
 	}
-	ctx, cancel := s.sideTime(ctx)
-	defer cancel()
+	// This search bounds its own work. If it were cut short, it might find no cost where there is one.
 	options := s.ruleOptions(limits)
-	options.Starts = append(options.Starts, found.Votes)
-	if free, err := rulesearch.Best(ctx, s.evaluator, options); err == nil {
+	options.Starts, options.Gap = append(options.Starts, found.Votes), max(options.Gap, s.Tolerance/2)
+	if free, err := rulesearch.Best(ctx, s.evaluator, options); err == nil && ctx.Err() == nil {
 		r.Cost = s.costBeside(free.Votes, free.Score, free.Status)
 	} else {
 		r.warn("the cost of the requirements is not known: %v", errNoTime)
@@ -143,12 +142,29 @@ func (s *solver) compareUnderRule(ctx context.Context, found *rulesearch.Result)
 	return nil
 }
 
+// splitRequired parts the limits of the product, which go with its rule, from the other
+// requirements, which the user could drop.
+func (s *solver) splitRequired() (limits, others require.List) {
+	for _, each := range s.required {
+		if each.Name == targetName(s.set.Target) {
+			limits = append(limits, each)
+		} else {
+			others = append(others, each)
+		}
+	}
+	return limits, others
+}
+
 // conflict explains why no votes meet the requirements.
 func (s *solver) conflict(ctx context.Context) *Conflict {
 	if s.set.Cluster.Textbook() && len(s.set.Cluster.Fixed()) == 0 {
 		return new(Conflict(conflict.Explain(ctx, s.set.servers(), s.required)))
 	}
-	return new(Conflict(conflict.UnderRule(ctx, s.set.Cluster, s.required)))
+	limits, others := s.splitRequired()
+	if len(others) == 0 {
+		limits, others = nil, limits
+	}
+	return new(Conflict(conflict.UnderRule(ctx, s.set.Cluster, limits, others)))
 }
 
 // describe adds what does not depend on how the votes were found: the product's other
@@ -182,7 +198,9 @@ const maxSetupServers = 16
 // recommends one if it is clearly better and needs no new machine.
 func (s *solver) compareSetups(ctx context.Context) {
 	r := s.result
-	if len(s.set.given) > maxSetupServers || s.Backend.name() != BackendNames()[0] {
+	// A limit on latency cannot be stated for ZooKeeper's groups.
+	onlyFlat := r.Rule == rules.ZooKeeper && s.required.Combined().Leaders != nil
+	if len(s.set.given) > maxSetupServers || s.Backend.name() != BackendNames()[0] || onlyFlat {
 		return
 	}
 	s.tell(Progress{Stage: "comparing the product's options"})

@@ -196,6 +196,9 @@ func (r Requirements) Resolve(in *Input) (formulate.Requirements, error) {
 	return list.Combined(), err
 }
 
+// targetName is the name of a product's limits as a requirement.
+func targetName(t export.Target) string { return "--target " + string(t) }
+
 // list returns the requirements one by one, under their names.
 func (r Requirements) list(in *Input) (require.List, error) {
 	servers := in.Servers()
@@ -219,7 +222,7 @@ func (r Requirements) list(in *Input) (require.List, error) {
 		}
 		if limits != (export.Limits{}) {
 			list = append(list, require.Requirement{
-				Name:         "--target " + string(r.Target),
+				Name:         targetName(r.Target),
 				Requirements: formulate.Requirements{MaxVote: limits.MaxVote, MaxVoters: limits.MaxVoters, MaxTotal: limits.MaxTotal},
 			})
 		}

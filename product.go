@@ -59,7 +59,7 @@ func (in *Input) under(r Requirements) (*setting, error) {
 		}
 	case m.Target == string(rule.Name):
 		if rule, err = rules.FromOptions(m.Target, m.Options, m); err != nil {
-			err = input.Errorf(in.Name, 0, "%w", err)
+			err = input.Errorf(in.Name, m.OptionsLine, "%w", err)
 		}
 	}
 	if err != nil {

@@ -182,7 +182,7 @@ func TestAConflictFollowsTheRule(t *testing.T) {
 	// Majority writes need both servers with data, unless one has no vote and so cannot take over.
 	r.Target = export.MongoDB
 	_, got := solveModel(t, psa, r)
-	if got.Status != backends.Infeasible || !slices.Contains(got.Conflict.Requirements, "--survive any-server") || slices.Contains(got.Conflict.Requirements, "--max-voters 3") {
+	if got.Status != backends.Infeasible || !slices.Equal(got.Conflict.Requirements, []string{"--survive any-server"}) || !got.Conflict.Smallest {
 		t.Errorf("MongoDB: %s with %+v", got.Status, got.Conflict)
 	}
 }
@@ -244,5 +244,21 @@ links: [{between: [east, west], rtt: 70ms}]`
 		if _, got := solveModel(t, model, r); got.Status != want {
 			t.Errorf("%s within 10 ms: %s", target, got.Status)
 		}
+	}
+}
+
+func TestGroupsAreNotProposedUnderALimitOnLatency(t *testing.T) {
+	const model = "defaults: {link: {rtt: 20ms}}\nsites: {a: 3, b: 3, c: 3}\ntarget: zookeeper"
+	free := solveText(t, model, quorate.Options{Requirements: quorate.Requirements{MaxVote: 1}})
+	limited := solveText(t, model, quorate.Options{Requirements: quorate.Requirements{MaxVote: 1, MaxLatency: 30 * time.Millisecond}})
+	if !slices.Contains(labels(free), "a group for each site") || limited.Alternatives != nil {
+		t.Errorf("the setups are %q, and under the limit %q", labels(free), labels(limited))
+	}
+}
+
+func TestAWrongOptionOfTheRuleHasItsLine(t *testing.T) {
+	_, err := quorate.Solve(t.Context(), readModel("servers: [a, b]\ntarget: corosync\noptions: {two_nodes: true}"), quorate.Options{})
+	if err == nil || !strings.Contains(err.Error(), "cluster.yaml:3") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -125,8 +125,9 @@ type Recommendation struct {
 
 // An Alternative is one way to set a product up, with the best votes for it.
 type Alternative struct {
-	// Label is "votes", "tie-breaker" or "device" for Corosync, and "flat weights", "a
-	// group for each site" or "today's groups" for ZooKeeper.
+	// Label is "votes", "tie-breaker" or "device" for Corosync; "flat weights", "a group
+	// for each site" or "today's groups" for ZooKeeper; and "today's members" or "no
+	// arbiter" for MongoDB.
 	Label string     `json:"label"`
 	Votes Assignment `json:"votes"`
 	quorum.Score

@@ -48,6 +48,7 @@ type Explanation struct {
 // A prober tells whether some votes meet a set of requirements.
 type prober struct {
 	cluster *rules.Cluster // nil for the textbook rule
+	limits  require.List   // those that go with the rule, and so are never left out
 	backend backends.Backend
 	table   *quorum.Table  // with no groups, so that any allowed votes are best
 	found   []quorum.Votes // these often meet the next set too, which saves a search
@@ -78,6 +79,7 @@ func (p *prober) status(ctx context.Context, list require.List) backends.Status 
 	if p.cluster == nil {
 		return p.probe(ctx, list.Combined())
 	}
+	list = slices.Concat(p.limits, list)
 	status := possible(ctx, p.cluster, rulesearch.Options{Requirements: list.Combined(), Survive: list.Failures(), Backend: p.backend})
 	p.unsure = p.unsure || status == ""
 	return status
@@ -93,26 +95,27 @@ func (p *prober) allows(ctx context.Context, list require.List) bool {
 
 // Explain says why no votes for the servers meet the requirements.
 func Explain(ctx context.Context, servers []string, all require.List) Explanation {
-	return explain(ctx, servers, nil, all)
+	return explain(ctx, servers, nil, nil, all)
 }
 
 // UnderRule is like [Explain], with a product's rule deciding whether a failure is survived.
-func UnderRule(ctx context.Context, c *rules.Cluster, all require.List) Explanation {
-	return explain(ctx, c.Model().Servers(), c, all)
+// The product's limits hold throughout, so the conflict is sought among the other requirements.
+func UnderRule(ctx context.Context, c *rules.Cluster, limits, others require.List) Explanation {
+	return explain(ctx, c.Model().Servers(), c, limits, others)
 }
 
-func explain(ctx context.Context, servers []string, cluster *rules.Cluster, all require.List) Explanation {
+func explain(ctx context.Context, servers []string, cluster *rules.Cluster, limits, all require.List) Explanation {
 	ctx, cancel := context.WithTimeout(ctx, conflictTime)
 	defer cancel()
 	// The default backend is used whatever the user chose: it needs no process for
 	// each of the many small questions, and can always prove that there are no votes.
-	p := &prober{cluster: cluster, backend: bnb.Backend{Threads: 1}, table: &quorum.Table{Servers: servers}}
+	p := &prober{cluster: cluster, limits: limits, backend: bnb.Backend{Threads: 1}, table: &quorum.Table{Servers: servers}}
 
 	core := p.smallestConflict(ctx, all)
 	c := Explanation{Requirements: core.Names(), Smallest: !p.unsure}
 	// The reason speaks of majorities, so it is given only if the conflict holds for them too.
-	if cluster == nil || p.probe(ctx, core.Combined()) == backends.Infeasible {
-		p.giveReason(ctx, &c, core)
+	if limited := slices.Concat(limits, core); cluster == nil || p.probe(ctx, limited.Combined()) == backends.Infeasible {
+		p.giveReason(ctx, &c, limited)
 	} else {
 		c.Reason = fmt.Sprintf("Under the rule %s, no allowed votes meet them, though some would under a plain majority.", cluster.Rule())
 	}

@@ -30,9 +30,14 @@ func Solve(w io.Writer, r *quorate.Result) error {
 	p.alternatives(r)
 	p.line("")
 	p.recommendation(r)
+	p.betterSetup(r)
 	// A device or a group can outvote a server that has most of the votes.
 	if king, ok := r.Votes.Votes.King(); ok && len(r.Votes.Votes) > 1 && r.RuleOptions == nil {
-		p.prose("A single server decides: with the best votes, the cluster is down whenever %s is. To spread the votes, add --survive any-server.", r.Votes.Servers[king])
+		remedy := "To spread the votes, add --survive any-server."
+		if len(r.Votes.Votes) == 2 {
+			remedy = "No votes on two servers outlive the loss of either; quorate place tries a third."
+		}
+		p.prose("A single server decides: with the best votes, the cluster is down whenever %s is. %s", r.Votes.Servers[king], remedy)
 	} else if textbook(r.Under) {
 		p.balanced(r.Balanced)
 	}

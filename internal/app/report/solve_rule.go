@@ -30,6 +30,21 @@ func (p *page) alternatives(r *quorate.Result) {
 	p.table("lrl", rows)
 }
 
+// betterSetup names a safe setup that is not recommended, since it needs other machines,
+// but that would at least halve the downtime.
+func (p *page) betterSetup(r *quorate.Result) {
+	if r.Recommended == nil {
+		return
+	}
+	down := r.Recommended.Unavailability
+	for _, a := range r.Alternatives {
+		if a.Status != backends.Infeasible && a.Caution == "" && a.Unavailability < down/2 && down > r.Source.Resolution {
+			p.prose("The setup %q would save %s a year more.", a.Label, Resolution(r.Source.Resolution).Downtime(down-a.Unavailability))
+			return
+		}
+	}
+}
+
 // alternativeRow returns the label of a setup, its downtime, and a remark.
 func alternativeRow(a quorate.Alternative, least Resolution) []string {
 	remark := ""
