@@ -91,18 +91,19 @@ func TestPagesOpenWithARecommendation(t *testing.T) {
 	const twoSites = "sites: {fra: 2, ams: 2}\nservers: {fra1: {votes: 1}, fra2: {votes: 1}, ams1: {votes: 1}, ams2: {votes: 1}}\n"
 	sites := testkit.Root("examples", "three-sites.yaml")
 	t.Chdir(folderOf(t, map[string]string{
-		"two.yaml":    twoSites,
-		"groups.yaml": "target: zookeeper\noptions: {groups: 'a,b; c'}\nservers: {a: {votes: 1}, b: {votes: 1}, c: {votes: 1}}\n",
-		"pair.yaml":   "target: corosync\noptions: {two_node: true}\nsites: {fra: 1, ams: 1}\n",
-		"three.yaml":  "sites: {a: 1, b: 1, c: 1}\nservers: {a1: {votes: 1}, b1: {votes: 1}, c1: {votes: 1}}\n",
-		"weak.yaml":   "sites: {a: 1, b: 1, c: 1}\nservers: {b1: {availability: 90%}}\n",
-		"poor.yaml":   "sites: {a: 1, b: 1, c: 1}\ndefaults: {server: {availability: 90%}}\n",
-		"five.yaml":   "sites: {a: 1, b: 1, c: 1, d: 1, e: 1}\n",
-		"flat.yaml":   "servers: [a, b, c]\n",
-		"rtt.yaml":    "sites: {a: 1, b: 1, c: 1}\nlinks: [{between: [a, b], rtt: 12.34}, {between: [b, c], rtt: 50}, {between: [a, c], rtt: 80}]\n",
-		"table.csv":   succeed(t, "partitions", sites),
-		"sites.yaml":  readText(t, sites),
-		"log.csv":     readText(t, testkit.Root("examples", "outages.csv")),
+		"two.yaml":     twoSites,
+		"groups.yaml":  "target: zookeeper\noptions: {groups: 'a,b; c'}\nservers: {a: {votes: 1}, b: {votes: 1}, c: {votes: 1}}\n",
+		"pair.yaml":    "target: corosync\noptions: {two_node: true}\nsites: {fra: 1, ams: 1}\n",
+		"three.yaml":   "sites: {a: 1, b: 1, c: 1}\nservers: {a1: {votes: 1}, b1: {votes: 1}, c1: {votes: 1}}\n",
+		"weak.yaml":    "sites: {a: 1, b: 1, c: 1}\nservers: {b1: {availability: 90%}}\n",
+		"poor.yaml":    "sites: {a: 1, b: 1, c: 1}\ndefaults: {server: {availability: 90%}}\n",
+		"arbiter.yaml": "target: mongodb\nservers: {a: {}, b: {}, c: {}, arb: {role: witness}}\n",
+		"five.yaml":    "sites: {a: 1, b: 1, c: 1, d: 1, e: 1}\n",
+		"flat.yaml":    "servers: [a, b, c]\n",
+		"rtt.yaml":     "sites: {a: 1, b: 1, c: 1}\nlinks: [{between: [a, b], rtt: 12.34}, {between: [b, c], rtt: 50}, {between: [a, c], rtt: 80}]\n",
+		"table.csv":    succeed(t, "partitions", sites),
+		"sites.yaml":   readText(t, sites),
+		"log.csv":      readText(t, testkit.Root("examples", "outages.csv")),
 	}))
 	for _, c := range []struct {
 		args, headline string
@@ -119,6 +120,7 @@ func TestPagesOpenWithARecommendation(t *testing.T) {
 		{"solve two.yaml --target corosync --survive any-domain", "Use a quorum device on one more machine", []string{"--survive any-domain"}, exitNo},
 		{"solve sites.yaml --survive servers:4", "Relax the requirements", []string{"What would help"}, exitNo},
 		{"solve groups.yaml", "Remove the groups", []string{"any one of 3 servers stops serves", "Today's groups", "No groups"}, exitAnswer},
+		{"solve arbiter.yaml", "Give ", []string{"Without its arbiter", "Today's members", "Without an arbiter"}, exitAnswer},
 		{"solve table.csv", "Give 3 votes each", []string{"with equal votes: 3.1 hours", "among the servers"}, exitAnswer},
 		{"solve log.csv", "Give ", []string{"on this data", "Test on other data"}, exitAnswer},
 		{"solve rtt.yaml --frontier --sensitivity", "Give 1 vote to each server", []string{"by a factor of 3", "a1=1 b1=1 c1=1", "A write takes 12 ms", "Faster writes or less downtime"}, exitAnswer},

@@ -96,7 +96,11 @@ var setups = map[string]struct{ name, action string }{
 	"flat weights":          {"No groups", "remove the groups"},
 	"a group for each site": {"A group for each site", "make each site a group"},
 	"today's groups":        {"Today's groups", "keep today's groups"},
+	"today's members":       {"Today's members", "keep today's members"},
+	noArbiter:               {"Without an arbiter", "remove the arbiter"},
 }
+
+const noArbiter = "no arbiter"
 
 // advise writes the headline and the lead. The standing votes are today's, or equal ones.
 func (p *webPage) advise(r *quorate.Result, standing contender, unchanged bool) {
@@ -126,7 +130,11 @@ func (p *webPage) advise(r *quorate.Result, standing contender, unchanged bool) 
 	}
 	p.Headline = capital(action) + ": " + effect + "."
 	p.addProof(r)
-	if a := p.worthAMachine(r); a != nil {
+	switch a := p.worthOtherMachines(r); {
+	case a == nil:
+	case a.Label == noArbiter:
+		p.lead("Without its arbiter, and with the best votes for the rest, the cluster would be %s.", p.downFor(a.Unavailability))
+	default:
 		p.lead("With a quorum device on one more machine, in a site of its own, the cluster would be %s.", p.downFor(a.Unavailability))
 	}
 }
@@ -165,11 +173,12 @@ func ownRequirements(r *quorate.Result) []string {
 	return slices.DeleteFunc(slices.Clone(r.Requirements), func(text string) bool { return text == "--target "+string(r.Target) })
 }
 
-// worthAMachine returns the setup that needs one more machine, if it gains a lot.
-func (p *webPage) worthAMachine(r *quorate.Result) *quorate.Alternative {
+// worthOtherMachines returns the setup that adds or removes a machine, if it gains a lot.
+// The search never recommends those, since they change more than the configuration.
+func (p *webPage) worthOtherMachines(r *quorate.Result) *quorate.Alternative {
 	toBeat := (1 - clearGain) * r.Recommended.Unavailability
 	for _, a := range r.Alternatives {
-		if a.AddsHost && a.Status != backends.Infeasible && a.Caution == "" && a.Unavailability < toBeat && !p.least.hides(toBeat) {
+		if (a.AddsHost || a.Label == noArbiter) && a.Status != backends.Infeasible && a.Caution == "" && a.Unavailability < toBeat && !p.least.hides(toBeat) {
 			return &a
 		}
 	}
@@ -212,7 +221,7 @@ func (p *webPage) addSetups(r *quorate.Result) {
 			b.Tag = "one more machine"
 		}
 		if rec := r.Recommended; rec != nil {
-			b.Chosen = a.Rule.String() == rec.Rule.String()
+			b.Chosen = a.Rule.String() == rec.Rule.String() && a.Label != noArbiter
 		}
 		chart.Bars = append(chart.Bars, b)
 	}
