@@ -24,7 +24,7 @@ type FrontierPoint struct {
 	// and better in the other.
 	Status backends.Status `json:"status"`
 	// Recommended is the votes to use for this latency and leader, chosen as for
-	// [Result.Recommended]. It is nil unless the votes were found on a partition table.
+	// [Result.Recommended]. It is nil if none were found apart from Votes.
 	Recommended *Recommendation `json:"recommended,omitempty"`
 }
 
@@ -63,6 +63,10 @@ func (s *solver) frontier(ctx context.Context) error {
 	network.Commits = s.set.Cluster.Commits
 	side := *s
 	side.Detail, side.Progress, side.Certify, side.Backend.KeepFiles = VotesOnly, nil, false, ""
+	if s.problem == nil {
+		side.Detail = max(s.Detail, WithBaselines) // without a table, only the searches can tell of small votes
+	}
+	recommended := []*Recommendation{r.Recommended}
 	if side.backend, err = newBackend(side.Backend); err != nil {
 		return err
 	}
@@ -74,6 +78,7 @@ func (s *solver) frontier(ctx context.Context) error {
 		if side.required, err = s.requiredWithin(limit, s.Requirements.Leader); err == nil {
 			err = side.find(ctx, 0)
 		}
+		recommended = append(recommended, side.result.Recommended)
 		return side.answer(), err
 	})
 	if err != nil {
@@ -81,7 +86,7 @@ func (s *solver) frontier(ctx context.Context) error {
 	}
 	for _, p := range points {
 		point := FrontierPoint{MS: p.MS, Leader: p.Leader, Votes: s.set.assignment(p.Votes), Score: p.Score, Status: p.Status}
-		if point.Recommended, err = s.recommendAt(ctx, p); err != nil {
+		if point.Recommended, err = s.recommendAt(ctx, p, recommended); err != nil {
 			return err
 		}
 		r.Frontier = append(r.Frontier, point)
@@ -103,14 +108,23 @@ func (s *solver) requiredWithin(limit time.Duration, leader string) (require.Lis
 	return append(others, quick), err
 }
 
-// recommendAt chooses the votes to use at a point of the frontier.
-func (s *solver) recommendAt(ctx context.Context, point latency.Point) (*Recommendation, error) {
-	if s.problem == nil || s.Detail == VotesOnly {
+// recommendAt chooses the votes to use at a point of the frontier. Without a table it
+// can only take one of those that the searches recommended.
+func (s *solver) recommendAt(ctx context.Context, point latency.Point, known []*Recommendation) (*Recommendation, error) {
+	if s.Detail == VotesOnly {
 		return nil, nil
 	}
 	list, err := s.requiredWithin(point.Latency, point.Leader)
 	if err != nil {
 		return nil, err
+	}
+	if s.problem == nil {
+		for _, small := range known {
+			if small != nil && small.Unavailability <= (1+s.Tolerance)*point.Unavailability && s.set.allows(list, s.set.widen(small.Votes.Votes)) {
+				return small, nil
+			}
+		}
+		return nil, nil
 	}
 	p, err := s.formulate(s.Estimate.Table, list)
 	if err != nil {

@@ -59,14 +59,18 @@ func (m *Model) RoundTrips() *RoundTrips {
 	allPlaced := !slices.ContainsFunc(m.OfKind(Server), func(id ID) bool { _, ok := places[id]; return !ok })
 	switch {
 	case stated:
-		if t.Source = "the links' rtt"; t.Estimated {
+		t.Source = "the links' rtt"
+		if t.Estimated {
 			t.Source += ", partly estimated from distances"
 		}
 		if len(unknown) > 0 {
 			t.Warnings = []string{"these links have no rtt, and are taken to add no delay: " + input.List(unknown)}
 		}
 	case t.Estimated && len(unknown) == 0:
-		t.Source = "estimated from the lengths of the links"
+		t.Source = "estimated from coordinates"
+		if slices.ContainsFunc(g.Components, func(c Component) bool { return c.KM > 0 }) {
+			t.Source = "estimated from the lengths of the links"
+		}
 	case allPlaced:
 		t.Source, t.Estimated = "estimated from coordinates", true
 		t.direct = func(from, to ID) time.Duration {

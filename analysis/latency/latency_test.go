@@ -83,7 +83,8 @@ func TestSourcesOfRoundTrips(t *testing.T) {
 		"routers' coordinates":  {"routers:\n" + cities + "  hub: {attach: [fra, nyc]}\nservers: {x: {attach: fra}, y: {attach: nyc}}", "", 93, true, 0},
 	} {
 		r, err := Of(modelOf(t, c.model, c.matrix), quorum.Votes{1, 1}, Options{})
-		if err != nil || r == nil || math.Abs(r.MS-c.ms) > 0.2 || r.Estimated != c.estimated || len(r.Warnings) != c.warnings {
+		if err != nil || r == nil || math.Abs(r.MS-c.ms) > 0.2 || r.Estimated != c.estimated ||
+			strings.Contains(r.Source, "coordinates") != strings.Contains(name, "coordinates") || len(r.Warnings) != c.warnings {
 			t.Errorf("%s: got %+v and %v, want %v ms", name, r, err, c.ms)
 		}
 	}
@@ -163,7 +164,7 @@ func naiveRoundTrips(m *netsim.Model, down []netsim.ID) [][]float64 {
 				return
 			}
 			for id, c := range m.Components {
-				if end := slices.Index(c.Ends[:], at); c.Kind == netsim.Link && end >= 0 && !slices.Contains(down, netsim.ID(id)) && !(crossed && c.NoTransit) {
+				if end := slices.Index(c.Ends[:], at); c.Kind == netsim.Link && end >= 0 && !slices.Contains(down, netsim.ID(id)) && (!crossed || !c.NoTransit) {
 					walk(append(slices.Clip(path), c.Ends[1-end]), ms+*c.RTT, crossed || c.NoTransit)
 				}
 			}

@@ -66,7 +66,7 @@ func (m Metric) of(r summary.Row, rescored bool) (v reading, ok bool) {
 			}
 		}
 	}
-	v.timedOut = r.TimedOut > 0 && !(m == Time && v.limit)
+	v.timedOut = r.TimedOut > 0 && (m != Time || !v.limit)
 	return v, ok
 }
 
