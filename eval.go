@@ -300,7 +300,7 @@ func (c *voting) measureUnderRule(ctx context.Context, e *Evaluation, options Ev
 func (c *voting) rateBaselines(ctx context.Context, e *Evaluation, evaluator *downtime.Evaluator) (err error) {
 	scores := map[string]quorum.Score{fmt.Sprint(c.votes): e.Score}
 	rate := func(v quorum.Votes) *Rated {
-		if v = c.complete(v); err != nil || c.Cluster.Check(v) != nil {
+		if v = c.widen(v); err != nil || c.Cluster.Check(v) != nil {
 			return nil
 		}
 		key := fmt.Sprint(v)
@@ -314,7 +314,7 @@ func (c *voting) rateBaselines(ctx context.Context, e *Evaluation, evaluator *do
 		return &Rated{Votes: c.assignment(v), Score: scores[key], Allowed: c.productTakes(v)}
 	}
 	e.Baselines.Equal = rate(c.equalVotes())
-	if current := c.Input.network().Votes; current != nil && !slices.Equal(c.complete(current), c.votes) {
+	if current := c.Input.network().Votes; current != nil && !slices.Equal(c.widen(current), c.votes) {
 		e.Baselines.Current = rate(current)
 	}
 	if err != nil {

@@ -83,12 +83,18 @@ func (in *Input) under(r Requirements) (*setting, error) {
 // servers returns the names of the servers, with an added host.
 func (set *setting) servers() []string { return set.Cluster.Model().Servers() }
 
-// widen gives an added host its entry, of no votes. Nil stays nil.
+// widen returns votes for all servers, with none for the host of a quorum device, whether
+// that was added or not. The device's own votes are the rule's. Nil stays nil.
 func (set *setting) widen(v quorum.Votes) quorum.Votes {
-	if v == nil || len(v) != len(set.given) || len(v) == len(set.servers()) {
+	device := set.Cluster.Rule().Corosync.Device
+	if v == nil || device == nil {
 		return v
 	}
-	return append(slices.Clone(v), 0)
+	servers := set.servers()
+	votes := make(quorum.Votes, len(servers))
+	copy(votes, v)
+	votes[slices.Index(servers, device.Host)] = 0
+	return votes
 }
 
 // assignment names the votes. It leaves out an added host, which the user never named.

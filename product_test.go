@@ -1,6 +1,7 @@
 package quorate_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -47,7 +48,9 @@ func bestByTrial(t *testing.T, in *quorate.Input, options quorate.Options) float
 	best := math.Inf(1)
 	for _, v := range everyVotes(len(in.Servers()), options.Requirements.MaxVote) {
 		rated, _, _, err := scorer.Score(t.Context(), v)
-		if err != nil {
+		if scorer.Rule().Corosync.Device != nil && v.Voters().Len() == 1 && errors.Is(err, quorum.ErrInvalid) {
+			continue // only the device's host has a vote
+		} else if err != nil {
 			t.Fatal(err)
 		}
 		if rated.Allowed {
@@ -128,6 +131,13 @@ func TestAnUnknownDeviceHostIsAddedButNotListed(t *testing.T) {
 	const down, hostDown = 0.01, 1 - 0.99*0.9999
 	if want := down*down + 2*down*(1-down)*hostDown; r.Votes.String() != "a=1,b=1" || !near(r.Unavailability, want) || !hasWarning(r.Warnings, `lacks "q"`) {
 		t.Errorf("got %v at %g, want %g; warnings: %q", r.Votes, r.Unavailability, want, r.Warnings)
+	}
+}
+
+func TestTodaysVotesNeedNotLeaveOutTheDeviceHost(t *testing.T) {
+	r := solveText(t, "servers: {a: {votes: 1}, b: {}, q: {}}\ntarget: corosync\noptions: {device: ffsplit, device_host: q}", quorate.Options{Tolerance: 0.01})
+	if today := r.Baselines.Current; !today.Allowed || today.Votes.String() != "a=1,b=1,q=0" || r.Recommended.Reason != quorate.Keep {
+		t.Errorf("today: %+v; recommended: %+v", today, r.Recommended)
 	}
 }
 

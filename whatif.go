@@ -147,7 +147,7 @@ func (in *Input) voting(votes quorum.Votes, options EvalOptions) (*voting, error
 	if err := checkVotes(in.Servers(), votes); err != nil {
 		return nil, err
 	}
-	c.votes = c.complete(votes)
+	c.votes = c.widen(votes)
 	if err := c.Cluster.Check(c.votes); err != nil {
 		return nil, err
 	}
@@ -184,18 +184,6 @@ func (c *voting) votesInForce(in *Input, config *export.Config) (quorum.Votes, e
 	}
 	c.warnings = append(c.warnings, "no votes were given, so each server is taken to have one")
 	return slices.Repeat(quorum.Votes{1}, len(c.given)), nil
-}
-
-// complete returns a copy of some votes with an entry for each server of the cluster. The
-// host of a quorum device has none of its own, whatever was given.
-func (c *voting) complete(given quorum.Votes) quorum.Votes {
-	servers := c.servers()
-	votes := make(quorum.Votes, len(servers))
-	copy(votes, given)
-	if device := c.Cluster.Rule().Corosync.Device; device != nil {
-		votes[slices.Index(servers, device.Host)] = 0
-	}
-	return votes
 }
 
 // story is play, but lets a question cut a link between two servers of an input that says

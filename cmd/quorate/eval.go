@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -39,6 +40,7 @@ give the votes a threshold for each.`,
   quorate eval network.yaml --out report.html`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			start := time.Now()
 			in, err := source.load(cmd, args[0])
 			if err != nil {
 				return err
@@ -47,7 +49,7 @@ give the votes a threshold for each.`,
 			if err != nil {
 				return err
 			}
-			options.Config, options.Partitions = given.config, partitions.options()
+			options.Config, options.Partitions, options.TimeLimit = given.config, partitions.options(), timeLeft(options.TimeLimit, start)
 			options.Progress = func(stage string) { status(cmd, "%s", stage) }
 			if system.given() {
 				return system.run(cmd, &output, in, votes, options)

@@ -37,9 +37,7 @@ func (f *sensitivityFlags) add(cmd *cobra.Command, in *quorate.Input, options qu
 	if !cmd.Flags().Changed("sensitivity") || result.Status == backends.Infeasible {
 		return nil
 	}
-	if options.TimeLimit > 0 {
-		options.TimeLimit = max(options.TimeLimit-time.Since(f.start), time.Nanosecond)
-	}
+	options.TimeLimit = timeLeft(options.TimeLimit, f.start)
 	result.Sensitivity, err = quorate.Vary(cmd.Context(), in, result.Votes.Votes, f.factor, options)
 	return err
 }

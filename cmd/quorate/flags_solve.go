@@ -60,10 +60,16 @@ func (f *solveFlags) load(cmd *cobra.Command, path string) (*quorate.Input, quor
 		return nil, options, err
 	}
 	in, err := f.input.load(cmd, path)
-	if f.timeLimit > 0 {
-		options.TimeLimit = max(f.timeLimit-time.Since(start), time.Nanosecond)
-	}
+	options.TimeLimit = timeLeft(f.timeLimit, start)
 	return in, options, err
+}
+
+// timeLeft returns what is left of a time limit since its start. No limit stays none.
+func timeLeft(limit time.Duration, start time.Time) time.Duration {
+	if limit <= 0 {
+		return limit
+	}
+	return max(limit-time.Since(start), time.Nanosecond)
 }
 
 // showProgress returns a function that puts a call's progress on the status line.
