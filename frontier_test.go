@@ -150,6 +150,22 @@ func TestFrontierUnderEachRuleAgainstEnumeration(t *testing.T) {
 	}
 }
 
+func TestANearArbiterDoesNotQuickenTheFrontier(t *testing.T) {
+	in, err := Read("psa.yaml", strings.NewReader(`
+servers: {primary: {votes: 1}, secondary: {role: standby}, arbiter: {role: witness}}
+links: [{between: [primary, secondary], rtt: 80}, {between: [primary, arbiter], rtt: 1}]`), LoadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for rule, want := range map[rules.Name]float64{rules.Majority: 1, rules.MongoDB: 80} {
+		all := Assignment{Servers: in.Servers(), Votes: quorum.Votes{1, 1, 1}}
+		r, err := Solve(t.Context(), in, Options{Frontier: true, Requirements: Requirements{Rule: rule, Fixed: all}})
+		if err != nil || len(r.Frontier) != 1 || r.Frontier[0].MS != want {
+			t.Errorf("under %s got %+v and %v, want one point at %v ms", rule, r, err, want)
+		}
+	}
+}
+
 func TestFrontierNeedsRoundTrips(t *testing.T) {
 	in, err := Load(testkit.Root("examples", "three-servers.yaml"), LoadOptions{})
 	if err != nil {
