@@ -13,15 +13,20 @@ import (
 	"quorate/internal/app/batch/chart"
 )
 
+// votesToUse returns the recommended votes of a point, or failing those its best.
+func votesToUse(point quorate.FrontierPoint) quorate.Assignment {
+	if point.Recommended != nil {
+		return point.Recommended.Votes
+	}
+	return point.Votes
+}
+
 // frontierRows returns the table of a frontier, with its heading. The votes are the
 // recommended ones, in the order of the servers, as --votes takes them.
 func frontierRows(r *quorate.Result) [][]string {
 	least, rows := Resolution(r.Source.Resolution), [][]string{{"ms", "leader", "down a year", "votes"}}
 	for _, point := range r.Frontier {
-		shown := point.Votes.Votes
-		if point.Recommended != nil {
-			shown = point.Recommended.Votes.Votes
-		}
+		shown := votesToUse(point).Votes
 		votes := make([]string, len(shown))
 		for i, vote := range shown {
 			votes[i] = strconv.FormatInt(vote, 10)

@@ -293,7 +293,7 @@ func (p *webPage) addFrontier(r *quorate.Result) error {
 	}
 	p.Plot = template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString([]byte(plot.String())))
 	p.Frontier = &pageTable{
-		Title: "Faster writes or less downtime", Intro: "Each row has the least downtime found for votes that are at least that fast.",
+		Title: "Faster writes or less downtime", Intro: "Each row has the least downtime found at that speed, and small votes that come close to it.",
 		Head: []pageCell{{Text: "Votes"}, {Text: "A write takes", Class: "number"}, {Text: "Down a year", Class: "number"}},
 	}
 	for _, point := range r.Frontier {
@@ -302,7 +302,7 @@ func (p *webPage) addFrontier(r *quorate.Result) error {
 			remark += "; not proved the best"
 		}
 		p.Frontier.Rows = append(p.Frontier.Rows, []pageCell{
-			{Text: Name(strings.Join(voteWords(point.Votes), " ")), Remark: remark},
+			{Text: Name(strings.Join(voteWords(votesToUse(point)), " ")), Remark: remark},
 			{Text: roundMilliseconds(point.MS), Class: "number"}, {Text: p.downtime(point.Unavailability), Class: "number"},
 		})
 	}

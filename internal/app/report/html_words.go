@@ -147,7 +147,7 @@ func roundMilliseconds(ms float64) string {
 	case ms >= 10:
 		return fmt.Sprintf("%.0f ms", ms)
 	case ms == 0: // the model gives no round trip within a site
-		return "under 1 ms"
+		return "almost no time"
 	}
 	return strconv.FormatFloat(significant(ms, 2), 'f', -1, 64) + " ms"
 }
