@@ -150,7 +150,11 @@ func (p *corosync) quorateNodes(v *Voting, had quorum.Set, s *netsim.State, ring
 		case p.WaitForAll && ring&had == 0 && held < expected:
 		case own >= p.needed(expected, own):
 			quorate |= ring
-		case held >= p.needed(expected, held):
+		case held < p.needed(expected, held):
+		case p.WaitForAll && held < expected:
+			// A node that joins gets the device's vote too late, and goes back to waiting.
+			quorate |= ring & had & s.Reach[p.host]
+		default:
 			quorate |= ring & s.Reach[p.host] // each node hears of the device's vote from the device
 		}
 		// Under lms with wait_for_all, a node that loses touch with the device keeps its
@@ -222,7 +226,9 @@ func (p *corosync) explainRing(v *Voting, before, after Memory, ring quorum.Set,
 	case !quorum.OverHalf(held, expected):
 		why += ", which is enough for two_node"
 	}
-	if quorate != ring {
+	if waiting := ring &^ quorate; p.WaitForAll && waiting != 0 && waiting&before.quorate == 0 && held < expected {
+		why += fmt.Sprintf(", but wait_for_all holds back %s", p.list(waiting))
+	} else if waiting != 0 {
 		why += fmt.Sprintf(", but only %s can know that", p.list(quorate))
 	}
 	if quorate&p.holdsData == 0 {

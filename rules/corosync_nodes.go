@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 
@@ -68,11 +69,10 @@ func (p *corosync) stepNodes(v *Voting, before Memory, rings []quorum.Set, unset
 	return Memory{quorate: quorate, nodes: string(nodes)}
 }
 
-// ringExpects returns the fewest votes that a node of a ring expects. If the ring has a
-// quorum of those, that node becomes quorate, and the others adopt its figure.
-func (p *corosync) ringExpects(v *Voting, before Memory, ring quorum.Set) int64 {
+// ringExpects returns the fewest votes that any of some nodes expects.
+func (p *corosync) ringExpects(v *Voting, before Memory, nodes quorum.Set) int64 {
 	expected := p.expected(v)
-	for server := range ring.Members() {
+	for server := range nodes.Members() {
 		if lowered := before.node(server).lowered; lowered > 0 {
 			expected = min(expected, int64(lowered))
 		}
@@ -82,35 +82,49 @@ func (p *corosync) ringExpects(v *Voting, before Memory, ring quorum.Set) int64 
 
 // formRing writes the states of the nodes of a new ring, and returns those with quorum.
 func (p *corosync) formRing(v *Voting, before Memory, ring quorum.Set, nodes []byte) quorum.Set {
-	held, expected := v.votes.Of(ring), p.ringExpects(v, before, ring)
-	needed := p.needed(expected, held)
-	waits := p.WaitForAll && ring&before.quorate == 0 && held < expected
-	full := !waits && held >= needed
+	held, anyHad := v.votes.Of(ring), ring&before.quorate != 0
+	usual, fewest := p.expected(v), p.ringExpects(v, before, ring)
+	// A node adopts lower expected votes only in a ring that brings quorum with it.
+	expects := func(n nodeState) int64 {
+		if anyHad {
+			return fewest
+		}
+		return cmp.Or(int64(n.lowered), usual)
+	}
 
-	var quorate quorum.Set
+	var quorate, full quorum.Set
 	lowers := false
 	for server := range ring.Members() {
 		n := before.node(server)
+		expected := expects(n)
+		switch needed := p.needed(expected, held); {
+		case p.WaitForAll && !anyHad && held < expected:
+		case held >= needed:
+			quorate, full = quorate.With(server), full.With(server)
+			lowers = lowers || n.ring&^ring != 0
 		// A ring that lost a quorum's worth of nodes may face a quorate other side.
-		tie := !waits && p.breaksTies(v) && held == expected/2 && int64(n.ring.Len()-ring.Len()) < needed && p.winsTie(n, ring)
-		if full || tie {
+		case p.breaksTies(v) && held == expected/2 && int64(n.ring.Len()-ring.Len()) < needed && p.winsTie(n, ring):
 			quorate = quorate.With(server)
-			lowers = lowers || full && n.ring&^ring != 0 || tie && n.lowest > 0 && ring.Has(int(n.lowest-1))
+			lowers = lowers || n.lowest > 0 && ring.Has(int(n.lowest-1))
 		}
 	}
-	if lowers && p.lowersExpected(v) {
+	if lowers = lowers && p.lowersExpected(v); lowers {
 		// The window of last_man_standing is taken to end before the next event.
-		expected, full, quorate = held, true, ring
+		quorate, full = ring, ring
 	}
 
 	for server := range ring.Members() {
 		n := before.node(server)
-		if n.ring = ring; full {
+		expected := max(expects(n), held)
+		if lowers {
+			expected = held
+		}
+		if n.ring = ring; full.Has(server) {
 			n.lowest, n.highest = p.ends(ring)
 		}
 		if quorate != 0 && p.lowersExpected(v) {
-			if n.lowered = 0; max(expected, held) < p.expected(v) {
-				n.lowered = uint8(max(expected, held))
+			if n.lowered = 0; expected < usual {
+				n.lowered = uint8(expected)
 			}
 		}
 		n.put(nodes, server)

@@ -115,6 +115,10 @@ func TestWhoServesAndWhy(t *testing.T) {
 			events: "fail a--b,a--c,a--d; fail b--d,c--d; repair a--d", serving: "a b c", why: "split brain", split: true,
 		},
 		{rule: "corosync", hosts: "a b c d e", options: options{"last_man_standing": "1"}, events: "fail a; fail b; fail c", serving: "d e", why: "2 of 3 expected votes"},
+		{
+			rule: "corosync", hosts: "a b c d e", options: options{"last_man_standing": "1"},
+			events: "fail a; fail b; fail a--b,a--d,b--c,b--e,c--d,d--e; repair b", serving: "c d e", why: "only d can know", split: true,
+		},
 		{rule: "corosync", hosts: "a b c d q:witness", options: options{"device": "ffsplit"}, events: "fail a,b", serving: "c d", why: "with the device"},
 		{rule: "corosync", hosts: "a b c d q:witness", options: options{"device": "ffsplit"}, events: "fail a,b,c", why: "the device gives no vote"},
 		{rule: "corosync", hosts: "a b q:witness", options: options{"device": "ffsplit"}, events: "fail a; fail a--b; repair a", serving: "b", why: "with the device"},
@@ -122,6 +126,7 @@ func TestWhoServesAndWhy(t *testing.T) {
 		{rule: "corosync", hosts: "a b c q:witness", options: options{"device": "lms"}, events: "fail c; fail q", why: "the device gives no vote"},
 		{rule: "corosync", hosts: "a b c q:witness", options: options{"device": "lms", "wait_for_all": "1"}, events: "fail c; fail q", serving: "a b", why: "last vote"},
 		{rule: "corosync", hosts: "a b c q:witness", options: options{"device": "lms", "wait_for_all": "1"}, events: "fail q; fail c", why: "the device gives no vote"},
+		{rule: "corosync", hosts: "a b c q:witness", options: options{"device": "lms", "wait_for_all": "1"}, events: "fail a; fail c; repair c", serving: "b", why: "holds back c"},
 	} {
 		m := mesh(strings.Fields(c.hosts)...)
 		if c.votes == nil {

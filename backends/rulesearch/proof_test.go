@@ -107,6 +107,16 @@ func TestGroupsAreProved(t *testing.T) {
 	}
 }
 
+// The witness should decide its group alone, but the others need a weight in order to lead.
+func TestAGroupKeepsItsLeaders(t *testing.T) {
+	m := model("servers: {a: {}, b: {}, w: {role: witness, availability: 1}, x: {role: witness, availability: 0.5}}")
+	e := evaluator(t, rules.Rule{Name: rules.ZooKeeper, Groups: [][]string{{"a", "b", "w"}, {"x"}}}, m)
+	s, _, _ := newSearch(e, Options{})
+	if choices := s.choicesFor(quorum.All(3)); !slices.ContainsFunc(choices, func(v quorum.Votes) bool { return slices.Equal(v, quorum.Votes{1, 1, 3, 0}) }) {
+		t.Errorf("the choices are %v", choices)
+	}
+}
+
 func TestAGapShortensTheSearch(t *testing.T) {
 	m := readModel("five.yaml")
 	var work []int64

@@ -1,6 +1,7 @@
 package naive
 
 import (
+	"cmp"
 	"slices"
 
 	"quorate/rules"
@@ -38,7 +39,8 @@ func (m moment) corosync(before Cluster) (serving []int, after Cluster) {
 		waits := o.WaitForAll && held+given != expected+device && !before.anyQuorate(ring)
 		for _, i := range ring {
 			own := held
-			if given > 0 && m.reaches(i, m.number(o.Device.Host)) {
+			late := o.WaitForAll && !before.nodes[i].quorate && held+given != expected+device
+			if given > 0 && !late && m.reaches(i, m.number(o.Device.Host)) {
 				own += given
 			}
 			keeps := unchanged && o.WaitForAll && o.Device != nil && o.Device.Algorithm == rules.LMS && !m.reaches(i, m.number(o.Device.Host))
@@ -101,27 +103,33 @@ func (m moment) formRing(before Cluster, after *Cluster, ring []int, total int64
 		}
 		return
 	}
-	waits := o.WaitForAll && size < expected && !before.anyQuorate(ring)
-	full, lowers := !waits && 2*size > expected, false
+	lowers := false
+	var full [maxServers]bool
+	var expects [maxServers]int64
 	for _, i := range ring {
 		n := before.nodes[i]
+		if expects[i] = expected; !before.anyQuorate(ring) {
+			expects[i] = cmp.Or(n.expected, total)
+		}
+		waits := o.WaitForAll && size < expects[i] && !before.anyQuorate(ring)
+		full[i] = !waits && 2*size > expects[i]
 		left := len(m.where(func(j int) bool { return n.ring[j] && !members[j] }))
 		shrunk := int64(len(m.where(func(j int) bool { return n.ring[j] }))) - size
-		tie := o.AutoTieBreaker && (total%2 == 0 || o.WaitForAll) && !waits && size == expected/2 && shrunk <= expected/2 && m.winsTie(n, members)
+		tie := o.AutoTieBreaker && (total%2 == 0 || o.WaitForAll) && !waits && size == expects[i]/2 && shrunk <= expects[i]/2 && m.winsTie(n, members)
 		lowest := slices.IndexFunc(o.NodeOrder, func(name string) bool { return n.lastFull[m.number(name)] })
-		lowers = lowers || o.LastManStanding && (full && left > 0 || tie && lowest >= 0 && members[m.number(o.NodeOrder[lowest])])
-		after.nodes[i].ring, after.nodes[i].quorate = members, full || tie
-	}
-	if lowers {
-		full, expected = true, size
+		lowers = lowers || o.LastManStanding && (full[i] && left > 0 || tie && lowest >= 0 && members[m.number(o.NodeOrder[lowest])])
+		after.nodes[i].ring, after.nodes[i].quorate = members, full[i] || tie
 	}
 	for _, i := range ring {
 		n := &after.nodes[i]
-		if full && o.AutoTieBreaker {
+		if lowers {
+			n.quorate, full[i], expects[i] = true, true, size
+		}
+		if full[i] && o.AutoTieBreaker {
 			n.lastFull = members
 		}
-		if n.quorate = n.quorate || full; o.LastManStanding && (full || after.anyQuorate(ring)) {
-			n.expected = max(expected, size)
+		if o.LastManStanding && after.anyQuorate(ring) {
+			n.expected = max(expects[i], size)
 		}
 	}
 }
