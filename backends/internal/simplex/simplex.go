@@ -39,36 +39,49 @@ type Row struct {
 type Vertex struct {
 	Point []float64
 
-	basis   []Row
-	inverse []float64 // det·basis⁻¹, a row of n for each server
-	duals   []float64 // det times the dual value of each basis row
-	det     float64
+	basis []Row
+	det   float64
+	// The rest have an entry for each basis row, and zeros up to a multiple of lanes.
+	inverse []float64 // det·basis⁻¹, a row for each server
+	least   []float64
+	duals   []float64 // the dual value of each basis row
 	alpha   []float64 // det times the entering row, in terms of the basis rows
 }
 
 // New returns the vertex v = 0 for n servers.
 func New(n int) *Vertex {
+	width := (n + lanes - 1) / lanes * lanes
 	v := &Vertex{
 		Point:   make([]float64, n),
 		basis:   make([]Row, n),
-		inverse: make([]float64, n*n),
-		duals:   make([]float64, n),
-		alpha:   make([]float64, n),
+		inverse: make([]float64, n*width),
+		least:   make([]float64, width),
+		duals:   make([]float64, width),
+		alpha:   make([]float64, width),
 	}
 	v.Reset()
 	return v
 }
 
+// unitCosts are nearly 1. The perturbation breaks ties in the ratio test, which prevents
+// cycling.
+var unitCosts = func() (costs [quorum.MaxServers]float64) {
+	for i := range costs {
+		costs[i] = 1 + 1e-5*math.Sqrt(float64(i+2))
+	}
+	return costs
+}()
+
 // Reset goes back to v = 0.
 func (v *Vertex) Reset() {
 	clear(v.Point)
 	clear(v.inverse)
+	clear(v.least)
+	copy(v.duals, unitCosts[:len(v.basis)])
 	v.det = 1
 	for i := range v.basis {
 		v.basis[i] = Row{Plus: quorum.SetOf(i), Tag: NoTag}
-		v.inverse[i*len(v.basis)+i] = 1
-		// Perturbing the costs breaks ties in the ratio test, which prevents cycling.
-		v.duals[i] = 1 + 1e-5*math.Sqrt(float64(i+2))
+		v.inverse[i*len(v.alpha)+i] = 1
 	}
 }
 
@@ -77,6 +90,7 @@ func (v *Vertex) Set(w *Vertex) {
 	copy(v.Point, w.Point)
 	copy(v.basis, w.basis)
 	copy(v.inverse, w.inverse)
+	copy(v.least, w.least)
 	copy(v.duals, w.duals)
 	v.det = w.det
 }
@@ -104,30 +118,13 @@ func (v *Vertex) Negative() (Row, bool) {
 // Enter brings a violated row into the basis. If the row contradicts the basis, it
 // leaves v where it is and returns false.
 func (v *Vertex) Enter(row Row) bool {
-	n := len(v.basis)
-	alpha := v.alpha
-	clear(alpha)
-	for s := row.Plus; s != 0; s &= s - 1 {
-		for k, x := range v.inverse[s.First()*n:][:len(alpha)] {
-			alpha[k] += x
-		}
-	}
-	for s := row.Minus; s != 0; s &= s - 1 {
-		for k, x := range v.inverse[s.First()*n:][:len(alpha)] {
-			alpha[k] -= x
-		}
-	}
+	combine(v.alpha, v.inverse, uint64(row.Plus), uint64(row.Minus))
 	// The ratio test picks the basis row whose dual reaches zero first.
-	leaving, smallest := none, v.zeroTolerance()
-	for k, a := range alpha {
-		if a > smallest && (leaving == none || v.duals[k]*alpha[leaving] < v.duals[leaving]*a) {
-			leaving = k
-		}
-	}
+	leaving := leastRatio(v.duals, v.alpha, v.zeroTolerance())
 	if leaving == none {
 		return false
 	}
-	v.basis[leaving] = row
+	v.basis[leaving], v.least[leaving] = row, float64(row.Least)
 	v.pivot(leaving)
 	return true
 }
@@ -138,25 +135,12 @@ func (v *Vertex) zeroTolerance() float64 { return v.det * 1e-11 }
 
 // pivot updates the inverse, the point and the duals after a basis row has been replaced.
 func (v *Vertex) pivot(leaving int) {
-	n := len(v.basis)
-	alpha, pivot := v.alpha, v.alpha[leaving]
-	for i := range n {
-		row := v.inverse[i*n:][:len(alpha)]
-		kept := row[leaving]
-		for k, a := range alpha {
-			row[k] = math.RoundToEven((row[k]*pivot - kept*a) / v.det)
-		}
-		row[leaving] = kept
-		var x float64
-		for k := range v.basis {
-			x += row[k] * float64(v.basis[k].Least)
-		}
-		v.Point[i] = x / pivot
-	}
-	kept := v.duals[leaving]
-	for k, a := range alpha {
-		v.duals[k] = max(0, (v.duals[k]*pivot-kept*a)/v.det)
-	}
-	v.duals[leaving] = kept
+	pivot := v.alpha[leaving]
+	step := v.duals[leaving] / pivot
+	lower(v.duals, v.alpha, step)
+	v.duals[leaving] = step * v.det
+	// With this entry, the elimination leaves the column of the new row as it is.
+	v.alpha[leaving] -= v.det
+	eliminate(v.Point, v.inverse, v.alpha, v.least, leaving, pivot, v.det)
 	v.det = pivot
 }

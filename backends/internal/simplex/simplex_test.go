@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -94,5 +95,39 @@ func TestFindsVotesForManyServers(t *testing.T) {
 		if !found.Wins(row.Plus) {
 			t.Fatalf("%b loses under %v", row.Plus, found)
 		}
+	}
+}
+
+func TestProberAgreesWithSystem(t *testing.T) {
+	var seen [3]int
+	for seed := range 300 {
+		rng := testkit.Rand(seed)
+		n := 2 + rng.IntN(12)
+		inside := make(quorum.Votes, n)
+		for i := range inside {
+			inside[i] = rng.Int64N(9)
+		}
+		var system simplex.System
+		for range 1 + rng.IntN(8) {
+			for _, row := range randomRows(rng, n) {
+				if inside.Of(row.Plus)-inside.Of(row.Minus) >= row.Least {
+					system.Rows = append(system.Rows, row)
+				}
+			}
+		}
+		start, prober := simplex.New(n), simplex.NewProber(n)
+		system.Solve(start)
+		prober.Load(system.Rows, start)
+		for _, row := range randomRows(rng, n) {
+			grown := simplex.System{Rows: append(slices.Clip(system.Rows), row)}
+			want := grown.Solve(simplex.New(n))
+			if got := prober.Probe(row); got != want {
+				t.Fatalf("seed %d: the outcome for %v is %d, want %d", seed, row, got, want)
+			}
+			seen[want]++
+		}
+	}
+	if seen[simplex.Feasible] < 300 || seen[simplex.Infeasible] < 100 {
+		t.Errorf("the outcomes %v are too one-sided to test both", seen)
 	}
 }
