@@ -25,7 +25,9 @@ type annealer struct {
 	sweeps int   // in a run
 	work   int64 // of a round, in the units of the tree
 	rounds int
-	stale  int // rounds since one found better votes
+	// maxRegret is that of [localsearch.Schedule].
+	maxRegret float64
+	stale     int // rounds since one found better votes
 }
 
 func newAnnealer(t *task.Task) *annealer {
@@ -46,7 +48,7 @@ func (a *annealer) round(ctx context.Context) {
 	}
 	found := make([]quorum.Votes, runsPerRound)
 	t.Each(len(found), func(_, run int) {
-		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Temperature: freshTemperature}
+		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Temperature: freshTemperature, MaxRegret: a.maxRegret}
 		var from quorum.Votes
 		if run%2 == 1 {
 			from, s.Temperature = t.Incumbent.Votes, restartTemperature

@@ -8,6 +8,7 @@ import (
 	"quorate/backends/bnb/internal/cone"
 	"quorate/backends/bnb/internal/intsearch"
 	"quorate/backends/bnb/internal/lattice"
+	"quorate/backends/bnb/internal/probing"
 	"quorate/backends/bnb/internal/task"
 	"quorate/backends/exhaustive"
 	"quorate/backends/internal/simplex"
@@ -23,6 +24,9 @@ var exactSearches = map[string]func(context.Context, *task.Task) int64{
 		tree := cone.NewTree(t)
 		tree.Root(ctx)
 		return tree.Advance(ctx, math.MaxInt64/2)
+	},
+	"probing": func(ctx context.Context, t *task.Task) int64 {
+		return probing.NewTree(t).Advance(ctx, math.MaxInt64/2)
 	},
 	"lattice": func(ctx context.Context, t *task.Task) int64 {
 		return lattice.Search(t, func(int64) bool { return ctx.Err() != nil })
@@ -54,7 +58,7 @@ func coarseTask(t *testing.T, search string, seed int) (_ *task.Task, optimum in
 	n := 4 + rng.IntN(4)
 	r := formulate.Requirements{MaxVote: 1 + rng.Int64N(4), MaxTotal: rng.Int64N(2) * (3 + rng.Int64N(9))}
 	switch {
-	case search == "cone" && seed%2 == 0:
+	case search == "cone" && seed%2 == 0, search == "probing":
 		r = formulate.Requirements{}
 	case search == "restricted":
 		r.Fixed = []formulate.Fixed{{Server: 0}}

@@ -46,8 +46,14 @@ func (r *portfolio) run(ctx context.Context) {
 	t := r.task
 	t.FindSymmetry(ctx)
 
+	r.local = newAnnealer(t)
+	if suitsProbing(t) {
+		r.probe(ctx)
+		return
+	}
+
 	// The root node solves most problems, and its bound holds under any limits.
-	r.tree, r.local = cone.NewTree(t), newAnnealer(t)
+	r.tree = cone.NewTree(t)
 	r.tighten(r.tree.Root(ctx))
 	if r.finished(ctx) {
 		return
@@ -89,11 +95,16 @@ func (r *portfolio) advance(ctx context.Context, work int64) {
 	if r.untilLocal > 0 || r.finished(ctx) || r.tree.Done() {
 		return
 	}
+	r.localRound(ctx)
+	r.untilLocal = r.local.interval()
+}
+
+// localRound runs a round of local search, which ends the search if no downtime is left.
+func (r *portfolio) localRound(ctx context.Context) {
 	r.local.round(ctx)
 	if r.task.FullyAvailable() {
 		r.tighten(r.task.Incumbent.Weight)
 	}
-	r.untilLocal = r.local.interval()
 }
 
 // tighten records that no votes better than the incumbent weigh more than bound.

@@ -15,6 +15,9 @@ type Schedule struct {
 	Seed        uint64
 	Sweeps      int     // the number of sweeps; a sweep makes a few moves for each server
 	Temperature float64 // the first temperature, as a share of the distance to the trivial bound
+	// MaxRegret, if positive, stands for that distance where it is less. Most of the
+	// distance may be unavoidable, and would then make the search far too hot.
+	MaxRegret float64
 }
 
 const (
@@ -55,6 +58,9 @@ func (l *Landscape) Anneal(ctx context.Context, from quorum.Votes, s Schedule) q
 			ch.votes = l.fitted(ch.votes)
 		}
 		regret := ch.collectNearSplits()
+		if s.MaxRegret > 0 {
+			regret = min(regret, s.MaxRegret)
+		}
 		temperature := s.Temperature * regret * math.Pow(cooling, float64(sweep)/float64(s.Sweeps))
 		if sweep == s.Sweeps-1 {
 			temperature = 0

@@ -49,11 +49,16 @@ const (
 	maxDilution = 64
 )
 
+// Compares reports whether a task is small and dense enough for comparison cuts.
+func Compares(t *task.Task) bool {
+	return t.Size() <= maxDense && 1<<(t.Size()-1) <= maxDilution*len(t.Splits)
+}
+
 func newSpace(t *task.Task) *space {
 	n := t.Size()
 	s := &space{all: t.Table.All(), scaleFree: t.Landscape.ScaleFree()}
 	variables := 0
-	if n <= maxDense && 1<<(n-1) <= maxDilution*len(t.Splits) {
+	if Compares(t) {
 		variables = 1 << (n - 1)
 		s.listComparisons(n, maxCompared)
 	} else {

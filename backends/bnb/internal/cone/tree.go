@@ -16,6 +16,9 @@ type Node struct {
 // Bound implements [task.Node].
 func (n *Node) Bound() int64 { return n.bound }
 
+// Estimate implements [task.Node]. Visiting the highest bound first narrows the gap soonest.
+func (n *Node) Estimate() int64 { return n.bound }
+
 // Bytes implements [task.Node]. Two siblings share their parent.
 func (n *Node) Bytes() int { return n.parent.bytes() / 2 }
 
