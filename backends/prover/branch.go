@@ -10,7 +10,10 @@ const (
 	// minFraction is the distance from 0 and 1 at which a value counts as fractional.
 	minFraction = 0.05
 	// smallRange is the limit on votes up to which the search branches on the votes first.
-	smallRange = 2
+	smallRange = 4
+	// A limit on the total is small if it allows at most smallShare votes for each server. The
+	// search then first settles which servers have fewer than fewVotes, and how many.
+	smallShare, fewVotes = 2, 3
 	// These multiply the branching scores of comparisons of two servers, and of more.
 	pairPriority, comparisonPriority = 12, 2
 )
@@ -53,8 +56,8 @@ func (s *search) choose(n *node) (literal, *step) {
 	return 0, nil
 }
 
-// structural returns a literal that settles much at once: that a server
-// has a vote under a limit on voters, or that it has many under a small limit on votes.
+// structural returns a literal that settles much at once: that a server has a vote under a limit
+// on voters, or that it has many under a small limit on votes or on their total.
 func (s *search) structural(n *node) (literal, bool) {
 	if s.tieBroken {
 		return 0, false
@@ -67,7 +70,11 @@ func (s *search) structural(n *node) (literal, bool) {
 		}
 	}
 	for i := range s.Size() {
-		if least, most := n.box.least[i], n.box.most[i]; least < most && most <= smallRange {
+		least, most := n.box.least[i], n.box.most[i]
+		if s.total != nil && s.MaxTotal <= int64(smallShare*s.Size()) && least < fewVotes && most > smallRange {
+			most = least + 1
+		}
+		if least < most && most <= smallRange {
 			l := s.literal(inequality{quorum.SetOf(i), 0, (least + most + 1) / 2})
 			s.grow()
 			return l, true

@@ -28,13 +28,15 @@ var (
 	seeds     = flag.Int("seeds", 500, "how many random problems are solved, certified and checked")
 )
 
-// randomProblem mixes all kinds of requirement. Most have 1 to 6 servers, and one in a hundred
-// has 7 to 9.
+// randomProblem mixes all kinds of requirement. Most have 1 to 6 servers, one in a hundred
+// has 7, and one in a thousand 8 or 9.
 func randomProblem(tb testing.TB, seed int) *formulate.Problem {
 	rng := testkit.Rand(seed)
 	n := [...]int{1, 2, 3, 3, 4, 4, 4, 5, 5, 5, 6}[seed%11]
-	if seed%100 == 99 {
-		n = 7 + seed/100%3
+	if seed%1000 == 999 {
+		n = 8 + seed/1000%2
+	} else if seed%100 == 99 {
+		n = 7
 	}
 	r := backendtest.RandomRequirements(rng, n)
 	r.MaxTotal, r.Leaders = backendtest.RandomTotal(rng, n), backendtest.RandomLeaders(rng, n)
@@ -138,6 +140,22 @@ func TestSettlesForAWeakerBound(t *testing.T) {
 			t.Error(err)
 		}
 		return
+	}
+}
+
+// On nine servers, each of these limits rules out the votes that would otherwise be the best.
+func TestLimitsThatBindAreCertified(t *testing.T) {
+	table := testkit.IndependentTable([]float64{0.99, 0.97, 0.95, 0.9, 0.88, 0.85, 0.8, 0.72, 0.7})
+	free := solve(t, backendtest.Problem(t, table, formulate.Requirements{}))
+	for _, r := range []formulate.Requirements{
+		{MaxVote: 1}, {MaxVote: 3}, {MaxVote: 6}, {MaxVoters: 6}, {MaxTotal: 12},
+		{Fixed: []formulate.Fixed{{Server: 0, Votes: 2}, {Server: 8, Votes: 3}}},
+	} {
+		p := backendtest.Problem(t, table, r)
+		found := solve(t, p)
+		if certify(t, p, found); found.Bound >= free.Bound {
+			t.Errorf("%+v makes a poor test: it costs nothing", r)
+		}
 	}
 }
 
