@@ -321,8 +321,12 @@ func (c *voting) rateBaselines(ctx context.Context, e *Evaluation, evaluator *do
 		return err
 	}
 	alive, err := c.alive(ctx, evaluator)
-	if err == nil {
-		e.Baselines.AmirWool = rate(amirwool.Backend{}.Votes(alive))
+	if err != nil {
+		return err
+	}
+	// A rule with a memory takes a Markov chain, which is not worth it for votes that cannot be used.
+	if votes := c.widen(amirwool.Backend{}.Votes(alive)); c.productTakes(votes) || !c.Cluster.Remembers() {
+		e.Baselines.AmirWool = rate(votes)
 	}
 	return err
 }

@@ -39,13 +39,13 @@ func (n *Network) requirement(limit time.Duration) require.Requirement {
 	var words []string
 	within := netsim.Never - 1
 	if limit > 0 {
-		within, words = limit, []string{"--max-latency", strconv.FormatFloat(Milliseconds(limit), 'f', -1, 64) + "ms"}
+		within, words = limit, []string{"--max-latency " + strconv.FormatFloat(Milliseconds(limit), 'f', -1, 64) + "ms"}
 		looser := slices.DeleteFunc(n.Levels(), func(level time.Duration) bool { return level <= limit })
 		r.Slack = int64(len(looser))
 		r.Relaxed = func(steps int64) require.Requirement { return n.requirement(looser[steps-1]) }
 	}
 	if n.leader != "" {
-		words = append(words, "--leader", input.QuoteName(n.leader))
+		words = append(words, "--leader "+input.QuoteName(n.leader))
 	}
 	r.Name, r.Leaders = strings.Join(words, " "), []formulate.Leader{}
 	for leader := range n.chosen.Members() {
