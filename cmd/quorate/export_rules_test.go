@@ -34,14 +34,14 @@ func TestExportAdvisesASetWithAnArbiter(t *testing.T) {
 		}
 		before = v
 	}
-	// A majority write needs dr1, the arbiter that elects it, and their domain; today it
-	// needs all three members with data, and both domains.
+	// A majority write needs prod1, prod2 and their domain; today it needs all three
+	// members with data, and both domains.
 	const server, domain = 0.999, 0.9999
-	if e.Rule != rules.MongoDB || !slices.Equal(before, e.Votes.Votes) || !slices.Equal(before, quorum.Votes{0, 0, 1, 1}) ||
+	if e.Rule != rules.MongoDB || !slices.Equal(before, e.Votes.Votes) || !slices.Equal(before, quorum.Votes{1, 1, 0, 1}) ||
 		math.Abs(e.Result.Availability-server*server*domain) > 1e-9 || math.Abs(e.Today.Availability-server*server*server*domain*domain) > 1e-9 {
 		t.Errorf("under %s, got %v with %v, against %v", e.Rule, e.Votes, e.Result.Score, e.Today)
 	}
-	if !anyHas(e.Warnings, "dr1 is the only voter with data") || !anyHas(e.Warnings, "rs.remove()") {
+	if !anyHas(e.Warnings, `without any one of "prod1", "prod2"`) || !anyHas(e.Warnings, "rs.remove()") {
 		t.Errorf("the warnings are %q", e.Warnings)
 	}
 	if e := exportJSON(t, model, "--target", "mongodb", "--rule", "majority"); e.Rule != rules.Majority || e.Votes.Votes[3] != 1 {

@@ -56,11 +56,32 @@ func randomCut(rng *rand.Rand, s setup, cuts []string) string {
 }
 
 // foreseeable reports whether a story keeps clear of the states in which, as docs/lab.md
-// tells, what Galera does depends on more than its rule knows.
+// tells, what the product does depends on more than its rule knows.
 func (s setup) foreseeable(t *testing.T, story []string) bool {
-	if s.rule.Name != rules.Galera {
-		return true
+	switch {
+	case s.rule.Name == rules.Galera:
+		return s.galeraRecovers(t, story)
+	case s.rule.Corosync.WaitForAll && s.rule.Corosync.Device != nil:
+		return !s.racesWithDevice(t, story)
 	}
+	return true
+}
+
+// racesWithDevice reports whether a node that waits for all is ever beside one with quorum.
+// Whether it stops waiting depends on how soon the device votes.
+func (s setup) racesWithDevice(t *testing.T, story []string) bool {
+	n := network{hosts: s.hosts, failed: map[string]bool{}}
+	for i, d := range s.timeline(t, s.rule, story) {
+		n.apply(story[i])
+		if d.Serves() && n.reach(d.Serving.First())&s.votes.Voters() != d.Serving {
+			return true
+		}
+	}
+	return false
+}
+
+// galeraRecovers reports whether Galera can follow a story without an operator's help.
+func (s setup) galeraRecovers(t *testing.T, story []string) bool {
 	all := quorum.All(len(s.hosts))
 	n := network{hosts: s.hosts, failed: map[string]bool{}}
 	primary, crashed := all, quorum.Set(0)
