@@ -51,6 +51,14 @@ func (w *worker) cone() intsearch.Cone {
 	return c
 }
 
+// dualSum returns the sum of the duals on the variable of l, before the last solve.
+func (w *worker) dualSum(l literal) float32 {
+	if column := int(w.refOf[l].column()); w.uses(l) && column < len(w.relaxation.dualSums) {
+		return w.relaxation.dualSums[column]
+	}
+	return 0
+}
+
 // bonusBySize favours branching on comparisons of few servers, which strengthen many
 // clauses that are not yet in the relaxation. A group counts as size 0.
 var bonusBySize = [maxCompared + 1]float32{1, 1, 4, 2, 2}
@@ -58,22 +66,26 @@ var bonusBySize = [maxCompared + 1]float32{1, 1, 4, 2, 2}
 // choose returns the literal to branch on, unless every literal with a weight or a dual
 // is fixed.
 //
-// It picks the most fractional variable, weighted by the duals of its clauses. Strong
-// branching gives trees that are hardly smaller.
+// It picks the most fractional variable, weighted by the duals of its clauses. If that
+// compares two servers, [worker.choosePair] has the last word. Strong branching gives trees
+// that are hardly smaller.
 func (w *worker) choose() (best literal, found bool) {
 	var top float32
-	for column, v := range w.used() {
-		if w.fixed(v) || column >= len(w.relaxation.dualSums) {
+	for _, v := range w.used() {
+		if w.fixed(v) {
 			continue
 		}
 		fractionality := min(w.value(v), 1-w.value(v)) + 0.01
-		score := w.relaxation.dualSums[column] * fractionality * fractionality
+		score := w.dualSum(v) * fractionality * fractionality
 		if w.compares(v) {
 			score *= bonusBySize[w.comparisons[v].size()]
 		}
 		if score > top {
 			best, top = v, score
 		}
+	}
+	if top > 0 && w.dense() && w.compares(best) && w.comparisons[best].size() == 2 {
+		return w.choosePair(best), true
 	}
 	if top > 0 {
 		return best, true

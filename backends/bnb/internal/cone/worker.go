@@ -56,12 +56,23 @@ type effort struct {
 }
 
 var (
-	rootEffort = effort{minRounds: 6, maxRounds: 40, progress: 0.005, scope: fullScope}
 	// Nearly every node of a hard table gets only quickEffort. More makes the tree
 	// smaller by less than it costs. The rest get nodeEffort too.
 	quickEffort = effort{maxRounds: 8, progress: 0.5, scope: scope{servers: 2, fresh: 15}}
 	nodeEffort  = effort{minRounds: 2, maxRounds: 12, progress: 0.2, scope: scope{servers: 3, fresh: 15}}
 )
+
+// rootEffort returns the effort for the root of a problem with n servers. The nodes below it
+// mostly keep its comparisons. In a large table few neighbouring splits both have a weight,
+// so there it takes many comparisons of four servers to link them.
+func rootEffort(n int) effort {
+	const large = 14
+	e := effort{minRounds: 6, maxRounds: 40, progress: 0.005, scope: fullScope}
+	if n >= large {
+		e.fresh *= 10
+	}
+	return e
+}
 
 // maxNodeWork keeps one node of a huge problem from taking all the time.
 const maxNodeWork = 1e9
@@ -77,7 +88,7 @@ func (w *worker) Visit(ctx context.Context, n *Node) task.Outcome[*Node] {
 	bound := n.bound
 	switch {
 	case n.parent.isStart:
-		bound = w.cutAndBound(ctx, bound, rootEffort)
+		bound = w.cutAndBound(ctx, bound, rootEffort(w.task.Size()))
 	case w.dense():
 		if bound = w.compareAndBound(ctx, bound, quickEffort); w.closed(bound) || w.isFractional() {
 			break
@@ -154,10 +165,12 @@ func (w *worker) isFractional() bool {
 	fractional := 0
 	for _, v := range w.used() {
 		if x := w.value(v); 0.2 < x && x < 0.8 && w.objective[v] != 0 {
-			fractional++
+			if fractional++; fractional > min(fewFractional, len(w.heavySides)/64) {
+				return true
+			}
 		}
 	}
-	return fractional > min(fewFractional, len(w.heavySides)/64)
+	return false
 }
 
 // separate adds clauses that the relaxation violates. It tries the costly Farkas
