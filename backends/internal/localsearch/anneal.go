@@ -76,22 +76,21 @@ type chain struct {
 	rng   *rand.Rand
 	votes quorum.Votes
 	total int64 // of votes, at the start of the current move
-	near  []nearSplit
-	gains [][2]float64 // the weight of each near split if its side wins, and if it loses
-
-	slopes split.Tally[int64]
-	turns  []int32
+	near  nearSplits
+	turns []int32
 }
 
-// A nearSplit is a split whose margin is small enough to change sign during a sweep.
-type nearSplit struct {
-	side   quorum.Set
-	margin int64
-	slope  int64 // the change of margin in one step along the current line, in strides
+// nearSplits lists the splits whose margin is small enough to change sign during a sweep.
+type nearSplits struct {
+	sides   []quorum.Set
+	margins []int64
+	slopes  []int64      // the change of margin in one step along the current line, in strides
+	gains   [][2]float64 // the weight if the side wins, and if it loses
 }
 
 func (ch *chain) addNearSplit(side quorum.Set, margin int64, wins, loses float64) {
-	ch.near, ch.gains = append(ch.near, nearSplit{side: side, margin: margin}), append(ch.gains, [2]float64{wins, loses})
+	near := &ch.near
+	near.sides, near.margins, near.gains = append(near.sides, side), append(near.margins, margin), append(near.gains, [2]float64{wins, loses})
 }
 
 // collectNearSplits lists the splits that may change their winner in one sweep. It
@@ -102,7 +101,7 @@ func (ch *chain) collectNearSplits() (regret float64) {
 	// All splits of a small table are listed. In a large table most are far from a tie.
 	const alwaysNear = 256
 	reach := 2*ch.votes.Total()/int64(len(ch.votes)) + 4
-	ch.near, ch.gains = ch.near[:0], ch.gains[:0]
+	ch.near.sides, ch.near.margins, ch.near.gains = ch.near.sides[:0], ch.near.margins[:0], ch.near.gains[:0]
 	for _, s := range ch.kingless {
 		margin := tally.Margin(s.Side)
 		regret += float64(max(s.Wins, s.Loses) - s.Gain(margin))

@@ -50,9 +50,7 @@ func (ch *chain) move(ln line, temperature float64) float64 {
 		for i, d := range ln.direction(len(ch.votes)) {
 			ch.votes[i] += d * step
 		}
-		for i := range ch.near {
-			ch.near[i].margin += ch.near[i].slope * step
-		}
+		advance(ch.near.margins, ch.near.slopes, step)
 	}
 	return weights[k] - here
 }
@@ -63,9 +61,9 @@ func (ch *chain) move(ln line, temperature float64) float64 {
 func (ch *chain) profile(ln line) profile {
 	var weights profile
 	for _, i := range ch.turning(ln) {
-		c, gain := &ch.near[i], &ch.gains[i]
-		turn := halfLine - float64(c.margin)/float64(c.slope*ln.stride)
-		after := uint64(c.slope) >> 63
+		slope, gain := ch.near.slopes[i], &ch.near.gains[i]
+		turn := halfLine - float64(ch.near.margins[i])/float64(slope*ln.stride)
+		after := uint64(slope) >> 63
 		weights[2*halfLine-int(2*halfLine-turn)] -= gain[after^1] // from a tie on
 		weights[int(turn)+1] += gain[after]
 	}
@@ -76,19 +74,14 @@ func (ch *chain) profile(ln line) profile {
 }
 
 // turning sets the slope of each near split, and returns the splits that change their
-// winner on the line. The loop has no branch, because it would be mispredicted often.
+// winner on the line.
 func (ch *chain) turning(ln line) []int32 {
-	ch.slopes.Load(ln.direction(len(ch.votes)))
-	ch.turns = slices.Grow(ch.turns[:0], len(ch.near))
-	turns, count, span := ch.turns[:len(ch.near)], 0, halfLine*ln.stride
-	for i := range ch.near {
-		c := &ch.near[i]
-		c.slope = ch.slopes.Margin(c.side)
-		turns[count] = int32(i)
-		// The margins at the two ends of the line differ in sign.
-		count += int(uint64((c.margin+c.slope*span)^(c.margin-c.slope*span)) >> 63)
-	}
-	return turns[:count]
+	ch.near.slopes, ch.turns = resized(ch.near.slopes, len(ch.near.sides)), resized(ch.turns, len(ch.near.sides))
+	return ch.turns[:turning(&ch.near, ln, ch.turns)]
+}
+
+func resized[T int32 | int64](list []T, length int) []T {
+	return slices.Grow(list[:0], length)[:length]
 }
 
 // withinLimits reports whether the votes after t steps meet the limits on votes, voters

@@ -81,16 +81,30 @@ func (s *System) mostViolated(v *Vertex) (Row, bool) {
 		return s.Rows[worst], true
 	}
 	s.Work += int64(len(s.Rows) * (1 + n/8))
-	for i := range s.Rows {
-		if d := s.deficit(i); d > deficit {
-			worst, deficit = i, d
-		}
-	}
-	if worst == none {
+	if worst = s.scan(n, deficit); worst == none {
 		return Row{}, false
 	}
 	s.Prioritize(worst)
 	return s.Rows[worst], true
+}
+
+// scan returns the row with the greatest deficit, if that is over a limit, and else none.
+func (s *System) scan(n int, limit float64) int {
+	worst, tally := none, &s.tally
+	if n <= split.Few {
+		for i := range s.Rows {
+			if r := &s.Rows[i]; float64(r.Least)-tally.OfFew(r.Plus)+tally.OfFew(r.Minus) > limit {
+				worst, limit = i, s.deficit(i)
+			}
+		}
+		return worst
+	}
+	for i := range s.Rows {
+		if d := s.deficit(i); d > limit {
+			worst, limit = i, d
+		}
+	}
+	return worst
 }
 
 func (s *System) deficit(i int) float64 {

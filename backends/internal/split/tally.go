@@ -31,5 +31,11 @@ func (t *Tally[T]) Of(s quorum.Set) T {
 	return sum
 }
 
+// OfFew is [Tally.Of] for at most [Few] servers. It is twice as fast, for the hottest loops.
+func (t *Tally[T]) OfFew(s quorum.Set) T { return t.sums[0][uint8(s)] + t.sums[1][uint8(s>>8)] }
+
+// Few is the number of servers that fit in two bytes.
+const Few = 16
+
 // Margin returns the votes of s less those of all other servers.
 func (t *Tally[T]) Margin(s quorum.Set) T { return 2*t.Of(s) - t.total }

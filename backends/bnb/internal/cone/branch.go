@@ -67,8 +67,8 @@ var bonusBySize = [maxCompared + 1]float32{1, 1, 4, 2, 2}
 // is fixed.
 //
 // It picks the most fractional variable, weighted by the duals of its clauses. If that
-// compares two servers, [worker.choosePair] has the last word. Strong branching gives trees
-// that are hardly smaller.
+// compares two servers of a large table, [worker.choosePair] has the last word. Strong
+// branching gives trees that are hardly smaller.
 func (w *worker) choose() (best literal, found bool) {
 	var top float32
 	for _, v := range w.used() {
@@ -84,7 +84,7 @@ func (w *worker) choose() (best literal, found bool) {
 			best, top = v, score
 		}
 	}
-	if top > 0 && w.dense() && w.compares(best) && w.comparisons[best].size() == 2 {
+	if top > 0 && w.dense() && w.task.Size() >= large && w.compares(best) && w.comparisons[best].size() == 2 {
 		return w.choosePair(best), true
 	}
 	if top > 0 {

@@ -62,11 +62,13 @@ var (
 	nodeEffort  = effort{minRounds: 2, maxRounds: 12, progress: 0.2, scope: scope{servers: 3, fresh: 15}}
 )
 
+// large is the number of servers from which the measures for deep trees pay.
+const large = 14
+
 // rootEffort returns the effort for the root of a problem with n servers. The nodes below it
 // mostly keep its comparisons. In a large table few neighbouring splits both have a weight,
 // so there it takes many comparisons of four servers to link them.
 func rootEffort(n int) effort {
-	const large = 14
 	e := effort{minRounds: 6, maxRounds: 40, progress: 0.005, scope: fullScope}
 	if n >= large {
 		e.fresh *= 10
