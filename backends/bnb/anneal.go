@@ -14,10 +14,11 @@ const (
 	// A run has maxSweeps sweeps, or fewer if it would take more than maxRunWork.
 	minSweeps, maxSweeps = 10, 100
 	maxRunWork           = 1e9
-	// These are the first temperatures of a run that starts afresh, and of one that
-	// starts from the incumbent.
-	freshTemperature, restartTemperature = 0.005, 0.002
 )
+
+// temperatures holds the first temperature of each run of a round. The even runs start
+// afresh, and the odd ones from the incumbent. Noisy tables need the hotter start.
+var temperatures = [runsPerRound]float64{0.005, 0.002, 0.012, 0.002}
 
 // An annealer runs the local search in rounds.
 type annealer struct {
@@ -48,10 +49,10 @@ func (a *annealer) round(ctx context.Context) {
 	}
 	found := make([]quorum.Votes, runsPerRound)
 	t.Each(len(found), func(_, run int) {
-		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Temperature: freshTemperature, MaxRegret: a.maxRegret}
+		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Temperature: temperatures[run], MaxRegret: a.maxRegret}
 		var from quorum.Votes
 		if run%2 == 1 {
-			from, s.Temperature = t.Incumbent.Votes, restartTemperature
+			from = t.Incumbent.Votes
 		}
 		found[run] = t.Landscape.Anneal(ctx, from, s)
 	})

@@ -1,10 +1,12 @@
 // Package bnb is the default backend: a branch-and-cut search in pure Go.
 //
 // Local search finds good votes, the incumbent. An exact search then finds better ones or
-// proves that there are none. There are three exact searches:
+// proves that there are none. There are four exact searches:
 //
 //   - branch and cut over the cones of real votes in which the same groups win
 //     (internal/cone);
+//   - branch and bound by probing such cones, when many servers are ordered by reliability
+//     (internal/probing);
 //   - branch and bound over the integer votes themselves, when each server has few values
 //     (internal/lattice);
 //   - branch and bound over the choice of voters, when their number is limited.

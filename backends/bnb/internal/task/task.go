@@ -16,8 +16,8 @@ import (
 // A search may leave out three kinds of votes:
 //
 //   - Monarchies, in which one server wins alone. They are scored beforehand.
-//   - Votes that differ from others only by swapping twins, which are interchangeable
-//     servers.
+//   - Votes that give a server more than one that dominates it. Swapping the two loses
+//     nothing.
 //   - Votes with an even total, and so all ties. Under an even total each winner leads by
 //     at least two, so a server that is not fixed can gain or lose a vote at no cost. The
 //     exception is [localsearch.Landscape.Minimal] votes, which are scored beforehand.
