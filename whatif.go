@@ -310,7 +310,7 @@ func (c *voting) findFlaws(e *Evaluation) {
 	}
 	if a, b, ok := c.Cluster.Tie(votes); ok {
 		e.SurvivorsTie = [][]string{a.Names(servers), b.Names(servers)}
-		e.warn("survivors can tie: if only they are left, and %s is then parted from %s, neither side is primary",
+		e.warn("survivors can tie: the weight of %s equals that of %s, so once only those are left, neither side goes on alone",
 			input.List(a.Names(servers)), input.List(b.Names(servers)))
 	}
 	if !e.ByVotes {
