@@ -129,6 +129,7 @@ func (s *solver) compareUnderRule(ctx context.Context, found *rulesearch.Result)
 	}
 	limits, others := s.splitRequired()
 	if len(others) == 0 {
+		r.Cost = s.costBeside(found.Votes, found.Score, found.Status)
 		return nil
 	}
 	// This search bounds its own work. If it were cut short, it might find no cost where there is one.

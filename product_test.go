@@ -178,6 +178,9 @@ func TestGaleraWeightsKeepSurvivorsFromTying(t *testing.T) {
 	if free.Tie != nil || len(equal.Tie) != 2 || free.Unavailability > 0.55*equal.Unavailability {
 		t.Errorf("%v at %g can tie as %v, and %v at %g as %v", free.Votes, free.Unavailability, free.Tie, equal.Votes, equal.Unavailability, equal.Tie)
 	}
+	if cost := free.Cost; cost == nil || cost.Unavailability != 0 {
+		t.Errorf("the cost of the product's own limits is %+v", cost)
+	}
 	if cost := equal.Cost; cost == nil || !near(cost.Unconstrained.Unavailability, free.Unavailability) {
 		t.Errorf("the cost of the limit is %+v", cost)
 	}
