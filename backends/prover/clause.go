@@ -33,7 +33,8 @@ func (c *clause) members() []literal {
 	return c.literals[:c.size]
 }
 
-// exclusion returns the clause that two sets do not each have more votes than the other.
+// exclusion returns the clause that two literals are not both true, as when two disjoint sets
+// would each win.
 func exclusion(forward, backward literal) clause {
 	a, b := forward.not(), backward.not()
 	return clause{shortClause: shortClause{literals: [3]literal{min(a, b), max(a, b)}, size: 2}}

@@ -157,20 +157,29 @@ func (s *search) cutDirection(n *node, c comparison, over int) {
 		}
 		return float32(1 + max(s.gains[l.variable()], -s.gains[l.variable()]))
 	}
+	var least float32 // the cost that a clause must pass to be kept
+	trim := func() {
+		if len(found) > maxCutsPerComparison {
+			slices.SortFunc(found, func(a, b broken) int { return cmp.Compare(b.cost, a.cost) })
+			found, least = found[:maxCutsPerComparison], found[maxCutsPerComparison].cost
+		}
+	}
 	others := s.others(c)
 	for a := others; ; a = (a - 1) & others {
 		if excess := s.levelOf(a|c.left) - s.levelOf(a|c.right) - limit; excess > 0 {
 			winner, loser := s.groups[a|c.left], s.groups[a|c.right]
-			found = append(found, broken{winner, loser, (float32(excess) + minViolation*levels) * min(stake(winner), stake(loser))})
+			if cost := (float32(excess) + minViolation*levels) * min(stake(winner), stake(loser)); cost > least {
+				found = append(found, broken{winner, loser, cost})
+			}
+		}
+		if len(found) == 2*maxCutsPerComparison {
+			trim()
 		}
 		if a == 0 {
 			break
 		}
 	}
-	if len(found) > maxCutsPerComparison {
-		slices.SortFunc(found, func(a, b broken) int { return cmp.Compare(b.cost, a.cost) })
-		found = found[:maxCutsPerComparison]
-	}
+	trim()
 	for _, b := range found {
 		s.addCut(n, exchange(b.winner, b.loser, c.forward))
 	}

@@ -194,7 +194,7 @@ func (s *search) rayAlong(q inequality) []float64 {
 	rows := s.system.Rows
 	defer func() { s.system.Rows = rows }()
 	for _, side := range []inequality{q, q.negation()} {
-		s.system.Rows = append(rows, simplex.Row{Plus: side.plus, Minus: side.minus, Least: 1, Tag: simplex.NoTag})
+		s.system.Rows = append(s.system.Rows[:len(rows)], simplex.Row{Plus: side.plus, Minus: side.minus, Least: 1, Tag: simplex.NoTag})
 		if vertex := simplex.New(s.Size()); s.system.Solve(vertex) == simplex.Feasible {
 			return vertex.Point
 		}

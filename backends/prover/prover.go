@@ -23,10 +23,10 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"quorate/backends"
 	"quorate/formulate"
-	"quorate/internal/budget"
 	"quorate/internal/read/input"
 	"quorate/quorum"
 )
@@ -56,9 +56,6 @@ const (
 	maxSize = 20 << 20
 	// maxGroups keeps the program itself to a few hundred megabytes.
 	maxGroups = 1 << 18
-	// Up to maxBounds bounds are tried for a feasible answer, each with twice the gap of the
-	// last and attemptShare of the time that is left.
-	maxBounds, attemptShare = 4, 0.6
 )
 
 // A Proof is a finished derivation.
@@ -123,20 +120,26 @@ func (p prover) prove(ctx context.Context, claim backends.Solution) (*Proof, err
 	return &Proof{Bound: f.claim.Bound, file: f, scaleBits: exponent - 1}, nil
 }
 
-// proveSomeBound proves the claim's bound if it can, and else one with a wider gap. The bound
-// of a search that ran out of time can be as hard to prove as it was to find.
-func (p prover) proveSomeBound(ctx context.Context, claim backends.Solution) (*file, error) {
-	weight, total := p.Weight(claim.Votes), p.TotalWeight()
-	for attempts := 1; ; attempts++ {
-		share, cancel := budget.Share(ctx, attemptShare)
-		f, err := p.proveClaim(share, claim)
-		cancel()
-		// A bound of the total weight would say nothing, so that is not tried.
-		claim.Bound += min(max(claim.Bound-weight, 1), total-claim.Bound)
-		if !errors.Is(err, ErrNoProof) || ctx.Err() != nil || attempts == maxBounds || claim.Bound == total {
-			return f, err
+// proveSomeBound proves ever tighter bounds up to the claim's, and returns the last that it
+// could. The bound of a search that ran out of time is harder to prove than it was to find.
+// The first bound allows half of the claim's least downtime, and each next one halves the
+// difference. Each takes a small share of the time of the next.
+func (p prover) proveSomeBound(ctx context.Context, claim backends.Solution) (best *file, _ error) {
+	bound := claim.Bound
+	downtime := (1-p.Table.P(p.Table.All()))*p.Scale - float64(bound)
+	room := int64(max(min(downtime, float64(p.TotalWeight()-bound)), 0))
+	for _, slack := range slices.Compact([]int64{room / 2, room / 4, room / 8, room / 16, 0}) {
+		claim.Bound = bound + slack
+		f, err := p.proveClaim(ctx, claim)
+		if errors.Is(err, ErrNoProof) && best != nil {
+			break
 		}
+		if err != nil {
+			return nil, err
+		}
+		best = f
 	}
+	return best, nil
 }
 
 // proveClaim makes the two attempts that the package's comment describes.

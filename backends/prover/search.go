@@ -303,20 +303,6 @@ func (s *search) undecided(n *node) bool {
 	return fractional > min(20, len(n.cutoff.terms)/64)
 }
 
-// refuteMonarchies refutes the root, with a case for each server from the given one on that
-// could win alone. The relaxation is far stronger once none can.
-func (s *search) refuteMonarchies(n *node, server int) *step {
-	if server == s.Size() {
-		n.cutoff, n.depth = s.coarsened(s.restated(n.cutoff)), 0
-		return s.refute(n)
-	}
-	king := s.beats(quorum.SetOf(server), s.all.Without(server))
-	if s.isFixed(king.variable()) {
-		return s.refuteMonarchies(n, server+1)
-	}
-	return s.split(n, king.not(), func(child *node) *step { return s.refuteMonarchies(child, server+1) })
-}
-
 // branch refutes a node by refuting a literal and its negation.
 func (s *search) branch(n *node) *step {
 	l, contradiction := s.choose(n)
@@ -324,12 +310,12 @@ func (s *search) branch(n *node) *step {
 		return contradiction
 	}
 	n.cutoff = s.shortened(n.cutoff)
-	return s.split(n, l, s.refute)
+	return s.split(n, l, s.refute, s.refute)
 }
 
-// split refutes the child in which l is true with refuteFirst, and then the other. If either
+// split refutes the child in which l is true, and then the other. If either
 // contradiction does not depend on its assumption, it serves for the node.
-func (s *search) split(n *node, l literal, refuteFirst func(*node) *step) *step {
+func (s *search) split(n *node, l literal, refuteFirst, refuteSecond func(*node) *step) *step {
 	holds, fails := cases(atLeast(1, l))
 	values := slices.Clone(s.values)
 	first, needed := s.refuteCase(n, l, holds, refuteFirst)
@@ -337,7 +323,7 @@ func (s *search) split(n *node, l literal, refuteFirst func(*node) *step) *step 
 		return first
 	}
 	copy(s.values, values)
-	second, needed := s.refuteCase(n, l.not(), fails, s.refute)
+	second, needed := s.refuteCase(n, l.not(), fails, refuteSecond)
 	if second == nil || !needed {
 		return second
 	}
