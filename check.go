@@ -55,7 +55,8 @@ func certify(ctx context.Context, p *formulate.Problem, found backends.Solution,
 	}
 	if found.Status != backends.Infeasible && proof.Bound > found.Bound {
 		c.Status = backends.Feasible
-		least := 1 - p.Table.P(p.Table.All()) - float64(proof.Bound)/p.Scale - p.Rounding
+		// The factor keeps the figure a bound when it is rounded to four digits.
+		least := (1 - p.Table.P(p.Table.All()) - float64(proof.Bound)/p.Scale - p.Rounding) * (1 - 5e-4)
 		warning = fmt.Sprintf("the certificate proves a weaker bound than the search did: no votes have an unavailability under %.4g", max(least, 0))
 	}
 	return c, warning, nil
