@@ -52,8 +52,14 @@ func (p galera) explain(v *Voting, before Memory, s *netsim.State, d Decision) s
 		kept := after.quorate & last
 		why = fmt.Sprintf("%s %d of the last primary component's weight of %d", p.hold(kept), v.votes.Of(kept), weight)
 	}
-	if !d.Serves() {
+	// Real clusters did less than the rule in the last two cases; see docs/lab.md.
+	switch {
+	case !d.Serves():
 		why += ", but no server there has data"
+	case (before.lost || after.quorate&^last != 0) && !meshed(s, after.quorate):
+		why += "; but a real node that joins through a relay may need an operator's help"
+	case before.lost && after.quorate != last:
+		why += "; but if all of them had crashed, a real cluster with other nodes present may need an operator to bootstrap it"
 	}
 	return why
 }

@@ -100,6 +100,8 @@ func TestWhoServesAndWhy(t *testing.T) {
 		{rule: "galera", hosts: "a b c", events: "fail c; fail b", why: "only 1 of the last primary component's weight of 2"},
 		{rule: "galera", hosts: "a b c", events: "fail c; fail b; repair c", why: "must meet again: a and b"},
 		{rule: "galera", hosts: "a b c", votes: quorum.Votes{4, 2, 3}, events: "fail c; fail b", serving: "a", why: "4 of the last primary component's weight of 6"},
+		{rule: "galera", hosts: "a b c", events: "fail b; fail c; fail a; repair b; repair a; repair c", serving: "a b c", why: "an operator to bootstrap it"},
+		{rule: "galera", hosts: "a b c", events: "fail b; fail c; repair b; fail a--c; repair c", serving: "a b c", why: "joins through a relay"},
 		{rule: "galera", hosts: "a b g:witness", events: "fail a--b", serving: "a b", why: "hold 3"},
 		{rule: "galera", hosts: "a b g:witness", votes: quorum.Votes{1, 1, 3}, events: "fail a,b", why: "no server there has data"},
 		{rule: "corosync", hosts: "a b c", events: "fail a--b", why: "unsettled", unsettled: true},
