@@ -21,8 +21,14 @@ test: ## Run the tests; those that need a missing program are skipped
 CONCURRENT = $(shell grep -rlE --include='*.go' --exclude='*_test.go' --exclude-dir=testkit \
 	'^[[:space:]]*go [[:alpha:]]|\.Go\b' . | sed -E 's,/[^/]*$$,,; s,^(\./.+)/internal/.*,\1,' | sort -u)
 
-race: ## Run the tests of the concurrent packages under the race detector; needs a C compiler
-	CGO_ENABLED=1 $(GO) test -race -timeout 20m $(CONCURRENT)
+# These mostly compare with brute force, which the detector slows tenfold. Of their tests it
+# takes those whose names speak of threads, of stopping, or of calls that run side by side.
+COSTLY = . ./backends ./backends/bnb ./netsim
+RACY = Thread|Stops|Deadline|NoTime|Context|Interrupted|ObserverSees|Hanging|Faulty|Replies|NearTies|Vary|Place
+
+race: ## Run the tests of concurrent code under the race detector; needs a C compiler
+	CGO_ENABLED=1 $(GO) test -race -timeout 20m $(filter-out $(COSTLY),$(CONCURRENT))
+	CGO_ENABLED=1 $(GO) test -race -timeout 20m -run '$(RACY)' $(COSTLY)
 
 # Go fuzzes one target at a time. It lists a package's targets, and then its name after "ok".
 fuzz: ## Run every fuzz target, or with FUZZ=regexp some of them, each for FUZZTIME
