@@ -91,6 +91,7 @@ type search struct {
 	offered   map[string]bool // the votes that have been scored in full
 	relaxed   *quorum.Table   // the relaxation that has set best.Least, if any has
 	sampled   bool            // some votes were scored on a sample of their own, which proves nothing
+	sole      bool            // only one list of votes is allowed
 }
 
 // Best finds the allowed votes with the least downtime under the evaluator's rule.
@@ -115,6 +116,7 @@ func Best(ctx context.Context, e *downtime.Evaluator, options Options) (*Result,
 		return &s.best, nil
 	case s.best.Votes != nil && (err == nil || ctx.Err() != nil):
 		s.best.Simpler = s.simpler(ctx)
+		s.doubtProof()
 		return &s.best, nil
 	case err != nil && ctx.Err() == nil:
 		return nil, err
@@ -189,7 +191,7 @@ func (s *search) find(ctx context.Context) (err error) {
 	}
 	if listed && len(candidates) == 1 {
 		err := s.offer(ctx, candidates[0])
-		if err == nil {
+		if s.sole = true; err == nil {
 			s.proved(Enumeration)
 		}
 		return err
@@ -302,4 +304,17 @@ func (s *search) offerAll(ctx context.Context, all []quorum.Votes) error {
 
 func (s *search) proved(search string) {
 	s.best.Status, s.best.Search, s.best.Least = backends.Optimal, search, s.best.Unavailability-s.best.Dropped
+}
+
+// provedShare is the most of the downtime that the states which were left out may amount
+// to, in figures that a proof rests on.
+const provedShare = 1e-4
+
+// doubtProof withdraws a proof whose figures are too coarse. Votes within the dropped
+// probability of the best count as tied, and their own figure may be that much too high.
+func (s *search) doubtProof() {
+	b := &s.best
+	if b.Status == backends.Optimal && !s.sole && s.cluster.NeedsStates() && b.Dropped > provedShare*b.Unavailability {
+		b.Status, b.Least = backends.Feasible, max(b.Unavailability-2*b.Dropped, 0)
+	}
 }

@@ -147,3 +147,11 @@ domains: {prod: {members: [prod1, prod2]}, dr: {members: [dr1, arb]}}`)
 		t.Errorf("got %+v", variants)
 	}
 }
+
+func TestCoarseFiguresProveOnlyABound(t *testing.T) {
+	e := evaluator(t, rules.Rule{Name: rules.Galera}, readModel("nine-routed.yaml"))
+	got := must(Best(t.Context(), e, Options{Requirements: formulate.Requirements{MaxVote: 1}}))
+	if got.Search != Enumeration || got.Status != backends.Feasible || got.Least != got.Unavailability-2*got.Dropped || got.Least < 0.95*got.Unavailability {
+		t.Errorf("got %+v", got)
+	}
+}
