@@ -17,13 +17,17 @@ import (
 )
 
 // wholeFraction matches the exact figures that balance prints, which may be long.
-var wholeFraction = regexp.MustCompile(`^([1-9]\d{0,999}|0)/[1-9]\d{0,999}$`)
+var wholeFraction = regexp.MustCompile(`^([1-9]\d*|0)/[1-9]\d*$`)
+
+// longestFraction is the most characters of one. A count in the pattern would take
+// milliseconds to compile, at the start of every command.
+const longestFraction = 2001
 
 // Exact reads a number that is not negative, written as 0.25, 25% or 1/4. A decimal
 // counts as it is written, so 0.1 is exactly a tenth.
 func Exact(text string) (*big.Rat, error) {
 	text = strings.TrimSpace(text)
-	if compact := strings.ReplaceAll(text, " ", ""); wholeFraction.MatchString(compact) {
+	if compact := strings.ReplaceAll(text, " ", ""); len(compact) <= longestFraction && wholeFraction.MatchString(compact) {
 		exact, _ := new(big.Rat).SetString(compact) // the pattern admits nothing else
 		return exact, nil
 	}

@@ -30,13 +30,20 @@ func (b *builder) checkOverlaps() error {
 	}
 	slices.SortStableFunc(likely, func(x, y row) int { return cmp.Compare(y.P, x.P) })
 	likely = likely[:min(len(likely), likeliestRows)]
-	for _, first := range likely {
+	// A member of the first clique would only lead to that clique again.
+	inFirst := map[quorum.Set]bool{}
+	for i, first := range likely {
+		if inFirst[first.Set] {
+			continue
+		}
 		clique := []quorum.Set{first.Set}
 		err := b.checkFamily(likely, func(s quorum.Set) bool {
 			if slices.ContainsFunc(clique, func(other quorum.Set) bool { return s&other == 0 }) {
 				return false
 			}
-			clique = append(clique, s)
+			if clique = append(clique, s); i == 0 {
+				inFirst[s] = true
+			}
 			return true
 		})
 		if err != nil {
