@@ -14,11 +14,17 @@ const (
 	// A run has maxSweeps sweeps, or fewer if it would take more than maxRunWork.
 	minSweeps, maxSweeps = 10, 100
 	maxRunWork           = 1e9
+	// A long run has this many times the sweeps. On the noisy tables of longRunsFrom servers
+	// or more, one long run finds better votes than very many short ones.
+	longRun, longRunsFrom = 10, 14
 )
 
 // temperatures holds the first temperature of each run of a round. The even runs start
 // afresh, and the odd ones from the incumbent. Noisy tables need the hotter start.
 var temperatures = [runsPerRound]float64{0.005, 0.002, 0.012, 0.002}
+
+// longTemperatures is the same for long runs, which have the time to cool from higher up.
+var longTemperatures = [runsPerRound]float64{0.04, 0.008, 0.015, 0.002}
 
 // An annealer runs the local search in rounds.
 type annealer struct {
@@ -28,7 +34,9 @@ type annealer struct {
 	rounds int
 	// maxRegret is that of [localsearch.Schedule].
 	maxRegret float64
-	stale     int // rounds since one found better votes
+	stale     int   // rounds since one found better votes
+	long      bool  // whether the next round has long runs
+	planned   int64 // the work that the tree was given before that
 }
 
 func newAnnealer(t *task.Task) *annealer {
@@ -50,6 +58,9 @@ func (a *annealer) round(ctx context.Context) {
 	found := make([]quorum.Votes, runsPerRound)
 	t.Each(len(found), func(_, run int) {
 		s := localsearch.Schedule{Seed: uint64(a.rounds*runsPerRound + run), Sweeps: a.sweeps, Temperature: temperatures[run], MaxRegret: a.maxRegret}
+		if a.long {
+			s.Sweeps, s.Temperature = longRun*a.sweeps, longTemperatures[run]
+		}
 		var from quorum.Votes
 		if run%2 == 1 {
 			from = t.Incumbent.Votes
@@ -63,14 +74,24 @@ func (a *annealer) round(ctx context.Context) {
 	}
 }
 
-// interval returns how much work the tree gets before the next round. It grows with each
-// round that finds nothing better. It grows faster with few servers, where the tree is
-// likely to finish.
-func (a *annealer) interval() int64 {
+// plan decides whether the next round is long, and returns how much work the tree gets
+// before it. That grows with each round that finds nothing better. It grows faster with few
+// servers, where the tree is likely to finish. Rounds are long once the tree has had half
+// the work of such a round.
+func (a *annealer) plan() int64 {
 	const provable = 15 // servers
-	if a.rounds == 0 && a.task.Size() > provable {
+	size, half := a.task.Size(), longRun*a.work/2
+	switch {
+	case size > provable && a.rounds == 0:
 		return 0
+	case size > provable && a.long:
+		return half / 4 * int64(1+a.stale)
 	}
-	patience := 1 + 4*max(0, a.task.Size()-provable)
-	return a.work / 4 << min(1+2*a.stale/patience, 12)
+	patience := 1 + 4*max(0, size-provable)
+	interval := a.work / 4 << min(1+2*a.stale/patience, 12)
+	a.planned += interval
+	if a.long = a.planned >= half && size >= longRunsFrom && a.sweeps == maxSweeps; a.long && size > provable {
+		a.stale = 0
+	}
+	return interval
 }

@@ -70,7 +70,7 @@ func (r *portfolio) run(ctx context.Context) {
 			return
 		}
 	}
-	r.untilLocal = r.local.interval()
+	r.untilLocal = r.local.plan()
 	switch {
 	case share > 0:
 		r.tighten(lattice.Search(t, func(work int64) bool {
@@ -96,7 +96,7 @@ func (r *portfolio) advance(ctx context.Context, work int64) {
 		return
 	}
 	r.localRound(ctx)
-	r.untilLocal = r.local.interval()
+	r.untilLocal = r.local.plan()
 }
 
 // localRound runs a round of local search, which ends the search if no downtime is left.
