@@ -27,6 +27,9 @@ const headSize = 1 << 20
 
 var modelKeys = []string{"servers", "topology", "defaults", "routers", "links", "domains", "clients", "sites"}
 
+// modelStart matches how most models begin: a section, and an indented key within it.
+var modelStart = regexp.MustCompile(`\A(?:#.*\n|\r?\n)*(?:` + strings.Join(modelKeys, "|") + `):\r?\n +[\w-]+: +\{`)
+
 // Tell returns the kind of a file. A faulty file has the kind that it is nearest to,
 // so that the right reader says what is wrong. If the user has named the columns of
 // a log, any header may be one.
@@ -39,6 +42,8 @@ func Tell(name string, data []byte, namedColumns bool) (Kind, error) {
 	head := text[:min(len(text), headSize)]
 	isJSON := strings.HasPrefix(start, "{") || strings.HasPrefix(start, "[")
 	switch {
+	case modelStart.MatchString(head): // which saves looking for a header
+		return Model, nil
 	case !isJSON && tablefile.IsCSV(head):
 		return Table, nil
 	case !isJSON && input.OpenCSV(name, head, outages.IsHeader) != nil:

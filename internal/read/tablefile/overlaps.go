@@ -16,6 +16,9 @@ const likeliestRows = 256
 // is impossible. Finding the heaviest such family is a maximum-weight clique problem.
 // This tries the majorities of equal votes, and a greedy clique from each likely group.
 func (b *builder) checkOverlaps() error {
+	if b.checkFamily(b.rows, func(quorum.Set) bool { return true }) == nil {
+		return nil // no part of the rows can sum to more than all do
+	}
 	equal := quorum.EqualVotes(len(b.servers))
 	total := equal.Total()
 	err := b.checkFamily(b.rows, func(s quorum.Set) bool { return quorum.OverHalf(equal.Of(s), total) })

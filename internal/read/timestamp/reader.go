@@ -5,12 +5,12 @@ import (
 	"strings"
 )
 
-// A Reader is like [Parse], but fast for a long series of times. It parses one time of
-// each hour in full, and gets the others by changing its minutes and seconds. The zero
-// value is ready to use.
+// A Reader is like [Parse], but fast for a long series of times. Once two in a row are of
+// the same hour, it gets the others of that hour by changing the minutes and seconds. The
+// zero value is ready to use.
 type Reader struct {
-	before, after string // the text around the minutes and seconds of hour
-	hour          Stamp
+	before, after string // the text around the minutes and seconds of the last time
+	hour          Stamp  // the start of its hour, if that is known yet
 }
 
 // Parse takes a date or a number apart.
@@ -20,13 +20,17 @@ func (r *Reader) Parse(text string) (Stamp, error) {
 		return Parse(text)
 	}
 	if before != r.before || after != r.after {
+		r.before, r.after, r.hour = before, after, Stamp{}
+		return Parse(text)
+	}
+	if r.hour.IsZero() {
 		hour, err := Parse(before + "00:00" + after)
 		// If other minutes do not move the time by as much, they are not its minutes.
 		later, _ := Parse(before + "59:59" + after)
 		if err != nil || later.number-hour.number != 59*60+59 {
 			return Parse(text)
 		}
-		r.before, r.after, r.hour = before, after, hour
+		r.hour = hour
 	}
 	s := r.hour
 	s.text, s.number = text, s.number+seconds
