@@ -23,7 +23,7 @@ import (
 const DefaultTolerance = 0.01
 
 // Options steer [Solve]. The zero value searches until it has proved the best of
-// all votes, which may never happen with over 15 servers.
+// all votes, which may never happen with over 13 servers.
 type Options struct {
 	Partitions   netsim.Options
 	Backend      BackendOptions
