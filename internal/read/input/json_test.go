@@ -25,11 +25,12 @@ func TestBadJSON(t *testing.T) {
 	}
 }
 
+// Commas around a value are accepted, since JSON Lines are often written with them.
 func FuzzJSON(f *testing.F) {
 	f.Add(`{"a": [1, {"b": null}], "c": "d"}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		j := NewJSON("f", text)
-		if _, err := j.Flatten(nil, ""); err == nil && j.End() == nil && !json.Valid([]byte(strings.TrimRight(text, ",: \t\n"))) && !strings.Contains(text, "\x00") {
+		if _, err := j.Flatten(nil, ""); err == nil && j.End() == nil && !json.Valid([]byte(strings.Trim(text, ", \t\r\n"))) && !strings.Contains(text, "\x00") {
 			t.Fatalf("%q was accepted", text)
 		}
 	})
