@@ -82,8 +82,9 @@ func readCBC(j job, output string) answer {
 	return j.answer(proved, number(output, `Objective value:\s+(\S+)`), number(output, `Upper bound:\s+(\S+)`))
 }
 
-// highsOptions make HiGHS go on to a proof, where it would stop at a gap of 0.01%.
-const highsOptions = "mip_rel_gap = 0\n"
+// highsOptions make HiGHS go on to a proof, where it would stop at a gap of 0.01%, and
+// leave no log in the working folder.
+const highsOptions = "mip_rel_gap = 0\nlog_file = " + os.DevNull + "\n"
 
 func highsArguments(j job, limit time.Duration) []string {
 	return []string{"--options_file", filepath.Join(j.dir, "highs.options"), "--time_limit", fmt.Sprint(limit.Seconds()), j.file}
