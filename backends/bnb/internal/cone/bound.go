@@ -1,5 +1,7 @@
 package cone
 
+import "quorate/backends/bnb/internal/task"
+
 // A dualBound turns approximate duals into a bound that is valid whatever errors they
 // have (Neumaier and Shcherbina, "Safe Bounds in Linear and Mixed-Integer Linear
 // Programming").
@@ -21,7 +23,7 @@ const maxDualSum = 1 << 62
 // bound returns a weight that no votes in the node exceed. No variable with a column may
 // be fixed.
 func (c *dualBound) bound(s *state) int64 {
-	c.reducedCosts = zeroed(c.reducedCosts, 2*len(s.columns))
+	c.reducedCosts = task.Zeroed(c.reducedCosts, 2*len(s.columns))
 	reduced := c.reducedCosts
 	var penalty, sum int64
 	// accept returns the dual of a clause as an integer, or 0 if it is out of range.

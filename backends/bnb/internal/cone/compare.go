@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"quorate/backends/bnb/internal/task"
 	"quorate/quorum"
 )
 
@@ -76,7 +77,7 @@ func (s *space) scan(p halfspace) scan {
 func (c *comparisonSeparator) cut(s *state, l literal) (added int) {
 	p := s.halfspace(l)
 	limit := func(l literal) level { return level(min(int(s.levels[l])+minViolation, int(fixedTrue))) }
-	c.blocks = resized(c.blocks, int(s.all)/128+1)
+	c.blocks = task.Resized(c.blocks, int(s.all)/128+1)
 	count := exceeding(c.blocks, s.levels[len(s.comparisons):], s.scan(p), limit(l), limit(s.not(l)))
 	s.work += 20 + int64(s.all)>>(p.size()+5)
 	over, under := c.over[:0], c.under[:0]
@@ -112,7 +113,7 @@ func (c *comparisonSeparator) add(s *state, l literal, p halfspace, sets []quoru
 // average until few enough are left.
 func (c *comparisonSeparator) costliest(s *state, l literal, sets []quorum.Set) []quorum.Set {
 	p := s.halfspace(l)
-	c.score = resized(c.score, len(sets))
+	c.score = task.Resized(c.score, len(sets))
 	var sum float32
 	for i, from := range sets {
 		winner, loser := s.group(from|p.plus), s.group(from|p.minus)

@@ -3,6 +3,8 @@ package cone
 import (
 	"iter"
 	"math"
+
+	"quorate/backends/bnb/internal/task"
 )
 
 // A program is the linear program of a node: its clauses with their duals.
@@ -184,7 +186,7 @@ func (s *state) markSeen(hash uint64) bool {
 // indexClauses records the fingerprints of the current clauses, so that no duplicates
 // are added.
 func (s *state) indexClauses() {
-	s.seen = zeroed(s.seen, 1024+4*s.rows())
+	s.seen = task.Zeroed(s.seen, 1024+4*s.rows())
 	for i := range s.triples {
 		s.markSeen(s.triples[i].hash())
 	}

@@ -1,6 +1,10 @@
 package cone
 
-import "math"
+import (
+	"math"
+
+	"quorate/backends/bnb/internal/task"
+)
 
 // A relaxation approximately solves the linear relaxation of a state. It finds a dual for
 // each clause and a value for each literal.
@@ -77,8 +81,8 @@ func (r *relaxation) solve(s *state) {
 // start sets each variable's step size, centre and unclipped value.
 func (r *relaxation) start(s *state) {
 	count := len(s.columns)
-	r.dualSums, r.unclipped = zeroed(r.dualSums, count), zeroed(r.unclipped, count)
-	r.centre, r.stepSize = zeroed(r.centre, count), zeroed(r.stepSize, count)
+	r.dualSums, r.unclipped = task.Zeroed(r.dualSums, count), task.Zeroed(r.unclipped, count)
+	r.centre, r.stepSize = task.Zeroed(r.centre, count), task.Zeroed(r.stepSize, count)
 	sums, gradient, centre, stepSize := r.dualSums, r.unclipped, r.centre, r.stepSize
 	credit := func(l ref, dual float32) {
 		sums[l.column()] += dual
@@ -128,7 +132,7 @@ func spare(r ref, rotation int) ref { return ref(rotation%spareColumns*2) & ref(
 // the one before it. Interleaving distant ones lets the processor overlap the updates.
 func (r *relaxation) compile(s *state) {
 	const strips = 16
-	r.rows = resized(r.rows, len(s.triples))
+	r.rows = task.Resized(r.rows, len(s.triples))
 	rows, stepSize := r.rows, r.stepSize
 	count, stride := 0, len(s.triples)/strips+1
 	for first := range stride {
@@ -145,7 +149,7 @@ func (r *relaxation) compile(s *state) {
 			count++
 		}
 	}
-	r.steps = resized(r.steps, len(s.clauses))
+	r.steps = task.Resized(r.steps, len(s.clauses))
 	for i, c := range s.clauses {
 		var sum float32
 		for _, l := range s.of(c) {

@@ -1,5 +1,7 @@
 package cone
 
+import "quorate/backends/bnb/internal/task"
+
 // simplify runs unit propagation until it fixes nothing more. It also drops the clauses
 // that have reached maxAge, and the columns that are in no clause.
 func (s *state) simplify() {
@@ -15,7 +17,7 @@ func (s *state) simplify() {
 // renumberColumns keeps the columns that are in a clause and not fixed. It leaves in
 // renamed the new ref for each old one: trueRef or noRef for a fixed literal.
 func (s *state) renumberColumns() {
-	s.renamed = zeroed(s.renamed, 2*len(s.columns))
+	s.renamed = task.Zeroed(s.renamed, 2*len(s.columns))
 	renamed := s.renamed
 	const occurs = 1
 	for i := range s.triples {

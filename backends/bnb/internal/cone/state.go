@@ -108,13 +108,3 @@ func (s *state) load(from *snapshot) {
 func (s *snapshot) bytes() int {
 	return len(s.levels) + 4*len(s.columns) + 16*len(s.triples) + 12*len(s.clauses) + 4*len(s.refs)
 }
-
-// resized returns a list of the given length, in the old one's memory if that is enough.
-func resized[T any](list []T, length int) []T { return slices.Grow(list[:0], length)[:length] }
-
-// zeroed is [resized] with every entry zero.
-func zeroed[T any](list []T, length int) []T {
-	list = resized(list, length)
-	clear(list)
-	return list
-}

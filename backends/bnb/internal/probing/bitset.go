@@ -3,7 +3,6 @@ package probing
 import (
 	"iter"
 	"math/bits"
-	"slices"
 )
 
 // A bitset is a set of small numbers.
@@ -36,16 +35,6 @@ func (b bitset) members() iter.Seq[int] {
 			}
 		}
 	}
-}
-
-// resized returns a list of the given length, in the old one's memory if that is enough.
-func resized[T any](list []T, length int) []T { return slices.Grow(list[:0], length)[:length] }
-
-// zeroed is [resized] with every entry zero.
-func zeroed[T any](list []T, length int) []T {
-	list = resized(list, length)
-	clear(list)
-	return list
 }
 
 func (b bitset) removeAll(c bitset) {

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"quorate/backends/bnb/internal/task"
 	"quorate/backends/internal/split"
 	"quorate/quorum"
 )
@@ -51,9 +52,9 @@ type poset struct {
 // build orders some goals.
 func (p *poset) build(goals []goal) {
 	p.sort(goals)
-	p.open, p.stakes = newBitset(len(goals)), resized(p.stakes, len(goals))
-	p.downSets = zeroed(p.downSets, len(goals)*len(p.open))
-	p.slots = zeroed(p.slots, 4<<bits.Len(uint(len(goals))))
+	p.open, p.stakes = newBitset(len(goals)), task.Resized(p.stakes, len(goals))
+	p.downSets = task.Zeroed(p.downSets, len(goals)*len(p.open))
+	p.slots = task.Zeroed(p.slots, 4<<bits.Len(uint(len(goals))))
 	p.tabulateCosts()
 	for k, group := range p.groups[:len(goals)] {
 		p.open.add(k)
@@ -131,7 +132,7 @@ func (p *poset) up(k int) bitset {
 }
 
 func (p *poset) tabulateCosts() {
-	p.costs = zeroed(p.costs, 16*len(p.open))
+	p.costs = task.Zeroed(p.costs, 16*len(p.open))
 	for k, g := range p.goals {
 		subsets, size := &p.costs[k/4], 1<<(k%4)
 		for without, sum := range subsets[:size] {
