@@ -77,7 +77,7 @@ func (p *page) proof(r *quorate.Result) {
 
 // onlyTarget reports whether the limits of a product are the only requirement.
 func onlyTarget(r *quorate.Result) bool {
-	return len(r.Requirements) == 1 && r.Requirements[0] == "--target "+string(r.Target)
+	return len(r.Requirements) == 1 && len(ownRequirements(r)) == 0
 }
 
 // gapText rounds a gap up to a tenth of a percent, or a smaller one to its first digit.
