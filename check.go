@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -112,7 +111,7 @@ func Check(ctx context.Context, in *Input, file io.Reader, options CheckOptions)
 	if err != nil {
 		return nil, err
 	}
-	est, requirements, rule, warnings, err := pose(ctx, in, options.Partitions, options.Requirements)
+	est, requirements, rule, warnings, err := s.pose(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -139,23 +138,8 @@ func Check(ctx context.Context, in *Input, file io.Reader, options CheckOptions)
 // readClaim runs the checker until ctx ends. It refuses a file that is known to be too large
 // without reading it, and follows the byte-order mark that a shell on Windows may have added.
 func readClaim(ctx context.Context, file io.Reader, t *quorum.Table, r formulate.Requirements) (*certificate.Claim, error) {
-	if f, ok := file.(fs.File); ok {
-		if info, err := f.Stat(); err == nil && info.Size() > certificate.MaxBytes {
-			return nil, &certificate.Refusal{Line: 1, Reason: fmt.Sprintf("the file is over %d MB", certificate.MaxBytes>>20)}
-		}
+	if input.SizeOf(file) > certificate.MaxBytes {
+		return nil, &certificate.Refusal{Line: 1, Reason: fmt.Sprintf("the file is over %d MB", certificate.MaxBytes>>20)}
 	}
-	return certificate.Check(transform.NewReader(readerUntilDone{ctx, file}, unicode.BOMOverride(transform.Nop)), t, r)
-}
-
-// readerUntilDone is a reader that fails once a context has ended.
-type readerUntilDone struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-func (u readerUntilDone) Read(p []byte) (int, error) {
-	if err := u.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return u.r.Read(p)
+	return certificate.Check(transform.NewReader(input.Interruptible(ctx, file), unicode.BOMOverride(transform.Nop)), t, r)
 }

@@ -209,9 +209,15 @@ func (set *setting) latency(v quorum.Votes, leader string) (*latency.Report, err
 // solver. It refuses a rule that does not reduce to that, before it makes the table.
 func pose(ctx context.Context, in *Input, options netsim.Options, r Requirements) (_ *netsim.Estimate, _ formulate.Requirements, _ rules.Rule, warnings []string, _ error) {
 	s, err := prepare(in, Options{Partitions: options, Requirements: r})
-	if err == nil {
-		err = s.set.checkReduces()
+	if err != nil {
+		return nil, formulate.Requirements{}, rules.Rule{}, nil, err
 	}
+	return s.pose(ctx)
+}
+
+// pose is like the function of that name, for a caller that has prepared the search.
+func (s *solver) pose(ctx context.Context) (_ *netsim.Estimate, _ formulate.Requirements, _ rules.Rule, warnings []string, _ error) {
+	err := s.set.checkReduces()
 	if err == nil {
 		err = s.makeTable(ctx)
 	}

@@ -47,8 +47,8 @@ func ReadAll(name string, r io.Reader) ([]byte, error) {
 // ReadAllOrLog is like [ReadAll], but allows [MaxLogSize] bytes if isLog accepts the
 // first megabyte. It stops between two reads once ctx has ended.
 func ReadAllOrLog(ctx context.Context, name string, r io.Reader, isLog func(head []byte) bool) ([]byte, error) {
-	size, limit := sizeOf(r), int64(MaxSize)
-	r = interruptible{ctx, r}
+	size, limit := SizeOf(r), int64(MaxSize)
+	r = Interruptible(ctx, r)
 	data, err := io.ReadAll(io.LimitReader(r, chunkSize))
 	if err == nil && len(data) == chunkSize {
 		if isLog(data) {
@@ -69,7 +69,9 @@ func ReadAllOrLog(ctx context.Context, name string, r io.Reader, isLog func(head
 	return data, nil
 }
 
-// An interruptible is a reader that fails once its context has ended.
+// Interruptible returns a reader that fails once ctx has ended.
+func Interruptible(ctx context.Context, r io.Reader) io.Reader { return interruptible{ctx, r} }
+
 type interruptible struct {
 	ctx context.Context
 	r   io.Reader
@@ -82,8 +84,8 @@ func (i interruptible) Read(p []byte) (int, error) {
 	return i.r.Read(p[:min(len(p), chunkSize)])
 }
 
-// sizeOf returns the size of r if it is a regular file, and else 0.
-func sizeOf(r io.Reader) int64 {
+// SizeOf returns the size of r if it is a regular file, and else 0.
+func SizeOf(r io.Reader) int64 {
 	if f, ok := r.(fs.File); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 			return info.Size()
